@@ -1,0 +1,55 @@
+"""Planescope's codecs. The names in `__all__` are the public interface: see docs/python.md.
+
+They are imported on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from codec.api import decode, encode, read
+    from codec.comparison import compare
+    from codec.errors import Cancelled, CodecError
+    from codec.insight import Cell
+    from codec.metrics import bd_rate, psnr, ssim
+    from codec.picture import Picture
+    from codec.progressive import Progressive
+    from codec.writing import write
+
+__all__ = [
+    "Cancelled",
+    "Cell",
+    "CodecError",
+    "Picture",
+    "Progressive",
+    "bd_rate",
+    "compare",
+    "decode",
+    "encode",
+    "psnr",
+    "read",
+    "ssim",
+    "write",
+]
+
+_HOMES = {
+    "api": ("decode", "encode", "read"),
+    "comparison": ("compare",),
+    "errors": ("Cancelled", "CodecError"),
+    "insight": ("Cell",),
+    "metrics": ("bd_rate", "psnr", "ssim"),
+    "picture": ("Picture",),
+    "progressive": ("Progressive",),
+    "writing": ("write",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"codec.{home}"), name)
+    raise AttributeError(f"module 'codec' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

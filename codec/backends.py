@@ -1,0 +1,78 @@
+"""What a codec's module provides, family by family.
+
+Our own backends deal in payloads: `codec.api` adds and checks the header and the checksums. A
+payload may still be forged, so a decoder gives pixels or raises `CodecError` whatever the bytes.
+"""
+
+from typing import Any, NamedTuple, Protocol
+
+from codec.container import Header
+from codec.insight import PlaneAnalysis, StreamInsight
+from codec.job import Job
+from codec.picture import Array, Picture
+
+
+class Region(NamedTuple):
+    """A rectangle in the picture's own pixels."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class ParsedStream(Protocol):
+    """An embedded payload, parsed once. Lengths count payload bytes. Safe to share by threads."""
+
+    def render(self, length: int, region: Region, reduce: int, draft: bool, job: Job) -> Array:
+        """The pixels of `region` after `length` bytes, at a cost that follows the output's size.
+
+        `reduce` is 1, 2, 4, 8 or 16. The region lies in the picture, its corner is a multiple of
+        `reduce`, and the result has ceil(height / reduce) × ceil(width / reduce) pixels. With
+        `reduce` 1 they equal those of `decode`, unless `draft` lets costly filtering be left out.
+        """
+
+    def squared_errors(self, original: Picture, lengths: Array, job: Job) -> Array:
+        """A cheap estimate of the summed squared error at each of the ascending `lengths`."""
+
+    def insight(self, length: int, job: Job) -> StreamInsight: ...
+
+
+class EmbeddedBackend(Protocol):
+    def encode(
+        self, picture: Picture, name: str, budget: int | None, job: Job, **options: Any
+    ) -> tuple[bytes, bytes]:
+        """The header's four parameter bytes, and the first `budget` bytes of the payload."""
+
+    def decode(self, header: Header, payload: bytes, job: Job) -> Array:
+        """The pixels that any prefix, even an empty one, stands for."""
+
+    def parse(self, header: Header, payload: bytes, job: Job) -> ParsedStream: ...
+
+
+class LosslessBackend(Protocol):
+    def encode(
+        self, picture: Picture, name: str, job: Job, **options: Any
+    ) -> tuple[bytes, list[bytes]]:
+        """The header's four parameter bytes, and the sections, most important first."""
+
+    def decode(self, header: Header, sections: list[bytes], job: Job) -> tuple[Array, str | None]:
+        """The pixels and, if sections are missing, what they lack: "the lowest 3 of 8 planes".
+
+        Raises `CodecError` when too little is left to show anything.
+        """
+
+    def analyse(self, picture: Picture, name: str, job: Job, **options: Any) -> PlaneAnalysis: ...
+
+
+class StandardBackend(Protocol):
+    def encode(
+        self,
+        picture: Picture,
+        name: str,
+        nbytes: int | None,
+        psnr: float | None,
+        job: Job,
+        **options: Any,
+    ) -> bytes:
+        """A file of the standard format that meets the target; with none, its best quality."""

@@ -1,0 +1,71 @@
+"""Where compiled kernels are kept.
+
+Numba's own cache notices an edit to a kernel's file but not to its callees in other files, so an
+encoder and its decoder could go out of step. Here each module gets a folder named after a hash of
+its source and of every module of ours that it imports.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+
+_SOURCE_ROOT = Path(__file__).resolve().parent.parent
+_IMPORT = re.compile(r"^from (codec[\w.]*) import (\([^)]*\)|.*)|^import (codec[\w.]*)", re.M)
+
+
+@cache
+def folder_for(module: str) -> Path | None:
+    """The cache folder of the module's present source, or None where nothing can be written."""
+    root = _root()
+    if root is None:
+        return None
+    digest = hashlib.sha256(_toolchain().encode())
+    for name in sorted(_with_imports(module)):
+        digest.update(_source(name).encode())
+    return root / f"{module}-{digest.hexdigest()[:16]}"
+
+
+@cache
+def _root() -> Path | None:
+    chosen = os.environ.get("PLANESCOPE_CACHE")
+    root = Path(chosen) if chosen else platformdirs.user_cache_path("planescope", False) / "kernels"
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return None
+    return root
+
+
+@cache
+def _toolchain() -> str:
+    checked = os.environ.get("NUMBA_BOUNDSCHECK", "")
+    return f"{_SOURCE_ROOT} {sys.version} {version('numba')} {checked}"
+
+
+def _with_imports(module: str) -> set[str]:
+    found: set[str] = set()
+    pending = [module]
+    while pending:
+        name = pending.pop()
+        if name in found or not _source(name):
+            continue
+        found.add(name)
+        for package, members, plain in _IMPORT.findall(_source(name)):
+            pending.append(package or plain)
+            pending += [f"{package}.{member}" for member in re.findall(r"\b[a-z]\w*", members)]
+    return found
+
+
+@cache
+def _source(module: str) -> str:
+    """The module's text; empty for a package, or a name that is no module."""
+    path = _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""

@@ -1,0 +1,29 @@
+"""Every codec. The window, the command line and the comparison know them only from here."""
+
+from codec.embedded.entries import ENTRIES as _EMBEDDED
+from codec.entry import Entry
+from codec.errors import CodecError
+from codec.fh.entries import ENTRIES as _FH
+from codec.fhx.entries import ENTRIES as _FH_X
+from codec.standard.entries import ENTRIES as _STANDARD
+from codec.ufersx.entries import ENTRIES as _UFERS_X
+
+CODECS: dict[str, Entry] = {
+    entry.name: entry for entry in (*_EMBEDDED, *_UFERS_X, *_FH, *_FH_X, *_STANDARD)
+}
+
+DEFAULT_LOSSY = "ufers"
+DEFAULT_LOSSLESS = "fh-adapt"
+
+
+def find(name: str) -> Entry:
+    if name not in CODECS:
+        raise CodecError(f"there is no codec {name!r}; choose from {', '.join(CODECS)}")
+    return CODECS[name]
+
+
+def find_by_id(codec_id: int) -> Entry:
+    for entry in CODECS.values():
+        if codec_id and entry.codec_id == codec_id:
+            return entry
+    raise CodecError(f"the file uses an unknown codec (number {codec_id}); update Planescope")

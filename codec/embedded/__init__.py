@@ -1,0 +1,1 @@
+"""Transforms and set-partitioning coders whose streams can be cut at any byte."""

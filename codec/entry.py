@@ -1,0 +1,58 @@
+"""What the catalog knows about one codec. Nothing here imports the codec's kernels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from importlib import import_module
+from typing import Any
+
+from codec.errors import CodecError
+
+
+class Family(Enum):
+    """Which protocol of `codec.backends` the codec's module follows."""
+
+    EMBEDDED = "embedded"  # ours: .ufers, can be cut at any byte
+    LOSSLESS = "lossless"  # ours: .fhz
+    STANDARD = "standard"  # a peer, through its library
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of `encode`. With `choices` it is also a flag and a control in the window."""
+
+    name: str
+    title: str
+    help: str
+    default: Any
+    choices: tuple[int | str, ...] = ()  # empty: any value, which the codec validates
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    title: str
+    summary: str  # one sentence, for tooltips and --help
+    family: Family
+    module: str
+    suffix: str
+    lossy: bool  # takes a target of bytes or PSNR
+    lossless: bool  # gives the exact pixels back when there is no target
+    codec_id: int = 0  # in the header of our files; never changes and is never reused
+    options: tuple[Option, ...] = ()
+
+    def backend(self) -> Any:
+        return import_module(self.module)
+
+    def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every option's value: those `given`, validated, and the defaults for the rest."""
+        known = {option.name: option for option in self.options}
+        for name, value in given.items():
+            if name not in known:
+                offered = f"its options are {', '.join(known)}" if known else "it has none"
+                raise CodecError(f"{self.name} has no option {name!r}; {offered}")
+            choices = known[name].choices
+            if choices and not any(type(value) is type(c) and value == c for c in choices):
+                listed = ", ".join(map(str, choices))
+                raise CodecError(f"{name} must be one of {listed} for {self.name}, not {value!r}")
+        return {name: given.get(name, option.default) for name, option in known.items()}

@@ -1,0 +1,1 @@
+"""The bit-plane predictors of Hlaváč and Fojtík."""

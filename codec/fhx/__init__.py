@@ -1,0 +1,1 @@
+"""FH-X: our extension of FH, with mixed probabilities and arithmetic coding."""

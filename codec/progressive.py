@@ -1,0 +1,138 @@
+"""Any prefix of an embedded stream, in either direction, without parsing it again."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import numpy as np
+
+from codec import container
+from codec.backends import Region
+from codec.errors import CodecError, memory_guard
+from codec.insight import StreamInsight
+from codec.job import Job, Progress
+from codec.opening import EmbeddedFile, as_bytes
+from codec.picture import MAX_PIXELS, Array, Picture
+
+REDUCTIONS = (1, 2, 4, 8, 16)
+#: One pixel for each 16×16 block: for UFERS, its DC subband.
+THUMBNAIL_REDUCTION = 16
+
+
+class Progressive:
+    """A parsed .ufers stream. Sizes count the whole file, from `min_bytes` to `max_bytes`."""
+
+    def __init__(
+        self,
+        data: bytes,
+        *,
+        max_pixels: int = MAX_PIXELS,
+        progress: Progress | None = None,
+        threads: int | None = None,
+    ) -> None:
+        data = as_bytes(data)
+        file = EmbeddedFile.open(data, max_pixels)
+        self.width, self.height = file.header.width, file.header.height
+        self.min_bytes = file.offset
+        self.max_bytes = len(data) if file.damage_at is None else file.damage_at
+        self.notes = file.notes
+        self._header = file.header
+        self._job = Job(threads=threads)
+        with memory_guard("parse this stream"):
+            self._stream = file.backend.parse(file.header, file.payload, Job(progress, threads))
+
+    def render(
+        self,
+        nbytes: int,
+        *,
+        region: tuple[int, int, int, int] | None = None,
+        reduce: int = 1,
+        draft: bool = False,
+    ) -> Array:
+        """The pixels of `decode(data[:nbytes])`.
+
+        `region` is (x, y, width, height) in the picture's pixels. `reduce` shrinks the result by
+        1, 2, 4, 8 or 16, and moves the region's corner back to a multiple of it. `draft` lets
+        the codec leave out costly filtering.
+        """
+        if reduce not in REDUCTIONS:
+            raise CodecError(f"reduce must be 1, 2, 4, 8 or 16, not {reduce!r}")
+        area = self._aligned(region, int(reduce))
+        with memory_guard("render this stream"):
+            return self._stream.render(self._length(nbytes), area, int(reduce), draft, self._job)
+
+    def psnr(self, original: Picture | Array, nbytes: int) -> float:
+        """The exact PSNR of a prefix against the original."""
+        from codec.metrics import psnr
+
+        return psnr(self._matching(original), Picture(self.render(nbytes), self._header.depth))
+
+    def estimate_psnr(
+        self, original: Picture | Array, sizes: Sequence[int], progress: Progress | None = None
+    ) -> Array:
+        """The PSNR of many prefixes at once, from coefficient errors.
+
+        It ignores rounding and clipping, so it drifts from the exact value at high rates.
+        """
+        original = self._matching(original)
+        wanted = np.array([self._length(size) for size in sizes], np.int64)
+        lengths, places = np.unique(wanted, return_inverse=True)
+        errors = self._stream.squared_errors(original, lengths, Job(progress, self._job.threads))
+        with np.errstate(divide="ignore"):
+            ratios = float(original.peak**2 * original.pixels.size) / np.maximum(errors, 0.0)
+        return 10 * np.log10(ratios)[places]
+
+    def bytes_for_psnr(
+        self, original: Picture | Array, target: float, progress: Progress | None = None
+    ) -> int:
+        """A size that reaches `target` dB while one byte less does not; `max_bytes` if none."""
+        job = Job(progress)
+        short, enough = self.min_bytes - 1, self.max_bytes
+        steps = (enough - short).bit_length()
+        while enough - short > 1:
+            job.report(1 - (enough - short).bit_length() / steps)
+            middle = (short + enough) // 2
+            if self.psnr(original, middle) >= target:
+                enough = middle
+            else:
+                short = middle
+        return enough
+
+    def _insight(self, nbytes: int, progress: Progress | None = None) -> StreamInsight:
+        return self._stream.insight(self._length(nbytes), Job(progress, self._job.threads))
+
+    def _length(self, nbytes: int) -> int:
+        if not isinstance(nbytes, Integral) or nbytes < self.min_bytes:
+            raise CodecError(
+                f"a prefix is a whole number of bytes, at least the header's {self.min_bytes}, "
+                f"not {nbytes!r}"
+            )
+        return container.payload_length(min(int(nbytes), self.max_bytes) - self.min_bytes)
+
+    def _aligned(self, region: tuple[int, int, int, int] | None, reduce: int) -> Region:
+        if region is None:
+            return Region(0, 0, self.width, self.height)
+        if len(region) != 4 or not all(isinstance(value, Integral) for value in region):
+            raise CodecError(f"a region is four whole numbers (x, y, width, height): {region!r}")
+        x, y, width, height = map(int, region)
+        if not (0 <= x < x + width <= self.width and 0 <= y < y + height <= self.height):
+            raise CodecError(
+                f"the region {(x, y, width, height)} is not inside the "
+                f"{self.width}×{self.height} picture"
+            )
+        return Region(x - x % reduce, y - y % reduce, width + x % reduce, height + y % reduce)
+
+    def _matching(self, original: Picture | Array) -> Picture:
+        header = self._header
+        given = original.pixels if isinstance(original, Picture) else np.asarray(original)
+        if given.shape != header.shape:
+            raise CodecError(f"the original is shaped {given.shape}, the stream {header.shape}")
+        if isinstance(original, Picture) and original.depth != header.depth:
+            raise CodecError(f"the original has {original.depth} bits, the stream {header.depth}")
+        return original if isinstance(original, Picture) else Picture(given, header.depth)
+
+
+def stream_insight(
+    stream: Progressive, nbytes: int, progress: Progress | None = None
+) -> StreamInsight:
+    """What the inspector shows of a prefix. Not a method, to keep it out of the public class."""
+    return stream._insight(nbytes, progress)

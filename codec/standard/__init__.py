@@ -1,0 +1,1 @@
+"""The standard codecs, through their libraries."""

@@ -1,0 +1,1 @@
+"""UFERS-X: our extension of UFERS, still cut at any byte."""

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of test images; tests that need it skip without PLANESCOPE_CORPUS."""
+    folder = os.environ.get("PLANESCOPE_CORPUS")
+    if not folder:
+        pytest.skip("PLANESCOPE_CORPUS is not set")
+    assert Path(folder).is_dir(), f"PLANESCOPE_CORPUS names no folder: {folder}"
+    return Path(folder).resolve()
