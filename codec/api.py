@@ -51,8 +51,7 @@ def encode(
     settings = entry.settings(options)
     job = Job(progress, threads)
     _check_targets(bpp=bpp, nbytes=nbytes, psnr=psnr)
-    if not entry.lossy and (bpp, nbytes, psnr) != (None, None, None):
-        raise CodecError(f"{entry.name} is lossless, so it takes no size or PSNR target")
+    entry.check_target((bpp, nbytes, psnr) != (None, None, None))
     with memory_guard("encode this picture"):
         picture = as_picture(picture)
         nbytes = _byte_target(bpp, nbytes, picture.width * picture.height)

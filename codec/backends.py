@@ -49,6 +49,9 @@ class EmbeddedBackend(Protocol):
 
     def parse(self, header: Header, payload: bytes, job: Job) -> ParsedStream: ...
 
+    def options_used(self, header: Header, payload: bytes) -> dict[str, Any]:
+        """The catalog options that the file was made with."""
+
 
 class LosslessBackend(Protocol):
     def encode(
@@ -63,6 +66,9 @@ class LosslessBackend(Protocol):
         """
 
     def analyse(self, picture: Picture, name: str, job: Job, **options: Any) -> PlaneAnalysis: ...
+
+    def options_used(self, header: Header, sections: list[bytes]) -> dict[str, Any]:
+        """The catalog options that the file was made with."""
 
 
 class StandardBackend(Protocol):

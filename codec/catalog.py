@@ -14,6 +14,7 @@ CODECS: dict[str, Entry] = {
 
 DEFAULT_LOSSY = "ufers"
 DEFAULT_LOSSLESS = "fh-adapt"
+OUR_SUFFIXES = (".ufers", ".fhz")
 
 
 def find(name: str) -> Entry:

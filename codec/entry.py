@@ -44,6 +44,10 @@ class Entry:
     def backend(self) -> Any:
         return import_module(self.module)
 
+    def check_target(self, has_target: bool) -> None:
+        if has_target and not self.lossy:
+            raise CodecError(f"{self.name} is lossless, so it takes no size or PSNR target")
+
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every option's value: those `given`, validated, and the defaults for the rest."""
         known = {option.name: option for option in self.options}

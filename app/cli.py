@@ -1,0 +1,92 @@
+"""The `planescope` command: choose a subcommand, and turn every failure into one line."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from app.commands import bitmap, compare, decode, encode, info, papers, view
+from app.commands.console import warn
+from codec.errors import CodecError, memory_guard
+
+_COMMANDS = {
+    "view": view,
+    "encode": encode,
+    "decode": decode,
+    "info": info,
+    "compare": compare,
+    "bitmap": bitmap,
+    "papers": papers,
+}
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0] not in (*_COMMANDS, "-h", "--help", "--version"):
+        words.insert(0, "view")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may not have × or −
+    args = build_parser().parse_args(words)
+    try:
+        with memory_guard("finish"):
+            status: int = args.run(args)
+        if sys.stdout is not None:  # there is none under planescope-gui on Windows
+            sys.stdout.flush()
+        return status
+    except CodecError as error:
+        warn(str(error))
+    except KeyboardInterrupt:
+        warn("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        return _PIPE_CLOSED
+    except OSError as error:
+        warn(str(error))
+        _discard_output()
+    except Exception as error:
+        if os.environ.get("PLANESCOPE_DEBUG"):
+            raise
+        warn(f"internal error: {error!r}; set PLANESCOPE_DEBUG=1 to see where")
+    return 1
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="planescope",
+        usage="planescope [FILE]\n       planescope COMMAND ...",
+        description="See how image compression works and which codec wins. "
+        "With no command, the viewer opens.",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    subparsers = parser.add_subparsers(
+        title="commands", metavar="COMMAND", prog="planescope", required=True
+    )
+    for command in _COMMANDS.values():
+        command.add_parser(subparsers)
+    return parser
+
+
+class _ShowVersion(argparse.Action):
+    """Looks the version up only when asked, as that is slow."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print("planescope", version("planescope"))
+        except PackageNotFoundError:
+            print("planescope (not installed)")
+        parser.exit()
+
+
+def _discard_output() -> None:
+    """Keep Python from complaining again, at exit, about output that cannot be written."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,85 @@
+"""Run `encode` or `decode` on one file, or on many into a folder."""
+
+import argparse
+import os
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from app.commands.console import warn
+from app.commands.streams import STANDARD, check_output
+from codec.errors import CodecError, memory_guard
+from codec.files import shown
+
+
+def add_paths(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="IN", help=f"{what}, a folder of them, or -")
+    parser.add_argument("output", metavar="OUT", help="a file, a folder, or -")
+
+
+def writes_to_folder(args: argparse.Namespace) -> bool:
+    many = len(args.inputs) > 1 or _is_folder(args.inputs[0])
+    return many or args.output.endswith(("/", os.sep)) or _is_folder(args.output)
+
+
+def run_batch(
+    args: argparse.Namespace,
+    convert: Callable[[str, str], bool],
+    input_suffixes: Collection[str],
+    output_suffix: str,
+) -> int:
+    """Call `convert(source, target)`, which says whether its source was sound, for each input.
+
+    One bad file does not stop the others, but makes the exit status 1.
+    """
+    if not writes_to_folder(args):
+        check_output(args.output, args.force, args.inputs)
+        return 0 if convert(args.inputs[0], args.output) else 1
+
+    sources = [source for given in args.inputs for source in _expand(given, input_suffixes)]
+    folder = _make_folder(args.output)
+    taken: dict[str, str] = {}
+    failures = 0
+    for source in dict.fromkeys(sources):
+        target = str(folder / (Path(source).stem + output_suffix))
+        try:
+            # Many disks ignore letter case, so names that differ only in case collide too.
+            first = taken.setdefault(target.casefold(), source)
+            if first != source:
+                raise CodecError(
+                    f"{shown(source)}: skipped, as {shown(first)} also goes to {shown(target)}"
+                )
+            check_output(target, args.force, sources)
+            with memory_guard(f"convert {shown(source)}"):
+                failures += not convert(source, target)
+        except CodecError as error:
+            warn(str(error))
+            failures += 1
+    if failures and len(sources) > 1:
+        warn(f"{failures} of {len(sources)} files failed")
+    return 1 if failures else 0
+
+
+def _is_folder(path: str) -> bool:
+    return path != STANDARD and os.path.isdir(path)  # noqa: PTH112 (Path.is_dir can raise)
+
+
+def _expand(given: str, suffixes: Collection[str]) -> list[str]:
+    if given == STANDARD:
+        raise CodecError("standard input has no name to use in a folder; name an output file")
+    if not _is_folder(given):
+        return [given]
+    found = [p for p in Path(given).iterdir() if p.suffix.lower() in suffixes and p.is_file()]
+    if not found:
+        raise CodecError(f"{shown(given)}: the folder holds no file that this command reads")
+    return sorted(map(str, found))
+
+
+def _make_folder(name: str) -> Path:
+    folder = Path(name)
+    if name == STANDARD or (folder.exists() and not folder.is_dir()):
+        raise CodecError(f"{shown(name)}: many inputs need a folder as the last argument")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CodecError(f"{shown(name)}: cannot make the folder: {error.strerror}") from error
+    return folder

@@ -1,0 +1,90 @@
+"""`planescope encode`: compress pictures."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from app.commands import arguments, batch, streams
+from app.commands.console import progress_bar, warn
+from codec import catalog
+from codec.entry import Entry, Option
+from codec.files import named_errors, shown
+
+
+def add_parser(subparsers: Any) -> None:
+    codecs = "\n".join(f"  {entry.name:<10} {entry.summary}" for entry in catalog.CODECS.values())
+    parser = subparsers.add_parser(
+        "encode",
+        help="compress pictures",
+        description="Compress one picture to a file, or many to a folder.",
+        epilog=f"codecs:\n{codecs}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    batch.add_paths(parser, "a picture")
+    parser.add_argument(
+        "--codec",
+        metavar="C",
+        help=f"default: the one that OUT's suffix names; else {catalog.DEFAULT_LOSSY} with a "
+        f"target and {catalog.DEFAULT_LOSSLESS} without",
+    )
+    arguments.add_size_targets(parser, "write").add_argument(
+        "--psnr", type=arguments.positive(float), metavar="DB", help="reach DB decibels"
+    )
+    arguments.add_force(parser)
+    arguments.add_threads(parser)
+    group = parser.add_argument_group("codec options")
+    for option in _flag_options().values():
+        group.add_argument(
+            f"--{option.name.replace('_', '-')}",
+            type=type(option.choices[0]),
+            metavar="{" + ",".join(map(str, option.choices)) + "}",
+            help=f"{option.help} (default: {option.default})".replace("%", "%%"),
+        )
+    arguments.add_reading_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from codec import api, reading
+
+    target = {"bpp": args.bpp, "nbytes": args.bytes, "psnr": args.psnr}
+    has_target = any(target.values())
+    suffix = "" if batch.writes_to_folder(args) else Path(args.output).suffix.lower()
+    entry = _choose_codec(args.codec, suffix, has_target)
+    options = {name: value for name in _flag_options() if (value := vars(args)[name]) is not None}
+    entry.settings(options)
+    entry.check_target(has_target)
+
+    def convert(source: str, output: str) -> bool:
+        name = streams.input_name(source)
+        picture = streams.decode_input(source, streams.read_input(source), args)
+        with named_errors(name), progress_bar(f"encoding {name}") as progress:
+            data = api.encode(
+                picture, entry.name, progress=progress, threads=args.threads, **target, **options
+            )
+        exactness = "lossless" if entry.lossless and not has_target else "lossy"
+        rate = 8 * len(data) / (picture.width * picture.height)
+        summary = f"{entry.title}, {exactness}, {len(data):,} bytes, {rate:.3f} bpp"
+        streams.write_output(output, data, args.force, summary)
+        if suffix in reading.SUFFIXES and _SAME_SUFFIX.get(suffix, suffix) != entry.suffix:
+            warn(f"{shown(output)}: despite its name it holds {entry.title} ({entry.suffix})")
+        return not picture.damaged
+
+    return batch.run_batch(args, convert, reading.SUFFIXES, entry.suffix)
+
+
+_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif"}
+
+
+def _choose_codec(name: str | None, suffix: str, has_target: bool) -> Entry:
+    if name is not None:
+        return catalog.find(name)
+    defaults = [catalog.find(catalog.DEFAULT_LOSSLESS), catalog.find(catalog.DEFAULT_LOSSY)]
+    suffix = _SAME_SUFFIX.get(suffix, suffix)
+    named = (entry for entry in (*defaults, *catalog.CODECS.values()) if entry.suffix == suffix)
+    return next(named, defaults[has_target])
+
+
+def _flag_options() -> dict[str, Option]:
+    entries = reversed(catalog.CODECS.values())  # of options that share a name, the first wins
+    return {option.name: option for entry in entries for option in entry.options if option.choices}

@@ -1,0 +1,84 @@
+"""The inputs and outputs of the commands, where `-` is standard input or output."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from app.commands.arguments import reading_options
+from app.commands.console import progress_bar, say, warn
+from codec import files
+from codec.errors import CodecError
+
+if TYPE_CHECKING:
+    from codec.picture import Picture
+
+STANDARD = "-"
+
+
+def input_name(source: str) -> str:
+    return "standard input" if source == STANDARD else files.shown(source)
+
+
+def read_input(source: str) -> bytes:
+    if source != STANDARD:
+        return files.read_bytes(source)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise CodecError("nothing is piped to standard input; name a file")
+    return sys.stdin.buffer.read()
+
+
+def decode_input(source: str, data: bytes, args: argparse.Namespace, **part: Any) -> "Picture":
+    """Decode as the reading flags ask, and state the picture's notes on standard error."""
+    from codec import api
+
+    options = reading_options(args)
+    strip = options.pop("strip_profile")
+    name = input_name(source)
+    with files.named_errors(name), progress_bar(f"reading {name}") as progress:
+        picture = api.decode(data, progress=progress, **options, **part)
+    if strip:
+        picture = api.without_profile(picture)
+    state_notes(name, picture.notes)
+    return picture
+
+
+def state_notes(name: str, notes: Iterable[str]) -> None:
+    for note in notes:
+        warn(f"{name}: {note}")
+
+
+def check_output(target: str, force: bool, sources: Iterable[str]) -> None:
+    """Refuse a bad output before the work, not after it."""
+    if target == STANDARD:
+        if sys.stdout is None or sys.stdout.isatty():
+            raise CodecError("binary output is not written to a terminal; redirect it")
+        return
+    inputs = ["/dev/stdin" if source == STANDARD else source for source in sources]
+    files.check_target(target, overwrite=force, inputs=inputs)
+
+
+def write_output(target: str, data: bytes, force: bool, summary: str) -> None:
+    if target != STANDARD:
+        files.write_bytes(target, data, overwrite=force)
+        say(f"{files.shown(target)}: {summary}")
+        return
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OSError(f"standard output: cannot write it: {error.strerror}") from error
+
+
+def write_picture(target: str, picture: "Picture", suffix: str, force: bool) -> None:
+    from codec.picture import describe
+    from codec.writing import to_bytes
+
+    name = "standard output" if target == STANDARD else files.shown(target)
+    with files.named_errors(name):
+        data, notes = to_bytes(picture, suffix)
+    state_notes(name, notes)
+    summary = describe(picture.width, picture.height, picture.channels, picture.depth)
+    write_output(target, data, force, summary)

@@ -1,0 +1,92 @@
+"""The facts about a file that `planescope info` prints, as plain data."""
+
+from typing import Any
+
+from codec import catalog, container
+from codec.backends import LosslessBackend
+from codec.entry import Entry, Family
+from codec.errors import CodecError
+from codec.insight import PlaneReport
+from codec.job import Job
+from codec.opening import EmbeddedFile, open_header
+from codec.picture import Picture
+
+#: The FH paper tabulates this codec's planes, so it is the one shown for an ordinary picture.
+PAPER_CODEC = "fh3"
+
+
+def file_facts(data: bytes, picture: Picture, job: Job, codec: str | None = None) -> dict[str, Any]:
+    """Describe `data`, which decodes to `picture`, with its planes as `codec` codes them.
+
+    With no codec named, a .fhz file shows its own planes and a .ufers file shows none.
+    """
+    facts: dict[str, Any] = {
+        "width": picture.width,
+        "height": picture.height,
+        "channels": picture.channels,
+        "depth": picture.depth,
+        "bytes": len(data),
+        "bpp": 8 * len(data) / (picture.width * picture.height),
+        "ratio": picture.raw_bytes / len(data),
+        "profile_bytes": len(picture.profile or b""),
+        "palette_colours": 0 if picture.palette is None else len(picture.palette),
+        "notes": list(picture.notes),
+        "damaged": picture.damaged,
+        "codec": None,
+    }
+    if container.is_ours(data):
+        facts |= _container_facts(data, picture.width * picture.height)
+    name = codec or facts["codec"] or PAPER_CODEC
+    entry = catalog.find(name)
+    if entry.family is not Family.LOSSLESS:
+        if codec is not None:
+            raise CodecError(f"{name} does not code bit planes by prediction; try {PAPER_CODEC}")
+    elif not picture.damaged:
+        options = facts["options"] if name == facts["codec"] else {}
+        facts |= {"planes_codec": name, "planes": _planes(picture, entry, options, job)}
+    return facts
+
+
+def _container_facts(data: bytes, max_pixels: int) -> dict[str, Any]:
+    entry, header, offset = open_header(data, max_pixels)
+    facts = {"codec": entry.name, "version": header.version, "header_bytes": offset}
+    if entry.family is Family.LOSSLESS:
+        sections, _ = container.read_sections(data, offset)
+        return facts | {"options": entry.backend().options_used(header, sections)}
+    file = EmbeddedFile.open(data, max_pixels)
+    return facts | {
+        "options": file.backend.options_used(header, file.payload),
+        "unchecked_bytes": (len(data) - offset) % (container.CHUNK_BYTES + container.CRC_BYTES),
+    }
+
+
+def _planes(
+    picture: Picture, entry: Entry, options: dict[str, Any], job: Job
+) -> list[dict[str, Any]]:
+    backend: LosslessBackend = entry.backend()
+    quiet = job.part(0, 0)
+    analysis = backend.analyse(picture, entry.name, quiet, **entry.settings(options))
+    places = [
+        (component, bit)
+        for component, depth in enumerate(analysis.depths)
+        for bit in reversed(range(depth))
+    ]
+    return job.map(
+        lambda place: _plane_facts(analysis.components[place[0]], analysis.report(*place, quiet)),
+        places,
+    )
+
+
+def _plane_facts(component: str, report: PlaneReport) -> dict[str, Any]:
+    cells = zip(report.cells, report.kept, report.estimativness, strict=True)
+    return {
+        "component": component,
+        "bit": report.bit,
+        "residuals": int(report.residual_count),
+        "bytes": int(report.nbytes),
+        "stored_as": report.stored_as,
+        "cells": [
+            {"number": number, **cell._asdict(), "kept": bool(kept), "estimativness": int(value)}
+            for number, (cell, kept, value) in enumerate(cells, 1)
+        ],
+    }
