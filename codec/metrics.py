@@ -42,9 +42,10 @@ def ssim(a: Picture | Array, b: Picture | Array, progress: Progress | None = Non
     a, b = _comparable(a, b)
     window = (min(_SSIM_WINDOW, a.height), min(_SSIM_WINDOW, a.width))
     tiles = list(_overlapping_tiles(a, window))
+    summer = _SsimTiles(a, window, a.pixels[tiles[0]].size)
     job, loss = Job(progress), 0.0
     for done, tile in enumerate(tiles, 1):
-        loss += _ssim_loss(a.pixels[tile], b.pixels[tile], window, a)
+        loss += summer.loss(a.pixels[tile], b.pixels[tile])
         job.report(done / len(tiles))
     if loss == 0:
         return 1.0
@@ -116,41 +117,56 @@ def _overlapping_tiles(picture: Picture, window: tuple[int, int]) -> Iterator[tu
             yield slice(y, y + down + window[0] - 1), slice(x, x + across + window[1] - 1)
 
 
-def _ssim_loss(a: Array, b: Array, window: tuple[int, int], kind: Picture) -> float:
-    """The sum of 1 − SSIM over a tile's windows.
+class _SsimTiles:
+    """Sums 1 − SSIM over tiles, in buffers that it keeps: fresh pages cost more than the sums.
 
     In terms of a + b and a − b, each of SSIM's two factors is 1 − 2d / (s + d + c), with s and d
     the squared means for luminance and the variances for structure. Nothing cancels in this form.
     """
-    n = window[0] * window[1]
-    sum_power, sum_spread = _moments(np.add(a, b, dtype=_wide_type(kind)), window)
-    error_power, error_spread = _moments(np.subtract(a, b, dtype=_wide_type(kind)), window)
-    c1 = 2 * n * n * (_SSIM_K1 * kind.peak) ** 2
-    c2 = 2 * n * max(n - 1, 1) * (_SSIM_K2 * kind.peak) ** 2
-    luminance = error_power / (sum_power + error_power + c1)
-    structure = error_spread / (sum_spread + error_spread + c2)
-    return 2 * float((luminance + structure - 2 * luminance * structure).sum())
+
+    def __init__(self, kind: Picture, window: tuple[int, int], samples: int) -> None:
+        self._window, self._channels = window, kind.channels
+        self._area = n = window[0] * window[1]
+        c1 = 2 * n * n * (_SSIM_K1 * kind.peak) ** 2
+        c2 = 2 * n * max(n - 1, 1) * (_SSIM_K2 * kind.peak) ** 2
+        self._constants = np.array([[c1], [c2]], np.float32)
+        self._integers = np.empty((2, 4 * samples), _wide_type(kind))
+        self._floats = np.empty(4 * samples, np.float32)
+
+    def loss(self, a: Array, b: Array) -> float:
+        terms = self._floats[: 4 * a.size].reshape(2, 2, -1)
+        terms[...] = self._moments(a, b)
+        s, d = terms[:, 0], terms[:, 1]
+        s += d
+        s += self._constants
+        with np.errstate(all="ignore"):  # windows that leave the tile hold nonsense
+            luminance, structure = np.divide(d, s, out=d)
+            loss = np.subtract(0.5, luminance, out=s[0])  # a quarter of 1 − (1 − 2l)(1 − 2s)
+            loss *= structure
+            loss += np.multiply(luminance, 0.5, out=luminance)
+        rows, columns = a.shape[0] - self._window[0] + 1, a.shape[1] - self._window[1] + 1
+        return 4 * float(loss.reshape(a.shape)[:rows, :columns].sum(dtype=np.float64))
+
+    def _moments(self, a: Array, b: Array) -> Array:
+        """(Σv)² and nΣv² − (Σv)² of the window at each sample, for v = a + b and v = a − b."""
+        maps, spare = self._integers[:, : 4 * a.size]
+        values, squares = maps.reshape(2, 2, *a.shape)
+        np.add(a, b, out=values[0], dtype=maps.dtype)
+        np.subtract(a, b, out=values[1], dtype=maps.dtype)
+        np.square(values, out=squares)
+        _add_runs(maps, self._window[0], a[0].size, out=spare)
+        _add_runs(spare, self._window[1], self._channels, out=maps)
+        np.square(values, out=values)
+        squares *= self._area
+        squares -= values
+        return maps.reshape(2, 2, -1)
 
 
-def _moments(values: Array, window: tuple[int, int]) -> tuple[Array, Array]:
-    """(Σv)² and nΣv² − (Σv)² of every window, worked out exactly and then rounded."""
-    power = np.square(_window_sums(values, window))
-    spread = window[0] * window[1] * _window_sums(np.square(values), window) - power
-    return power.astype(np.float64), spread.astype(np.float64)
-
-
-def _window_sums(values: Array, window: tuple[int, int]) -> Array:
-    columns = _run_sums(values, window[0])
-    return _run_sums(columns.swapaxes(0, 1), window[1]).swapaxes(0, 1)
-
-
-def _run_sums(values: Array, length: int) -> Array:
-    """The sums of `length` consecutive rows, by doubling."""
-    if length == 1:
-        return values
-    half = _run_sums(values, length // 2)
-    sums = half[: -(length // 2)] + half[length // 2 :]
-    return sums[:-1] + values[length - 1 :] if length % 2 else sums
+def _add_runs(values: Array, length: int, step: int, out: Array) -> None:
+    """Sum `length` values that lie `step` apart. Runs that leave the tile give unused sums."""
+    out[:] = values
+    for shift in range(step, length * step, step):
+        out[:-shift] += values[shift:]
 
 
 def _rising_curve(points: Iterable[tuple[float, float]], role: str) -> Array:
