@@ -1,6 +1,7 @@
 """Pixels, and what must travel with them."""
 
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -39,6 +40,8 @@ class Picture:
     damaged: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.pixels, str | bytes | PathLike):
+            raise CodecError("expected pixels; read() takes a path, and decode() a file's bytes")
         pixels = _shaped(np.asarray(self.pixels))
         natural_depth = _DEPTH_OF_DTYPE.get(pixels.dtype.str[1:])
         if natural_depth is None:
@@ -51,6 +54,10 @@ class Picture:
             raise CodecError(f"the depth must be 1 to 16 bits, not {depth!r}")
         if depth < natural_depth and int(pixels.max()) >> int(depth):
             raise CodecError(f"the value {pixels.max()} does not fit a depth of {depth} bits")
+        if natural_depth == 1 and pixels.view(np.uint8).max() > 1:
+            pixels = (
+                pixels.view(np.uint8) != 0
+            )  # Pillow stores True as 255, which kernels would see
         object.__setattr__(self, "pixels", np.ascontiguousarray(pixels, dtype_for(depth)))
         object.__setattr__(self, "depth", int(depth))
         object.__setattr__(self, "notes", tuple(self.notes))

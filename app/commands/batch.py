@@ -10,6 +10,8 @@ from app.commands.streams import STANDARD, check_output
 from codec.errors import CodecError, memory_guard
 from codec.files import shown
 
+_SEPARATORS = ("/", os.sep)
+
 
 def add_paths(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("inputs", nargs="+", metavar="IN", help=f"{what}, a folder of them, or -")
@@ -18,7 +20,7 @@ def add_paths(parser: argparse.ArgumentParser, what: str) -> None:
 
 def writes_to_folder(args: argparse.Namespace) -> bool:
     many = len(args.inputs) > 1 or _is_folder(args.inputs[0])
-    return many or args.output.endswith(("/", os.sep)) or _is_folder(args.output)
+    return many or args.output.endswith(_SEPARATORS) or _is_folder(args.output)
 
 
 def run_batch(
@@ -63,6 +65,11 @@ def _is_folder(path: str) -> bool:
     return path != STANDARD and os.path.isdir(path)  # noqa: PTH112 (Path.is_dir can raise)
 
 
+def _may_become_folder(name: str) -> bool:
+    looks_like_file = name == STANDARD or (Path(name).suffix and not name.endswith(_SEPARATORS))
+    return not looks_like_file and not os.path.lexists(name)
+
+
 def _expand(given: str, suffixes: Collection[str]) -> list[str]:
     if given == STANDARD:
         raise CodecError("standard input has no name to use in a folder; name an output file")
@@ -76,8 +83,10 @@ def _expand(given: str, suffixes: Collection[str]) -> list[str]:
 
 def _make_folder(name: str) -> Path:
     folder = Path(name)
-    if name == STANDARD or (folder.exists() and not folder.is_dir()):
-        raise CodecError(f"{shown(name)}: many inputs need a folder as the last argument")
+    if not (_is_folder(name) or _may_become_folder(name)):
+        raise CodecError(
+            f"{shown(name)}: many inputs need a folder as the last argument, such as out/"
+        )
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

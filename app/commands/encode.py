@@ -7,8 +7,10 @@ from typing import Any
 from app.commands import arguments, batch, streams
 from app.commands.console import progress_bar, warn
 from codec import catalog
-from codec.entry import Entry, Option
+from codec.entry import Entry, Family, Option
 from codec.files import named_errors, shown
+
+_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif"}
 
 
 def add_parser(subparsers: Any) -> None:
@@ -46,6 +48,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from codec import api, reading
+    from codec.standard import limits
 
     target = {"bpp": args.bpp, "nbytes": args.bytes, "psnr": args.psnr}
     has_target = any(target.values())
@@ -62,7 +65,10 @@ def run(args: argparse.Namespace) -> int:
             data = api.encode(
                 picture, entry.name, progress=progress, threads=args.threads, **target, **options
             )
-        exactness = "lossless" if entry.lossless and not has_target else "lossy"
+        exact = entry.lossless and not has_target
+        if entry.family is Family.STANDARD:
+            streams.state_notes(name, limits.notes(picture, entry.name, exact))
+        exactness = "lossless" if exact else "lossy"
         rate = 8 * len(data) / (picture.width * picture.height)
         summary = f"{entry.title}, {exactness}, {len(data):,} bytes, {rate:.3f} bpp"
         streams.write_output(output, data, args.force, summary)
@@ -71,9 +77,6 @@ def run(args: argparse.Namespace) -> int:
         return not picture.damaged
 
     return batch.run_batch(args, convert, reading.SUFFIXES, entry.suffix)
-
-
-_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif"}
 
 
 def _choose_codec(name: str | None, suffix: str, has_target: bool) -> Entry:

@@ -1,0 +1,43 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import codec
+
+CALLEE = "from codec.jit import inline\n@inline\ndef answer():\n    return {}\n"
+CALLER = (
+    "from codec.callee import answer\nfrom codec.jit import kernel\n"
+    "@kernel\ndef ask():\n    return answer()\n"
+)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a kernel whose callee, in another file, returns `value`; gives (result, cache hits)."""
+    package = tmp_path / "codec"
+    package.mkdir()
+    for name in ("__init__.py", "jit.py", "cache.py"):
+        shutil.copy(Path(codec.__file__).with_name(name), package)
+    (package / "caller.py").write_text(CALLER)
+
+    def run(value, cache):
+        (package / "callee.py").write_text(CALLEE.format(value))
+        script = "from codec.caller import ask; print(ask(), len(ask.stats.cache_hits))"
+        environment = os.environ | {"PLANESCOPE_CACHE": str(cache)}
+        command = [sys.executable, "-B", "-c", script]
+        output = subprocess.check_output(command, cwd=tmp_path, env=environment)
+        return tuple(map(int, output.split()))
+
+    return run
+
+
+def test_a_kernel_is_cached_until_its_callee_changes(run, tmp_path):
+    assert [run(value, tmp_path / "cache") for value in (1, 1, 2)] == [(1, 0), (1, 1), (2, 0)]
+
+
+def test_kernels_run_with_no_writable_folder(run, tmp_path):
+    assert run(7, tmp_path / "codec" / "jit.py" / "below a file") == (7, 0)

@@ -1,0 +1,105 @@
+"""Files that every later release must open. `python -m tests.golden.files` adds missing ones.
+
+Each version has a folder of streams named CODEC.CASE.SUFFIX. `digests.json` records the lossless
+ones' pictures, and an .npz file beside each lossy one has its pixels. Nothing is ever rewritten.
+"""
+
+import hashlib
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PIL import ImageCms
+
+import codec
+import resources
+from codec import catalog, container
+from codec.entry import Family
+from tests.pictures import noise, photo_like
+
+FOLDER = Path(__file__).parent
+
+
+def golden_files():
+    return sorted(p for p in FOLDER.glob("v*/*") if p.suffix in catalog.OUR_SUFFIXES)
+
+
+def digest(picture):
+    """A hash of everything that a lossless file must give back."""
+    palette = None if picture.palette is None else picture.palette.tolist()
+    facts = json.dumps([picture.pixels.shape, picture.depth, palette]).encode()
+    samples = picture.pixels.astype(">u2").tobytes()
+    return hashlib.sha256(facts + samples + (picture.profile or b"")).hexdigest()
+
+
+def _sample(name):
+    return codec.read(resources.FOLDER / "samples" / f"{name}.png").pixels
+
+
+def _pictures():
+    colour = _sample("chelsea")[96:133, 140:191]
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    return {
+        "grey": codec.Picture(_sample("camera")[120:187, 220:295]),
+        "rgb": codec.Picture(colour, profile=profile),
+        "rgba16": photo_like(13, 18, 4, 16),
+        "alpha12": photo_like(21, 9, 2, 12),
+        "bilevel": codec.Picture(_sample("drawing")[40:130, 300:370]),
+    }
+
+
+def _lossless_pictures():
+    rng = np.random.default_rng(1)
+    palette = rng.integers(0, 256, (11, 3), np.uint8)
+    indexed = codec.Picture(palette[_sample("camera")[120:160, 220:270] // 24], palette=palette)
+    tall = np.tile(_sample("drawing")[:, 300:340], (50, 1)).repeat(32, axis=1)
+    return {
+        "palette": indexed,
+        "few-colours": replace(indexed, palette=None),
+        "sparse16": codec.Picture(_sample("camera")[120:150, 220:250] * np.uint16(257)),
+        "noise": noise(9, 11, 3, 5),
+        "flat": codec.Picture(np.full((7, 5, 3), 200, np.uint8)),
+        "large": codec.Picture(tall[:4000] * np.uint8(200)),
+    }
+
+
+def _cases(entry):
+    """(name, picture, keywords): every kind of picture, and every choice of every option."""
+    pictures = _pictures()
+    if entry.family is Family.LOSSLESS:
+        pictures |= _lossless_pictures()
+    else:
+        yield "chunks", codec.Picture(_sample("camera")[100:240, 180:330]), {"nbytes": 4500}
+        yield "low-rate", codec.Picture(_sample("coffee")[40:120, 200:330]), {"bpp": 0.4}
+    for name, picture in pictures.items():
+        yield name, picture, {}
+    for option in entry.options:
+        for choice in set(option.choices) - {option.default}:
+            yield f"{option.name}-{choice}", pictures["grey"], {option.name: choice}
+        if option.name == "probe":
+            probe = [(-1, 0), (0, -2), (1, 1, 1), (0, 0, 0, 1)]
+            yield "probe", replace(pictures["rgb"], profile=None), {"probe": probe}
+
+
+def main():
+    folder = FOLDER / f"v{container.VERSION}"
+    folder.mkdir(exist_ok=True)
+    record = folder / "digests.json"
+    digests = json.loads(record.read_text()) if record.exists() else {}
+    for entry in catalog.CODECS.values():
+        for name, picture, keywords in _cases(entry) if entry.codec_id else ():
+            path = folder / f"{entry.name}.{name}{entry.suffix}"
+            if path.exists():
+                continue
+            data = codec.encode(picture, entry.name, **keywords)
+            path.write_bytes(data)
+            if entry.family is Family.LOSSLESS:
+                digests[path.name] = digest(picture)
+            else:
+                np.savez_compressed(path.with_suffix(".npz"), pixels=codec.decode(data).pixels)
+    record.write_text(json.dumps(digests, indent=1, sort_keys=True) + "\n")
+
+
+if __name__ == "__main__":
+    main()
