@@ -1,5 +1,25 @@
 """The catalog entries of this package."""
 
-from codec.entry import Entry
+from codec.entry import Entry, Family, Option
 
-ENTRIES: tuple[Entry, ...] = ()
+_BLOCK = Option("block", "Block", "The side of a DCT block, in pixels.", 16, (8, 16, 32))
+
+
+def _entry(codec_id: int, name: str, title: str, method: str, *options: Option) -> Entry:
+    return Entry(
+        name=name,
+        title=title,
+        summary=f"{method}; can be cut at any byte, and the whole stream is near-lossless.",
+        family=Family.EMBEDDED,
+        module="codec.embedded.backend",
+        suffix=".ufers",
+        lossy=True,
+        lossless=False,
+        codec_id=codec_id,
+        options=options,
+    )
+
+
+ENTRIES: tuple[Entry, ...] = (
+    _entry(1, "ufers", "UFERS", "A block DCT, regrouped into subbands and coded by MSPECK", _BLOCK),
+)

@@ -1,0 +1,41 @@
+"""What a set-partitioning coder provides: the sorting pass. All else is in `planes`."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from codec.embedded.layout import Layout
+from codec.picture import Array
+
+
+class Encoder(Protocol):
+    #: The list of significant pixels, as the encoder's words.
+    lsp: Array
+
+    def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
+        """Code from bit `at`, stopping soon after `end`. Returns the next bit and len(LSP)."""
+
+
+class Decoder(Protocol):
+    #: The list of significant pixels, each as twice its index in the layout plus its sign.
+    lsp: Array
+    #: For each of those, the position of its sign bit, counted from the start of its plane.
+    signed_at: Array
+
+    def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
+        """As the encoder's. Bits from `end` on are zeros."""
+
+
+class Coder(NamedTuple):
+    """Both sides are told the most bits that they will meet, which bounds their lists."""
+
+    #: Takes the layout's tree, in which each set is the OR of its coefficients' words.
+    encoder: Callable[[Layout, Array, int], Encoder]
+    #: Takes an array that is empty, or else counts the significance tests of each node.
+    decoder: Callable[[Layout, Array, int], Decoder]
+    #: The lowest subband must be a multiple of this each way.
+    grid_multiple: int = 1
+
+
+def list_room(most_entries: int, bits: int) -> int:
+    """A list gains no more entries than bits are coded, but for the last set's overrun."""
+    return min(most_entries, bits) + 64

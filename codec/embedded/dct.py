@@ -1,0 +1,139 @@
+"""UFERS's transform: a block DCT whose coefficients are regrouped into subbands.
+
+The work goes patch by patch, so that each step finds the last one's result in the cache. Blocks
+are independent, so a region needs just its own, and a reduced view just their low frequencies.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.backends import Region
+from codec.embedded import colour, cosine, regroup
+from codec.embedded.transform import Arranged, Result, Transform, reduced
+from codec.embedded.words import Cut, dequantise, quantise, rewind
+from codec.job import Job
+from codec.picture import Array
+from codec.progressive import REDUCTIONS
+
+_PATCH_SAMPLES = 2**17
+#: Whole blocks, but no power of two: that would put a block's rows in one set of the cache.
+_PATCH_WIDTH = 33 * 32
+
+
+class _Patch(NamedTuple):
+    top: int
+    left: int
+    shape: tuple[int, int, int]
+
+
+class BlockDct(Transform):
+    @property
+    def block(self) -> int:
+        return 1 << self.layout.levels
+
+    @property
+    def visible_share(self) -> float:
+        padded = _round_up(self.height, self.block) * _round_up(self.width, self.block)
+        return self.height * self.width / padded
+
+    def analyse(self, samples: Array, coefficients: Array, job: Job) -> None:
+        def regroup_patch(values: Array, top: int, left: int) -> None:
+            words = np.empty(values.shape, coefficients.dtype)
+            quantise(values.ravel(), words.ravel())
+            regroup.to_subbands(words, top, left, self.layout, coefficients)
+
+        self.map_spectrum(samples, regroup_patch, job)
+
+    def map_spectrum(
+        self, samples: Array, use: Callable[[Array, int, int], Result], job: Job
+    ) -> list[Result]:
+        def transform(patch: _Patch) -> Result:
+            values = np.empty(patch.shape, np.float32)
+            colour.split(samples, self.depth, patch.top, patch.left, values)
+            cosine.forward(values, self.block)
+            # Small blocks share a vector, so the patch may end in a block beyond the picture.
+            values[:, _round_up(self.height, self.block) - patch.top :] = 0
+            values[:, :, _round_up(self.width, self.block) - patch.left :] = 0
+            return use(values, patch.top, patch.left)
+
+        return job.map(transform, self._patches(Region(0, 0, self.width, self.height), self.block))
+
+    def synthesise(self, coefficients: Array, job: Job) -> Array:
+        def fetch(top: int, left: int, values: Array) -> None:
+            words = np.empty(values.shape, coefficients.dtype)
+            regroup.to_blocks(coefficients, self.layout, self.block, top, left, words)
+            dequantise(words.ravel(), values.ravel())
+
+        return self._invert(fetch, Region(0, 0, self.width, self.height), 1, job)
+
+    def arrange(self, numbers: Array, job: Job) -> Arranged:
+        """Blocks side by side; then, for each reduction, just the frequencies that it needs."""
+
+        def gather(reduce: int) -> Array:
+            side = self.block // reduce
+            unit = max(side, cosine.LANES)
+            height, width = (_round_up(count * side, unit) for count in self.layout.grid)
+            blocks = np.zeros((self.layout.channels, height, width), numbers.dtype)
+            regroup.to_blocks(numbers, self.layout, side, 0, 0, blocks)
+            return blocks
+
+        return [gather(reduce) for reduce in REDUCTIONS if reduce <= self.block]
+
+    def render(
+        self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
+    ) -> Array:
+        if reduce > self.block:
+            x, y, width, height = region
+            width = min(_round_up(width, reduce), self.width - x)
+            height = min(_round_up(height, reduce), self.height - y)
+            whole_cells = Region(x, y, width, height)
+            return _halved(self.render(words, ranks, cut, whole_cells, reduce // 2, job))
+
+        def fetch(top: int, left: int, values: Array) -> None:
+            level = REDUCTIONS.index(reduce)
+            rewind(words[level], ranks[level], top, left, cut, values)
+
+        return self._invert(fetch, reduced(region, reduce), reduce, job)
+
+    def _invert(
+        self, fetch: Callable[[int, int, Array], None], view: Region, reduce: int, job: Job
+    ) -> Array:
+        """The samples of `view`, from the coefficients that `fetch` puts in each patch."""
+        samples = self.blank(view.height, view.width)
+        side = self.block // reduce
+
+        def invert(patch: _Patch) -> None:
+            values = np.empty(patch.shape, np.float32)
+            fetch(patch.top, patch.left, values)
+            cosine.inverse(values, side)
+            top, left = patch.top - view.y, patch.left - view.x
+            colour.merge(values, top, left, 1 / reduce, self.depth, samples)
+
+        job.map(invert, self._patches(view, side))
+        return samples
+
+    def _patches(self, view: Region, side: int) -> list[_Patch]:
+        unit, channels = max(side, cosine.LANES), self.layout.channels
+        top, bottom = view.y - view.y % unit, _round_up(view.y + view.height, unit)
+        left, right = view.x - view.x % unit, _round_up(view.x + view.width, unit)
+        width = min(right - left, _PATCH_WIDTH)
+        height = _round_up(_PATCH_SAMPLES // (channels * width), unit)
+        return [
+            _Patch(y, x, (channels, min(height, bottom - y), min(width, right - x)))
+            for y in range(top, bottom, height)
+            for x in range(left, right, width)
+        ]
+
+
+def _round_up(value: int, unit: int) -> int:
+    return -(-value // unit) * unit
+
+
+def _halved(samples: Array) -> Array:
+    """The mean of each 2×2 square."""
+    odd = [(0, length % 2) for length in samples.shape[:2]]
+    wide = np.pad(samples, [*odd, (0, 0)], "edge").astype(np.uint32)
+    total = wide[::2, ::2] + wide[::2, 1::2] + wide[1::2, ::2] + wide[1::2, 1::2]
+    return ((total + 2) >> 2).astype(samples.dtype)

@@ -1,0 +1,69 @@
+"""What a transform does for the coders, and for a stream that is being scrubbed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from codec.backends import Region
+from codec.embedded.layout import Layout
+from codec.embedded.words import Cut
+from codec.job import Job
+from codec.picture import Array, dtype_for
+
+Result = TypeVar("Result")
+
+#: One number for each coefficient, arranged as the transform likes to read them. The first array
+#: is (channels, h, w) and holds them all; any others are copies for reduced rendering.
+Arranged: TypeAlias = list[Array]
+
+
+@dataclass(frozen=True)
+class Transform(ABC):
+    """Takes `samples` from `colour.samples_of`, and gives them in the same form."""
+
+    height: int
+    width: int
+    depth: int
+    layout: Layout
+
+    @abstractmethod
+    def analyse(self, samples: Array, coefficients: Array, job: Job) -> None:
+        """Write the encoder's words into the zeroed `coefficients`, in the layout's order."""
+
+    @abstractmethod
+    def synthesise(self, coefficients: Array, job: Job) -> Array:
+        """The samples that the decoder's words stand for."""
+
+    @abstractmethod
+    def arrange(self, numbers: Array, job: Job) -> Arranged:
+        """Rearrange words or ranks from the layout's order."""
+
+    @abstractmethod
+    def render(
+        self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
+    ) -> Array:
+        """The samples of a region at `cut`; see `ParsedStream.render`."""
+
+    @abstractmethod
+    def map_spectrum(
+        self, samples: Array, use: Callable[[Array, int, int], Result], job: Job
+    ) -> list[Result]:
+        """Call `use(values, top, left)` on arranged windows of the unrounded coefficients."""
+
+    @property
+    @abstractmethod
+    def visible_share(self) -> float:
+        """How much of the error in the coefficients falls on the picture, not on its padding."""
+
+    def blank(self, height: int, width: int) -> Array:
+        """Room for samples. Bilevel ones are bytes until they leave the package."""
+        return np.empty((height, width, self.layout.channels), dtype_for(max(self.depth, 8)))
+
+
+def reduced(region: Region, reduce: int) -> Region:
+    """The region in the pixels of the reduced picture."""
+    x, y, width, height = region
+    return Region(x // reduce, y // reduce, -(-width // reduce), -(-height // reduce))
