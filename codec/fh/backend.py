@@ -1,0 +1,55 @@
+"""Schl2, FH2, FH3 and FH-Adapt as a `LosslessBackend`. They share one format and one decoder."""
+
+from collections import Counter
+from typing import Any
+
+from codec.container import Header
+from codec.fh.analysis import Analysis
+from codec.fh.bands import sized_for
+from codec.fh.choice import by_channel, choose_layout
+from codec.fh.components import merge, split
+from codec.fh.decoder import restore
+from codec.fh.encoder import PlaneEncoder
+from codec.fh.layout import Plane
+from codec.fh.method import Method, unpack_options
+from codec.fh.section import check_plane_size
+from codec.fh.stream import pack_stream, unpack_stream
+from codec.job import Job
+from codec.picture import Array, Picture
+
+
+def encode(picture: Picture, name: str, job: Job, **options: Any) -> tuple[bytes, list[bytes]]:
+    check_plane_size(picture.width * picture.height)
+    method = Method(name, **options)
+    job = sized_for(job, picture.pixels.shape)
+    layout = choose_layout(picture, method, job.part(0, 0.07))
+    samples = split(by_channel(picture), layout, job.part(0.07, 0.1))
+
+    def encode_plane(plane: Plane) -> bytes:
+        return PlaneEncoder(samples, layout, plane, method).encode(Job())
+
+    planes = job.part(0.1, 1).map(encode_plane, layout.planes)
+    return pack_stream(method, layout, picture.palette, planes)
+
+
+def decode(header: Header, sections: list[bytes], job: Job) -> tuple[Array, str | None]:
+    layout, planes = unpack_stream(header, sections)
+    job = sized_for(job, header.shape)
+    samples = restore(planes, layout, header.height, header.width, job.part(0, 0.9))
+
+    lost = layout.planes[len(planes) :]
+    lost_bits = Counter(plane.component for plane in lost)
+    missing = [lost_bits[component] for component in range(len(samples))]
+    pixels = merge(samples, layout, missing, job.part(0.9, 1)).reshape(header.shape)
+    return pixels, f"the lowest {len(lost)} of {len(layout.planes)} planes" if lost else None
+
+
+def analyse(picture: Picture, name: str, job: Job, **options: Any) -> Analysis:
+    check_plane_size(picture.width * picture.height)
+    method = Method(name, **options)
+    layout = choose_layout(picture, method, sized_for(job, picture.pixels.shape))
+    return Analysis(by_channel(picture), layout, method)
+
+
+def options_used(header: Header, sections: list[bytes]) -> dict[str, Any]:
+    return unpack_options(header.parameters[1:], b"".join(sections[:1]))[0]

@@ -1,0 +1,140 @@
+"""Choose a picture's layout: list those that suit it, and try each on a sample of its rows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from codec.errors import CodecError
+from codec.fh.bands import bands
+from codec.fh.colours import MAX_COLOURS, used_colours, used_values
+from codec.fh.components import rank_table, ranked, split
+from codec.fh.description import pack_layout
+from codec.fh.encoder import PlaneEncoder
+from codec.fh.layout import Component, Layout
+from codec.fh.method import Method
+from codec.fh.palette import arranged
+from codec.job import Job
+from codec.picture import Array, Picture
+
+_SAMPLE_PIXELS = 2**16
+_SAMPLE_ROWS = 8  # in one piece, so that most pixels keep their neighbours
+
+
+def choose_layout(picture: Picture, method: Method, job: Job) -> Layout:
+    pixels = by_channel(picture)
+    layouts = list(_candidates(pixels, picture.depth, method.colour, job.part(0, 0.5)))
+    if len(layouts) == 1:
+        return layouts[0]
+    sample = _sample(pixels)
+
+    def estimated_bytes(layout: Layout) -> float:
+        samples = split(sample, layout, Job(threads=1))
+        planes = sum(
+            PlaneEncoder(samples, layout, plane, method).trial(pixels.size / sample.size)
+            for plane in layout.planes
+        )
+        return planes + len(pack_layout(layout, picture.palette)[1])
+
+    sizes = job.part(0.5, 1).map(estimated_bytes, layouts)
+    return layouts[sizes.index(min(sizes))]
+
+
+def by_channel(picture: Picture) -> Array:
+    """The pixels with three axes, even if grey."""
+    return picture.pixels.reshape(picture.height, picture.width, picture.channels)
+
+
+def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[Layout]:
+    channels = pixels.shape[2]
+    plain = Layout.plain(channels, depth)
+    if colour == "channels" or (channels, depth) == (1, 1):
+        yield plain
+        return
+    if colour == "palette":
+        palette = _with_palette(pixels, depth, MAX_COLOURS, job)
+        if palette is None:
+            raise CodecError(
+                f"the picture has over {MAX_COLOURS:,} colours, too many for a palette"
+            )
+        yield palette
+        return
+
+    for layout in _with_ranks(plain, used_values(pixels, depth, job.part(0, 0.3))):
+        if colour == "auto" or channels < 3:
+            yield layout
+        if channels >= 3:
+            yield _with_differences(layout, pixels, job.part(0.3, 0.3))
+    # With fewer than 32 pixels a colour, the palette would outweigh whatever it saves.
+    limit = min(MAX_COLOURS, max(256, pixels.size // channels // 32))
+    if colour == "auto" and channels > 1:
+        palette = _with_palette(pixels, depth, limit, job.part(0.3, 1))
+        if palette is not None:
+            yield palette
+
+
+def _with_ranks(plain: Layout, used: Array) -> Iterator[Layout]:
+    """The layout with sparse channels replaced by the rank of each value among those in use.
+
+    Alpha is ranked whenever it is sparse. Red, green and blue are tried both ways, and share one
+    set of values, so that the differences of their ranks stay small.
+    """
+    colours = 1 if plain.channels < 3 else 3
+    alpha = tuple(_ranks_if_sparse(values, plain.depth) for values in used[colours:])
+    yield replace(plain, components=plain.components[:colours] + alpha)
+    shared = _ranks_if_sparse(used[:colours].any(0), plain.depth)
+    if shared.table is not None:
+        yield replace(plain, components=(shared,) * colours + alpha)
+
+
+def _ranks_if_sparse(used: Array, depth: int) -> Component:
+    values = np.flatnonzero(used)
+    is_constant = len(values) == 1 and depth > 1
+    has_holes = 4 * len(values) <= 3 * (values[-1] - values[0] + 1)
+    return _indexing(values[:, None], depth) if is_constant or has_holes else Component(depth)
+
+
+def _indexing(table: Array, sample_depth: int) -> Component:
+    depth = max(1, (len(table) - 1).bit_length())
+    return Component(depth, max(0, sample_depth - depth), table.astype(np.uint16))
+
+
+def _with_differences(layout: Layout, pixels: Array, job: Job) -> Layout:
+    """G, R−G and B−G. A difference is shifted to start at 0, and never wraps round."""
+    ranks = rank_table(layout.components[0].table)
+
+    def extremes(rows: slice) -> list[tuple[int, int]]:
+        green, *others = (ranked(pixels[rows, :, c], ranks).astype(np.int32) for c in (1, 0, 2))
+        return [(d.min(), d.max()) for d in (other - green for other in others)]
+
+    found = np.array(job.map(extremes, bands(*pixels.shape[:2])))
+    parts = list(layout.components)
+    for index in (1, 2):
+        low, high = min(0, int(found[:, index - 1].min())), int(found[:, index - 1].max())
+        depth = max(1, (high - low).bit_length())
+        if depth <= 16:
+            parts[index] = replace(parts[index], depth=depth, zero=-low)
+    return replace(layout, components=tuple(parts))
+
+
+def _with_palette(pixels: Array, depth: int, limit: int, job: Job) -> Layout | None:
+    found = used_colours(pixels, limit, job)
+    if found is None:
+        return None
+    return Layout(pixels.shape[2], depth, (_indexing(arranged(*found), 0),))
+
+
+def _sample(pixels: Array) -> Array:
+    """Tiles from all over the picture, one below the other."""
+    height, width, _ = pixels.shape
+    if height * width <= _SAMPLE_PIXELS:
+        return pixels
+    rows = min(height, _SAMPLE_ROWS)
+    columns = min(width, 256)
+    count = _SAMPLE_PIXELS // (rows * columns)
+    tiles = []
+    for index in range(count):
+        top = (height - rows) * (2 * index + 1) // (2 * count)
+        left = (width - columns) * (index * 8 % 13) // 12
+        tiles.append(pixels[top : top + rows, left : left + columns])
+    return np.concatenate(tiles)

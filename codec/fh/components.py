@@ -1,0 +1,118 @@
+"""From pixels, shaped (H, W, channels), to the samples of a layout's components and back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from codec.fh.bands import bands
+from codec.fh.colours import PaletteIndex
+from codec.fh.layout import CHANNEL_ORDER, Component, Layout
+from codec.job import Job
+from codec.picture import Array, dtype_for
+
+
+def split(pixels: Array, layout: Layout, job: Job) -> Array:
+    """The samples, uint16 and shaped (components, H, W). The layout must fit the pixels."""
+    samples = np.empty((len(layout.components), *pixels.shape[:2]), np.uint16)
+    if layout.palette is not None:
+        index = PaletteIndex(layout.palette)
+
+        def fill(rows: slice) -> None:
+            samples[0, rows] = index.find(pixels[rows])
+    else:
+        ranks = [rank_table(part.table) for part in layout.components]
+
+        def fill(rows: slice) -> None:
+            sources = zip(layout.components, CHANNEL_ORDER[layout.channels], ranks, strict=True)
+            for own, (part, channel, rank) in zip(samples[:, rows], sources, strict=True):
+                own[:] = ranked(pixels[rows, :, channel], rank)
+                if part.zero is not None:
+                    own -= samples[0, rows]
+                    own += part.zero
+
+    job.map(fill, bands(*pixels.shape[:2], 2**18))
+    return samples
+
+
+def rank_table(table: Array | None) -> Array | None:
+    """The inverse of a table of ascending values."""
+    if table is None:
+        return None
+    ranks = np.zeros(int(table[-1, 0]) + 1, np.uint16)
+    ranks[table[:, 0]] = np.arange(len(table))
+    return ranks
+
+
+def ranked(values: Array, ranks: Array | None) -> Array:
+    return values if ranks is None else ranks.take(values)
+
+
+def merge(samples: Array, layout: Layout, missing: Sequence[int], job: Job) -> Array:
+    """The pixels, with a guess for the lowest `missing` bits of each component."""
+    pixels = np.empty((*samples.shape[1:], layout.channels), dtype_for(layout.depth))
+    if layout.palette is not None:
+        colours = _averaged(layout.palette, missing[0]).astype(pixels.dtype)
+
+        def fill(rows: slice) -> None:
+            colours.take(samples[0, rows], 0, pixels[rows], "clip")
+    else:
+
+        def fill(rows: slice) -> None:
+            _merge_channels(samples[:, rows], layout, missing, pixels[rows])
+
+    job.map(fill, bands(*pixels.shape[:2], 2**18))
+    return pixels
+
+
+def _merge_channels(samples: Array, layout: Layout, missing: Sequence[int], pixels: Array) -> None:
+    peak = (1 << layout.depth) - 1
+    leader = samples[0] + (1 << missing[0] >> 1) if missing[0] else samples[0]
+    for index, channel in enumerate(CHANNEL_ORDER[layout.channels]):
+        part, values, unknown = layout.components[index], samples[index], missing[index]
+        is_alpha = layout.channels in (2, 4) and index == layout.channels - 1
+        if index == 0:
+            values = leader
+        elif unknown and is_alpha:
+            values = _stretched(values, part.depth, unknown)
+        elif unknown:
+            grey = _as_grey(part, pixels[:, :, 1])
+            values = _towards(grey, values.astype(np.int32), unknown)
+        if part.zero is not None:
+            values = np.subtract(values, part.zero, dtype=np.int32) + leader
+        if part.table is not None:
+            values = part.table[:, 0].take(values, mode="clip")
+        elif part.zero is not None or part.depth > layout.depth:
+            values = values.clip(0, peak)
+        pixels[:, :, channel] = values
+
+
+def _as_grey(part: Component, green: Array) -> Array | int:
+    """The value that a red or blue component would have if the pixel were grey."""
+    if part.zero is not None:
+        return part.zero
+    if part.table is None:
+        return green.astype(np.int32)
+    return np.searchsorted(part.table[:, 0], green)
+
+
+def _towards(grey: Array | int, low: Array, unknown: int) -> Array:
+    """A value that fits the known bits and errs towards grey, as most colours do."""
+    half = 1 << unknown >> 1
+    nearest = np.clip(grey, low, low + 2 * half - 1)
+    return nearest + ((nearest - grey) // 2).clip(1 - half, half - 1)
+
+
+def _stretched(alpha: Array, depth: int, unknown: int) -> Array:
+    """Keeps transparent pixels transparent and opaque ones opaque; with no plane, all are."""
+    peak = (1 << depth) - 1
+    if unknown == depth:
+        return np.full_like(alpha, peak)
+    return (alpha >> unknown).astype(np.int64) * peak // (peak >> unknown)
+
+
+def _averaged(palette: Array, unknown: int) -> Array:
+    """Each colour replaced by the mean of those whose indices share its known bits."""
+    starts = np.arange(0, len(palette), 1 << unknown)
+    sizes = np.diff(starts, append=len(palette))
+    sums = np.add.reduceat(palette.astype(np.int64), starts)
+    return np.repeat((sums + sizes[:, None] // 2) // sizes[:, None], sizes, 0)

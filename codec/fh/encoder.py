@@ -1,0 +1,131 @@
+"""Code one plane: count its contexts, settle the probe, and store where the predictor fails."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from codec.fh import scan
+from codec.fh.bands import bands
+from codec.fh.estimativness import Stage, count_residuals, estimated_bytes, stages, where_to_stop
+from codec.fh.gaps import GapCounts
+from codec.fh.layout import Layout, Plane
+from codec.fh.method import Method, Rule
+from codec.fh.probes import Probe
+from codec.fh.section import (
+    NO_PREDICTOR,
+    PARITY,
+    Predictor,
+    Section,
+    Storage,
+    predictor_bytes,
+    raw_bytes,
+)
+from codec.insight import Cell
+from codec.job import Job
+from codec.picture import Array
+
+#: A pass returns to Python after so many pixels: about a tenth of a second at the worst.
+_PASS_PIXELS = 2**23
+#: A sample is too small to fill the table of more cells.
+_TRIAL_CELLS = 10
+_UNWATCHED = Job()
+
+
+@dataclass(frozen=True, eq=False)
+class CodedPlane:
+    section: Section
+    residuals: Array  # of the predictor, even if the plane is stored without it
+    gap_counts: GapCounts
+    k: int
+
+
+class PlaneEncoder:
+    def __init__(self, samples: Array, layout: Layout, plane: Plane, method: Method) -> None:
+        self._samples, self._layout, self._plane, self._method = samples, layout, plane, method
+        self._pixel_count = samples[0].size
+        self._passes = bands(*samples.shape[1:], _PASS_PIXELS)
+        self.probe = method.starting_probe(self._exists, self._pixel_count)
+        #: The cells that lie in planes which the picture has, as indices into the probe.
+        self.usable = tuple(i for i, cell in enumerate(self.probe) if self._exists(cell))
+
+    def encode(self, job: Job) -> bytes:
+        descent = self.descent(job)
+        stage = where_to_stop(descent) if self._method.rule is Rule.PRUNED else next(descent)
+        return self.code(stage, job).section.pack()
+
+    def descent(self, job: Job, unwanted: Collection[int] = ()) -> Iterator[Stage]:
+        """The whole probe, and then ever smaller ones, all from one pass over the plane."""
+        votes = self._votes(self._cells(self.usable), job)
+        return stages(votes, self.usable, self._pixel_count, unwanted)
+
+    def code(self, stage: Stage, job: Job) -> CodedPlane:
+        if self._method.rule is Rule.PARITY:
+            predictor = PARITY
+        else:
+            predictor = Predictor(self._cells(stage.cells), (stage.votes > 0).tobytes())
+        residuals = self._residuals(predictor, self._failures(predictor, stage.votes), job)
+        gap_counts = GapCounts(residuals)
+        code = gap_counts.code(self._method.coding)
+        predicted_bytes = predictor_bytes(len(predictor.cells)) + code.nbytes * (len(residuals) > 1)
+        balance = int(stage.votes.sum())
+
+        if predictor is PARITY:  # always kept, since the bitmap algebra works on its residuals
+            section = Section.of_residuals(predictor, residuals, code)
+        elif abs(balance) == self._pixel_count:
+            section = Section(Predictor((), bytes([balance > 0])), Storage.NONE)
+        elif predicted_bytes < self._raw_bytes(self._pixel_count):
+            section = Section.of_residuals(predictor, residuals, code)
+        else:
+            section = Section(NO_PREDICTOR, Storage.RAW, self._packed_bits())
+        return CodedPlane(section, residuals, gap_counts, code.k)
+
+    def trial(self, scale: float) -> float:
+        """Estimate the bytes of a plane like this one but `scale` times as large."""
+        cells = self._cells(self.usable[: min(_TRIAL_CELLS, self._pixel_count.bit_length() // 2)])
+        failures = count_residuals(self._votes(cells, _UNWATCHED), self._pixel_count)
+        pixel_count = round(self._pixel_count * scale)
+        predicted = estimated_bytes(failures * scale, pixel_count, len(cells) * (failures > 0))
+        return min(predicted, self._raw_bytes(pixel_count))
+
+    def bits(self, rows: slice = slice(None)) -> Array:
+        return self._samples[self._plane.component, rows] & (1 << self._plane.bit) != 0
+
+    def _exists(self, cell: Cell) -> bool:
+        return self._layout.plane_under(cell, self._plane) is not None
+
+    def _cells(self, indices: tuple[int, ...]) -> Probe:
+        return tuple(self.probe[index] for index in indices)
+
+    def _votes(self, cells: Probe, job: Job) -> Array:
+        votes = np.zeros(1 << len(cells), np.int32)
+        taps = self._layout.taps(cells, self._plane)
+        for rows in self._passes:
+            scan.count_votes(self._samples, taps, *self._plane, rows.start, rows.stop, votes)
+            job.report(0.6 * rows.stop / self._samples.shape[1])
+        return votes
+
+    def _failures(self, predictor: Predictor, votes: Array) -> int:
+        """How often the predictor is wrong: each vote that agrees with it is one time fewer."""
+        agreement = int(np.where(predictor.bits, votes, -votes).sum())
+        return (self._pixel_count - agreement) // 2
+
+    def _residuals(self, predictor: Predictor, count: int, job: Job) -> Array:
+        residuals = np.empty(count + 1, np.uint32)
+        taps = self._layout.taps((*predictor.cells, Cell(0, 0)), self._plane)
+        wrong = np.concatenate((predictor.bits, predictor.bits ^ 1))
+        found = 0
+        for rows in self._passes if count else ():
+            rest = residuals[found:]
+            found += scan.find_residuals(self._samples, taps, rows.start, rows.stop, wrong, rest)
+            job.report(0.6 + 0.4 * rows.stop / self._samples.shape[1])
+        residuals[count] = self._pixel_count
+        return residuals
+
+    def _packed_bits(self) -> bytes:
+        pieces = bands(*self._samples.shape[1:])
+        return b"".join(np.packbits(self.bits(rows)).tobytes() for rows in pieces)
+
+    @staticmethod
+    def _raw_bytes(pixel_count: int) -> int:
+        return predictor_bytes(0) + raw_bytes(pixel_count)

@@ -1,0 +1,136 @@
+"""The gaps between residuals as bits: the code with logarithmic growth, alone or after an escape.
+
+Column m of the paper's table writes j ones, a zero, and m + j bits; column 0 has at least one.
+Bits are kept in 32-bit words, first bit highest.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from codec.jit import inline, kernel
+from codec.picture import Array
+
+#: The bits not yet in a full word, their number, and the index of that word.
+Pen: TypeAlias = tuple[int, int, int]
+
+#: How many words after the end of the data `read_gaps` may look at.
+SPARE_WORDS = 5
+
+
+@inline
+def _bit_length(value: int) -> int:
+    return 64 - leading_zeros(np.int64(value))
+
+
+@inline
+def column_for(k: int) -> int:
+    """round(log₂ K), and 0 for K = 0."""
+    return _bit_length(k * k) >> 1
+
+
+@inline
+def _class_of(ones: int, column: int) -> tuple[int, int]:
+    """The first number whose code starts with so many ones, and how many bits follow the zero."""
+    if column == 0:
+        return ((1 << ones) + 1, ones) if ones else (1, 1)
+    return (((1 << ones) - 1) << column) + 1, column + ones
+
+
+@inline
+def _leading_ones(number: int, column: int) -> int:
+    if column == 0:
+        return _bit_length((number - 1) >> 1)
+    return _bit_length(((number - 1) >> column) + 1) - 1
+
+
+@inline
+def log_length(number: int, column: int) -> int:
+    ones = _leading_ones(number, column)
+    return ones + 1 + _class_of(ones, column)[1]
+
+
+@inline
+def _put(words: Array, pen: Pen, code: int, length: int) -> Pen:
+    """Append 1 to 32 bits. The word is stored every time, which is cheaper than a branch."""
+    pending, filled, at = pen
+    pending, filled = pending << length | code, filled + length
+    words[np.uint64(at)] = pending << (64 - filled) >> 32
+    return pending, filled & 31, at + (filled >> 5)
+
+
+@inline
+def _put_log(words: Array, pen: Pen, number: int, column: int) -> Pen:
+    ones = _leading_ones(number, column)
+    first, width = _class_of(ones, column)
+    pen = _put(words, pen, (2 << ones) - 2, ones + 1)
+    return _put(words, pen, number - first, width)
+
+
+@kernel
+def write_gaps(residuals: Array, k: int, codes: Array, lengths: Array, words: Array) -> None:
+    """Code the gap before each position. `words` needs one place to spare."""
+    column = column_for(k)
+    pen = (0, 0, 0)
+    previous = -1
+    for position in residuals:
+        gap, previous = position - previous, np.int64(position)
+        if gap <= k:
+            pen = _put(words, pen, codes[np.uint64(gap)], lengths[np.uint64(gap)])
+            continue
+        if k:
+            pen = _put(words, pen, codes[0], lengths[0])
+        pen = _put_log(words, pen, gap - k, column)
+    _put(words, pen, 0, 32)
+
+
+@inline
+def _peek(words: Array, at: int) -> int:
+    """The 32 bits from bit `at` on."""
+    word = np.uint64(at >> 5)
+    pair = np.int64(words[word]) << 32 | words[word + np.uint64(1)]
+    return pair >> (32 - (at & 31)) & 0xFFFF_FFFF
+
+
+@inline
+def _get_log(words: Array, at: int, column: int) -> tuple[int, int]:
+    """The number at bit `at`, or 0 if it is impossibly large, and the bit after it."""
+    ones = 32 - _bit_length(_peek(words, at) ^ 0xFFFF_FFFF)
+    first, width = _class_of(ones, column)
+    if width > 32:
+        return 0, at
+    at += ones + 1
+    return first + (_peek(words, at) >> (32 - width)), at + width
+
+
+@kernel
+def read_gaps(
+    words: Array, bit_count: int, k: int, table: Array, end: int, residuals: Array
+) -> tuple[int, int]:
+    """Fill in positions up to the closing one, `end`. Returns their count and the bits read.
+
+    The count is −1 if the gaps do not lead there exactly.
+    """
+    column = column_for(k)
+    unused_bits = 33 - _bit_length(len(table))
+    at, position = 0, -1
+    for count in range(len(residuals)):
+        gap = 0
+        if k:
+            entry = np.int64(table[np.uint64(_peek(words, at) >> unused_bits)])
+            if entry == 0:
+                break
+            gap, at = entry >> 4, at + (entry & 15)
+        if gap == 0:
+            beyond, at = _get_log(words, at, column)
+            if beyond == 0:
+                break
+            gap = k + beyond
+        position += gap
+        if position > end or at > bit_count:
+            break
+        residuals[count] = position
+        if position == end:
+            return count + 1, at
+    return -1, at
