@@ -27,7 +27,7 @@ class Corners:
     def __and__(self, other: "Corners") -> "Corners":
         closing = self.width * self.height
         a, b = np.append(self.positions, closing), np.append(other.positions, closing)
-        edges = np.empty((6, min(self.width, len(a) + len(b)) + 1), np.int64)
+        edges = np.empty((2, 3, min(self.width, len(a) + len(b)) + 1), np.int64)
         result = np.empty(len(a) + len(b), np.int64)
         count = _intersect(a, b, self.width, edges, result)
         if count > len(result):  # where shapes cross, there are corners that neither has
@@ -85,21 +85,16 @@ class Corners:
 @kernel
 def _intersect(a: Array, b: Array, width: int, edges: Array, result: Array) -> int:
     """Visit the rows that have a corner. Returns the number of corners, even past `result`."""
-    for row in range(len(edges)):
-        edges[row, 0] = width
-    of_a, of_b, of_both, next_a, next_b, next_both = (
-        edges[0], edges[1], edges[2], edges[3], edges[4], edges[5],
-    )  # fmt: skip
+    above, below = edges[0], edges[1]  # each holds the edges of a, of b and of both
+    above[0, 0] = above[1, 0] = above[2, 0] = width
     count = 0
     while len(a) > 1 or len(b) > 1:
         row_start = min(a[0], b[0]) // width * width
-        a = a[_toggle(of_a, a, row_start, width, next_a) :]
-        b = b[_toggle(of_b, b, row_start, width, next_b) :]
-        _overlap(next_a, next_b, width, next_both)
-        count = _list_changes(of_both, next_both, row_start, width, result, count)
-        of_a, of_b, of_both, next_a, next_b, next_both = (
-            next_a, next_b, next_both, of_a, of_b, of_both,
-        )  # fmt: skip
+        a = a[_toggle(above[0], a, row_start, width, below[0]) :]
+        b = b[_toggle(above[1], b, row_start, width, below[1]) :]
+        _overlap(below[0], below[1], width, below[2])
+        count = _list_changes(above[2], below[2], row_start, width, result, count)
+        above, below = below, above
     return count
 
 
@@ -136,11 +131,13 @@ def _list_changes(
 ) -> int:
     """An edge that only one of two rows has begins or ends in a corner."""
     i = j = 0
-    while (x := min(above[i], below[j])) < width:
+    while True:
+        x = min(above[i], below[j])
+        if x == width:
+            return count
         if above[i] != below[j]:
             if count < len(corners):
                 corners[count] = row_start + x
             count += 1
         i += above[i] == x
         j += below[j] == x
-    return count
