@@ -1,36 +1,35 @@
-"""Picture files of other programs, recognised by content."""
+"""Picture files of other programs, recognised by content. See docs/files.md."""
 
-import io
-
-import numpy as np
+from dataclasses import replace
+from numbers import Integral
 
 from codec.errors import CodecError
-from codec.picture import MAX_PIXELS, Picture
+from codec.picture import MAX_PIXELS, Picture, check_size
+from codec.reading.formats import SUFFIXES, identify
+from codec.reading.guard import guarded
 
-SUFFIXES = tuple(
-    ".png .jpg .jpeg .tif .tiff .bmp .gif .webp .avif .jp2 .j2k .jxl .jls .pbm .pgm .ppm .pnm .pam .pcx".split()
-)
+__all__ = ["SUFFIXES", "frame_count", "load"]
 
 
 def load(data: bytes, *, frame: int = 0, max_pixels: int = MAX_PIXELS) -> Picture:
-    from PIL import Image, ImageOps
-
-    try:
-        file = Image.open(io.BytesIO(data))
-        file.seek(frame)
-        image = ImageOps.exif_transpose(file)
-        if image.mode not in ("1", "L", "LA", "RGB", "RGBA", "I;16"):
-            image = image.convert("RGBA" if image.has_transparency_data else "RGB")
-        pixels = np.array(image.convert("L")) > 0 if image.mode == "1" else np.array(image)
-        return Picture(pixels, profile=image.info.get("icc_profile"))
-    except Exception as error:
-        raise CodecError("this is not a picture in a format that Planescope reads") from error
+    """Decode one frame or page, counted from 0, upright and at its own depth."""
+    kind = identify(data)
+    with guarded(kind.name):
+        reader = kind.reader(data, max_pixels)
+        count, noun = reader.frame_count(), reader.frame_noun
+        if not isinstance(frame, Integral) or not 0 <= frame < count:
+            held = f"{noun}s 0 to {count - 1}" if count > 1 else f"only {noun} 0"
+            raise CodecError(f"there is no {noun} {frame!r}: the file has {held}")
+        check_size(*reader.size(frame), max_pixels)
+        picture = reader.metadata.applied_to(reader.decode(frame))
+    if count == 1:
+        return picture
+    note = f"only {noun} {frame} of {count} was read (they count from 0; choose with --frame)"
+    return replace(picture, notes=(note, *picture.notes))
 
 
 def frame_count(data: bytes) -> int:
-    from PIL import Image
-
-    try:
-        return getattr(Image.open(io.BytesIO(data)), "n_frames", 1)
-    except Exception:
-        return 1
+    """The number of frames or pages that `load` can choose from."""
+    kind = identify(data)
+    with guarded(kind.name):
+        return kind.reader(data, MAX_PIXELS).frame_count()

@@ -1,0 +1,65 @@
+"""The formats that we read, and how each one starts."""
+
+import re
+from dataclasses import dataclass
+from importlib import import_module
+
+from codec.errors import CodecError
+from codec.reading.reader import Reader
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    module: str
+    suffixes: str
+    signature: bytes
+
+    def reader(self, data: bytes, max_pixels: int) -> Reader:
+        module = import_module(f"codec.reading.{self.module}")
+        return getattr(module, f"{self.module.title()}Reader")(data, max_pixels)
+
+
+_FORMATS = (
+    # The rest of PNG's signature is left to its reader, which can tell what mangled it.
+    Format("PNG", "png", ".png .apng", rb"\x89PNG|.{7,10}\0\0\0.IHDR"),
+    Format("JPEG-LS", "jpeg", ".jls", rb"\xff\xd8\xff(\xf7|\xe8..SPIFF\0.{14}\x05)"),
+    Format("JPEG", "jpeg", ".jpg .jpeg .jpe .jfif .mpo", rb"\xff\xd8\xff"),
+    Format("TIFF", "tiff", ".tif .tiff", rb"II[*+]\0|MM\0[*+]"),
+    Format("BMP", "bmp", ".bmp", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0"),
+    Format("GIF", "gif", ".gif", rb"GIF8[79]a"),
+    Format("WebP", "webp", ".webp", rb"RIFF....WEBP"),
+    Format("AVIF", "avif", ".avif", rb"....ftyp(....){0,12}avi[fs]"),
+    Format("JPEG 2000", "jpeg2000", ".jp2 .j2k .j2c .jpf .jpx", rb"\0\0\0\x0cjP  |\xffO\xffQ"),
+    Format("JPEG XL", "jxl", ".jxl", rb"\0\0\0\x0cJXL |\xff\x0a"),
+    Format("PNM", "pnm", ".pbm .pgm .ppm .pnm .pam", rb"P[1-7fF][\s#]"),
+    Format("PCX", "pcx", ".pcx", rb"\x0a[\0\2-\5][\0\1][\1\2\4\x08]"),
+    Format("ZIP", "zip", "", rb"PK\3\4"),
+)
+
+SUFFIXES = tuple(suffix for kind in _FORMATS for suffix in kind.suffixes.split())
+
+#: What people will try to open, so that the refusal can say what it is.
+_FOREIGN = {
+    "a HEIC picture": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
+    "an OpenEXR picture, with floating-point samples": rb"v/1\x01",
+    "a Radiance picture, with floating-point samples": rb"#\?(RADIANCE|RGBE)",
+    "a Photoshop document": rb"8BPS",
+    "a PDF document": rb"%PDF",
+    "an SVG drawing": rb"\s*(<\?xml.*)?<svg",
+    "a DICOM file": rb".{128}DICM",
+}
+
+
+def identify(data: bytes) -> Format:
+    start = data[:512]
+    if not start:
+        raise CodecError("the file is empty")
+    for kind in _FORMATS:
+        if re.match(kind.signature, start, re.DOTALL):
+            return kind
+    for name, signature in _FOREIGN.items():
+        if re.match(signature, start, re.DOTALL):
+            raise CodecError(f"this is {name}, which cannot be read; export it as PNG or TIFF")
+    names = ", ".join(kind.name for kind in _FORMATS if kind.suffixes)
+    raise CodecError(f"this is not a picture in a known format ({names}, .ufers or .fhz)")

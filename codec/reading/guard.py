@@ -1,0 +1,85 @@
+"""Whatever goes wrong in a reader or its library becomes one line, and nothing else is printed."""
+
+import logging
+import struct
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from codec.errors import CodecError, memory_guard
+
+
+class Damaged(Exception):
+    """The file breaks its format's rules. The text says how."""
+
+
+class CutShort(Damaged):
+    def __init__(self) -> None:
+        super().__init__("it is cut short")
+
+
+class Unsupported(Exception):
+    """The file may be sound, but it has what the text names."""
+
+
+def unsupported_samples(kind: str) -> Unsupported:
+    return Unsupported(
+        f"{kind} samples, and only unsigned integers of 1 to 16 bits can be coded; scale them to "
+        "16 bits first, in an image editor or as a uint16 array in Python"
+    )
+
+
+@contextmanager
+def guarded(name: str) -> Iterator[None]:
+    """Refuse in the name of a format, whichever exception a library chose for bad data."""
+    with memory_guard(f"read this {name} file"), library_warnings():
+        try:
+            yield
+        except (CodecError, MemoryError, ImportError):
+            raise
+        except Unsupported as error:
+            raise CodecError(f"this {name} file has {error}") from error
+        except Damaged as error:
+            raise CodecError(f"this {name} file is damaged: {error}") from error
+        except (struct.error, IndexError, KeyError) as error:
+            raise CodecError(
+                f"this {name} file is damaged: a header is cut short or invalid"
+            ) from error
+        except Exception as error:
+            raise CodecError(
+                f"this {name} file is damaged or of an unsupported kind: "
+                f"the decoder reports {quoted(error)}"
+            ) from error
+
+
+def quoted(complaint: object) -> str:
+    """A library's words, which may hold bytes of the file, as a short printable phrase."""
+    words = "".join(c if c.isprintable() else " " for c in str(complaint)).split()
+    return f'"{" ".join(words)[:140] or type(complaint).__name__}"'
+
+
+class _Listener(logging.Filter, threading.local):
+    """Takes the libraries' log records, but only on a thread that is reading a file."""
+
+    heard: list[str] | None = None
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if self.heard is not None and record.levelno >= logging.WARNING:
+            self.heard.append(record.getMessage())
+        return self.heard is None
+
+
+_listener = _Listener()
+logging.getLogger("imagecodecs").addFilter(_listener)
+logging.getLogger("tifffile").addFilter(_listener)
+
+
+@contextmanager
+def library_warnings() -> Iterator[list[str]]:
+    """Collect the warnings that the libraries log on this thread, instead of printing them."""
+    outer = _listener.heard
+    _listener.heard = heard = []
+    try:
+        yield heard
+    finally:
+        _listener.heard = outer

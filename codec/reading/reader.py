@@ -1,0 +1,40 @@
+"""What every format's reader provides."""
+
+from abc import ABC, abstractmethod
+
+from codec.picture import Picture
+from codec.reading.guard import CutShort
+from codec.reading.metadata import Metadata
+
+
+class Reader(ABC):
+    """One file. Only `decode` may allocate pixels, and it is called once `size` has passed."""
+
+    frame_noun = "frame"
+
+    def __init__(self, data: bytes, max_pixels: int) -> None:
+        self.data = data
+        self.max_pixels = max_pixels
+        self.metadata = Metadata()
+        self.width = self.height = 0
+        self.parse()
+
+    @abstractmethod
+    def parse(self) -> None:
+        """Read the headers, and set the width and the height."""
+
+    @abstractmethod
+    def decode(self, frame: int) -> Picture:
+        """The pixels as stored; what `metadata` holds by then is applied afterwards."""
+
+    def frame_count(self) -> int:
+        return 1
+
+    def size(self, frame: int) -> tuple[int, int]:
+        return self.width, self.height
+
+    def part(self, offset: int, length: int) -> memoryview:
+        """Bytes that the file must have, without a copy."""
+        if offset + length > len(self.data):
+            raise CutShort
+        return memoryview(self.data)[offset : offset + length]

@@ -1,0 +1,75 @@
+"""From the ways that files store samples to plain pixels."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from codec.picture import Array, Picture, dtype_for
+from codec.reading.guard import Damaged
+
+_BAND_PIXELS = 2**16
+
+
+def by_bands(function: Callable[[Array], Array], pixels: Array) -> Array:
+    """Apply `function` to a few rows at a time.
+
+    Its temporaries then stay in the cache, and other threads get their turn in between.
+    """
+    rows = max(1, _BAND_PIXELS // max(1, pixels.shape[1]))
+    first = function(pixels[:rows])
+    result = np.empty((len(pixels), *first.shape[1:]), first.dtype)
+    result[:rows] = first
+    for top in range(rows, len(pixels), rows):
+        result[top : top + rows] = function(pixels[top : top + rows])
+    return result
+
+
+def look_up(table: Array, indices: Array) -> Array:
+    return by_bands(lambda band: table.take(band, axis=0, mode="clip"), indices)
+
+
+def rescaled(samples: Array, peak: int, depth: int) -> Array:
+    """Spread samples from 0 to `peak` over the whole range of `depth` bits."""
+    levels = np.rint(np.arange(peak + 1) * ((1 << depth) - 1) / peak)
+    return look_up(levels.astype(dtype_for(depth)), samples)
+
+
+def unpacked(rows: Array, bits: int, width: int) -> Array:
+    """Split rows of bytes into `width` samples of 1, 2, 4 or 8 bits, highest bits first."""
+    if bits == 8:
+        return rows[:, :width]
+    shifts = np.arange(8 - bits, -1, -bits, dtype=np.uint8)
+    table = (np.arange(256, dtype=np.uint8)[:, None] >> shifts) & ((1 << bits) - 1)
+    return look_up(table, rows).reshape(len(rows), -1)[:, :width]
+
+
+def indexed(indices: Array, table: Array, depth: int = 8, profile: bytes | None = None) -> Picture:
+    """The colours of an indexed picture, from a table of RGB or RGBA."""
+    if int(indices.max()) >= len(table):
+        raise Damaged(f"a pixel uses colour {indices.max()} of a palette of {len(table)}")
+    table, depth = plainest(table, depth, profile)
+    pixels = look_up(table, indices)
+    only_greys = depth == 1 or np.array_equal(table.ravel(), np.arange(1 << depth))
+    return Picture(pixels, depth, palette=None if only_greys else table)
+
+
+def plainest(table: Array, depth: int, profile: bytes | None) -> tuple[Array, int]:
+    """A colour table with the fewest channels and bits, as many formats have no other grey."""
+    peak = (1 << depth) - 1
+    if table.shape[1] == 4 and (table[:, 3] == peak).all():
+        table = table[:, :3]
+    needs_rgb = profile is not None and profile[16:20] == b"RGB "
+    if needs_rgb or (table[:, :3] != table[:, :1]).any():
+        return table, depth
+    if table.shape[1] == 3 and np.isin(table, (0, peak)).all():
+        return table[:, :1] == peak, 1
+    return table[:, ::3], depth
+
+
+def keyed(pixels: Array, key: tuple[int, ...], depth: int) -> Array:
+    """Add alpha: transparent where the colour is `key`, which stays underneath."""
+    peak = pixels.dtype.type((1 << depth) - 1)
+    colour = np.array(key)
+    return by_bands(
+        lambda band: np.dstack([band, (band != colour).any(axis=2) * peak]), np.atleast_3d(pixels)
+    )
