@@ -13,7 +13,7 @@ from codec.fh.description import pack_layout
 from codec.fh.encoder import PlaneEncoder
 from codec.fh.layout import Component, Layout
 from codec.fh.method import Method
-from codec.fh.palette import arranged
+from codec.fh.palette import GROUP_SIZE, by_halving, by_luma
 from codec.job import Job
 from codec.picture import Array, Picture
 
@@ -52,12 +52,10 @@ def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[La
         yield plain
         return
     if colour == "palette":
-        palette = _with_palette(pixels, depth, MAX_COLOURS, job)
-        if palette is None:
-            raise CodecError(
-                f"the picture has over {MAX_COLOURS:,} colours, too many for a palette"
-            )
-        yield palette
+        palettes = _with_palettes(pixels, depth, min(MAX_COLOURS, pixels[..., 0].size), job)
+        if not palettes:
+            raise CodecError(f"a palette holds {MAX_COLOURS:,} colours, and this picture has more")
+        yield from palettes
         return
 
     for layout in _with_ranks(plain, used_values(pixels, depth, job.part(0, 0.3))):
@@ -68,9 +66,7 @@ def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[La
     # With fewer than 32 pixels a colour, the palette would outweigh whatever it saves.
     limit = min(MAX_COLOURS, max(256, pixels.size // channels // 32))
     if colour == "auto" and channels > 1:
-        palette = _with_palette(pixels, depth, limit, job.part(0.3, 1))
-        if palette is not None:
-            yield palette
+        yield from _with_palettes(pixels, depth, limit, job.part(0.3, 1))
 
 
 def _with_ranks(plain: Layout, used: Array) -> Iterator[Layout]:
@@ -117,11 +113,16 @@ def _with_differences(layout: Layout, pixels: Array, job: Job) -> Layout:
     return replace(layout, components=tuple(parts))
 
 
-def _with_palette(pixels: Array, depth: int, limit: int, job: Job) -> Layout | None:
+def _with_palettes(pixels: Array, depth: int, limit: int, job: Job) -> list[Layout]:
+    """An index into the picture's colours, in each order; none if there are over `limit`."""
     found = used_colours(pixels, limit, job)
     if found is None:
-        return None
-    return Layout(pixels.shape[2], depth, (_indexing(arranged(*found), 0),))
+        return []
+    colours, counts = found
+    tables = [by_luma(colours)]
+    if pixels.shape[2] > 1 and len(colours) > GROUP_SIZE:
+        tables.append(by_halving(colours, counts))
+    return [Layout(pixels.shape[2], depth, (_indexing(table, 0),)) for table in tables]
 
 
 def _sample(pixels: Array) -> Array:

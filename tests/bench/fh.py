@@ -1,0 +1,144 @@
+"""The FH codecs beside their peers, on two cores, and from 2.4 to 50 megapixels."""
+
+import io
+import os
+import tracemalloc
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+import codec
+from codec.job import available_cores
+from tests.bench.timing import race, row, seconds
+
+
+def main(corpus: Path) -> None:
+    grey, colour = photographs(corpus)
+    against_peers("grey", grey, rounds=5, judged=True)
+    against_peers("colour", colour, rounds=3, judged=False)
+    on_two_cores("grey", grey, judged=True)
+    on_two_cores("colour", colour, judged=False)
+    at_scale("grey", grey)
+    at_scale("colour", colour)
+    at_50_megapixels(colour)
+
+
+def photographs(corpus):
+    return [np.array(Image.open(corpus / f"large/photo_{kind}.png")) for kind in ("grey", "rgb")]
+
+
+def against_peers(kind, pixels, rounds, judged):
+    fh3, adapt = encode(pixels, "fh3"), encode(pixels, "fh-adapt")
+    jpeg2000, jpegls = saved(pixels, "JPEG2000", mct=1), imagecodecs.jpegls_encode(pixels)
+    races = {
+        "`fh3` encode against PNG": (
+            lambda: encode(pixels, "fh3"),
+            lambda: saved(pixels, "PNG"),
+            2,
+        ),
+        "`fh3` decode against lossless JPEG 2000": (
+            lambda: decode(fh3),
+            lambda: Image.open(io.BytesIO(jpeg2000)).load(),
+            2,
+        ),
+        "`fh3` decode against JPEG-LS": (
+            lambda: decode(fh3),
+            lambda: imagecodecs.jpegls_decode(jpegls),
+            None,
+        ),
+        "`fh-adapt` encode against lossless JPEG XL, effort 7": (
+            lambda: encode(pixels, "fh-adapt"),
+            lambda: imagecodecs.jpegxl_encode(pixels, lossless=True, effort=7, numthreads=1),
+            1,
+        ),
+        "`fh-adapt` decode against JPEG-LS": (
+            lambda: decode(adapt),
+            lambda: imagecodecs.jpegls_decode(jpegls),
+            None,
+        ),
+    }
+    for job, (ours, peer, target) in races.items():
+        speed_row(f"{job}, {kind}", race(ours, peer, rounds), target if judged else None)
+
+
+def on_two_cores(kind, pixels, judged):
+    if available_cores() < 2:
+        row(f"FH on two cores, {kind}", "not measured: this machine has one")
+        return
+    for name in ("fh3", "fh-adapt"):
+        data = encode(pixels, name)
+        for verb, work, given in (("encode", encode, (pixels, name)), ("decode", decode, (data,))):
+            result = race(lambda w=work, g=given: w(*g, threads=2), lambda w=work, g=given: w(*g))
+            speed_row(f"`{name}` {verb}, two cores against one, {kind}", result, judged and 1.6)
+
+
+def at_scale(kind, photograph):
+    small, large = tiled(photograph, 1265, 1897), tiled(photograph, 4000, 6000)
+    data = {len(pixels): encode(pixels, "fh-adapt", None) for pixels in (small, large)}
+    jobs = {
+        "encode": lambda pixels: encode(pixels, "fh-adapt", None),
+        "decode": lambda pixels: decode(data[len(pixels)], None),
+    }
+    for verb, work in jobs.items():
+        title = f"`fh-adapt` {verb}, 2.4 to 24 MP {kind}"
+        growth, short, long = race(lambda w=work: w(small), lambda w=work: w(large), rounds=3)
+        measured = f"{growth:.1f}-fold ({short:.2f} to {long:.2f} s)"
+        row(f"{title}: time", measured, "at most 12-fold", growth <= 12)
+        low, high = peak_bytes(work, small), peak_bytes(work, large)
+        measured = f"{high / low:.1f}-fold ({low / 1e6:.0f} to {high / 1e6:.0f} MB)"
+        row(f"{title}: memory", measured, "at most 12-fold", high <= 12 * low)
+        if verb == "encode":
+            each = (high + large.nbytes) / large.size
+            job = f"`fh-adapt` encode, 24 MP {kind}: peak memory, pixels included"
+            row(job, f"{each:.1f} bytes a sample", "under 24", each < 24)
+
+
+def at_50_megapixels(photograph):
+    pixels, decoded = tiled(photograph, 5774, 8660), []
+    taken = seconds(lambda: decoded.append(decode(encode(pixels, "fh-adapt", None), None)))
+    exact = np.array_equal(decoded[0].pixels, pixels)
+    row("`fh-adapt`, 50 MP colour, there and back", f"{taken:.1f} s", "exact", exact)
+
+
+def encode(pixels, name, threads=1):
+    return codec.encode(pixels, name, threads=threads)
+
+
+def decode(data, threads=1):
+    return codec.decode(data, threads=threads)
+
+
+def saved(pixels, format, **settings):
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, format, **settings)
+    return file.getvalue()
+
+
+def tiled(photograph, height, width):
+    """One piece of the photograph over and over, so that every size has the same content."""
+    piece = photograph[: 1265 // 2, : 1897 // 2]
+    return piece[np.arange(height) % len(piece)][:, np.arange(width) % piece.shape[1]].copy("C")
+
+
+def peak_bytes(work, pixels):
+    """NumPy reports its arrays to tracemalloc, and the kernels allocate no more than a row."""
+    tracemalloc.start()
+    work(pixels)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def speed_row(job, result, target):
+    speed_up, ours, theirs = result
+    measured = f"{speed_up:.2f}× ({ours * 1e3:.0f} against {theirs * 1e3:.0f} ms)"
+    if target:
+        row(job, measured, f"{target}×", speed_up >= target)
+    else:
+        row(job, measured, "report")
+
+
+if __name__ == "__main__":
+    main(Path(os.environ["PLANESCOPE_CORPUS"]))
