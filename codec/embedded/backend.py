@@ -7,19 +7,28 @@ from codec.embedded.dct import BlockDct
 from codec.embedded.mspeck_decoder import MspeckDecoder
 from codec.embedded.mspeck_encoder import MspeckEncoder
 from codec.embedded.scheme import Scheme
+from codec.embedded.speck import Speck
+from codec.embedded.spiht import Spiht
 from codec.embedded.stream import Stream
 from codec.embedded.transform import Transform
+from codec.embedded.wavelet import LEVELS, Wavelet
 from codec.embedded.words import max_planes
 from codec.errors import CodecError
 from codec.job import Job
 from codec.picture import Array, Picture
 
 MSPECK = Coder(MspeckEncoder, MspeckDecoder)
+SPECK = Speck.coder()
+SPIHT = Spiht.coder(grid_multiple=2)  # its trees start from 2×2 groups
 
 _PARTS: dict[str, tuple[type[Transform], Coder]] = {
     "ufers": (BlockDct, MSPECK),
+    "mspeck": (Wavelet, MSPECK),
+    "speck": (Wavelet, SPECK),
+    "spiht": (Wavelet, SPIHT),
+    "dct-spiht": (BlockDct, SPIHT),
 }
-_LEVELS = {BlockDct: (3, 4, 5)}
+_LEVELS = {BlockDct: (3, 4, 5), Wavelet: (LEVELS,)}
 
 
 def encode(

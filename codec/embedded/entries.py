@@ -22,4 +22,8 @@ def _entry(codec_id: int, name: str, title: str, method: str, *options: Option) 
 
 ENTRIES: tuple[Entry, ...] = (
     _entry(1, "ufers", "UFERS", "A block DCT, regrouped into subbands and coded by MSPECK", _BLOCK),
+    _entry(2, "mspeck", "MSPECK", "UFERS's coder on the 9/7 wavelet"),
+    _entry(3, "speck", "SPECK", "The original SPECK, which splits blocks, on the 9/7 wavelet"),
+    _entry(4, "spiht", "SPIHT", "SPIHT, which splits trees, on the 9/7 wavelet"),
+    _entry(5, "dct-spiht", "DCT-SPIHT", "SPIHT on UFERS's regrouped block DCT", _BLOCK),
 )

@@ -1,0 +1,154 @@
+"""One sorting pass for both directions, as SPECK and SPIHT are written here.
+
+Every decision goes through `decide`: the encoder writes the truth and returns it, and the decoder
+returns what it reads. So the two cannot take different paths.
+"""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.embedded.coder import Coder, list_room
+from codec.embedded.layout import Layout
+from codec.jit import inline, kernel
+from codec.picture import Array
+
+# The counters of a `Mirror`.
+AT, START, END, PLANE, LIP, LSP = range(6)
+
+
+class Mirror(NamedTuple):
+    #: For each coefficient, twice the bit length of its magnitude, plus its sign. The decoder's
+    #: is empty.
+    marks: Array
+    stream: Array
+    counters: Array
+    lip: Array  # indices in the layout
+    lsp: Array
+    signed_at: Array
+    tests: Array
+    first_2x2: int
+    first_pixel: int
+
+
+class MirroredPass(ABC):
+    """A `Decoder`; or, given marks, the sorting pass of an encoder."""
+
+    def __init__(self, layout: Layout, marks: Array, tests: Array, bits: int) -> None:
+        lowest_subband = layout.channels * layout.grid[0] * layout.grid[1]
+        lip = np.empty(list_room(layout.size, lowest_subband + bits), np.uint32)
+        self.lsp, self.signed_at = (
+            np.empty(list_room(layout.size, bits // 2), np.uint32) for _ in range(2)
+        )
+        self.layout, self.bits = layout, bits
+        self.mirror = Mirror(
+            *(marks, np.empty(0, np.uint8), np.zeros(6, np.int64), lip, self.lsp, self.signed_at),
+            *(tests, layout.first_node(2), layout.first_node(1)),
+        )
+        self.initialise()
+
+    @classmethod
+    def coder(cls, grid_multiple: int = 1) -> Coder:
+        nothing = np.zeros(0, np.uint8)
+
+        def encoder(layout: Layout, tree: Array, bits: int) -> _Encoder:
+            words = tree[layout.first_node(1) :]
+            marks = np.empty(len(words), np.uint8)
+            _mark(words, marks)
+            return _Encoder(cls(layout, marks, nothing, bits), words)
+
+        return Coder(encoder, lambda layout, *rest: cls(layout, nothing, *rest), grid_multiple)
+
+    @abstractmethod
+    def initialise(self) -> None:
+        """Fill the lists as they are before the first plane."""
+
+    @abstractmethod
+    def sort_sets(self) -> None:
+        """The part of the sorting pass that follows the LIP."""
+
+    def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
+        self.mirror = self.mirror._replace(stream=stream)
+        counters = self.mirror.counters
+        counters[[AT, START, END, PLANE]] = at, at, end, plane
+        _sort_pixels(self.mirror)
+        self.sort_sets()
+        return int(counters[AT]), int(counters[LSP])
+
+
+class _Encoder:
+    def __init__(self, passes: MirroredPass, words: Array) -> None:
+        self._passes, self._words, self._listed = passes, words, 0
+        self.lsp = np.empty(len(passes.lsp), words.dtype)
+
+    def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
+        at, significant = self._passes.sorting_pass(plane, stream, at, end)
+        new = slice(self._listed, significant)
+        self.lsp[new], self._listed = self._words[self._passes.lsp[new] >> 1], significant
+        return at, significant
+
+
+@inline
+def is_encoding(mirror: Mirror) -> bool:
+    return len(mirror.marks) > 0
+
+
+@inline
+def has_room(mirror: Mirror) -> bool:
+    return mirror.counters[AT] < mirror.counters[END]
+
+
+@inline
+def is_significant(mirror: Mirror, mark: int) -> bool:
+    return mark >> 1 > mirror.counters[PLANE]
+
+
+@inline
+def decide(mirror: Mirror, truth: bool) -> bool:
+    at = mirror.counters[AT]
+    mirror.counters[AT] = at + 1
+    byte, shift = at >> 3, at & 7
+    if is_encoding(mirror):
+        mirror.stream[byte] = mirror.stream[byte] & ((1 << shift) - 1) | truth << shift
+        return truth
+    return mirror.stream[byte] >> shift & 1 == 1
+
+
+@inline
+def code_set(mirror: Mirror, mark: int, index: int) -> bool:
+    """Test a set by its largest mark. The test is counted at the coefficient `index`."""
+    if len(mirror.tests):
+        mirror.tests[mirror.first_2x2 + (index >> 2)] += 1
+    return decide(mirror, is_significant(mirror, mark))
+
+
+@inline
+def code_pixel(mirror: Mirror, index: int) -> None:
+    """Test a coefficient, and add it to the LSP with its sign, or else to the LIP."""
+    counters = mirror.counters
+    mark = np.int64(mirror.marks[index]) if is_encoding(mirror) else 0
+    if len(mirror.tests):
+        mirror.tests[mirror.first_pixel + index] += 1
+    if decide(mirror, is_significant(mirror, mark)):
+        mirror.signed_at[counters[LSP]] = counters[AT] - counters[START]
+        mirror.lsp[counters[LSP]] = 2 * index + decide(mirror, mark & 1 == 1)
+        counters[LSP] += 1
+    else:
+        mirror.lip[counters[LIP]] = index
+        counters[LIP] += 1
+
+
+@kernel(_nrt=False)
+def _sort_pixels(mirror: Mirror) -> None:
+    length, mirror.counters[LIP] = mirror.counters[LIP], 0
+    for entry in range(length):
+        if has_room(mirror):
+            code_pixel(mirror, np.int64(mirror.lip[entry]))
+
+
+@kernel(_nrt=False)
+def _mark(words: Array, marks: Array) -> None:
+    for at in range(len(words)):
+        exponent = (np.float32(np.int32(words[at] | 1)).view(np.int32) >> 23) - 127
+        marks[at] = 2 * exponent + (words[at] & 1)
