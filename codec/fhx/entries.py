@@ -1,5 +1,18 @@
 """The catalog entries of this package."""
 
-from codec.entry import Entry
+from codec.entry import Entry, Family
 
-ENTRIES: tuple[Entry, ...] = ()
+ENTRIES = (
+    Entry(
+        "fh-x",
+        "FH-X",
+        "Our extension of FH: mixes several probes into a probability for each bit. "
+        "The smallest lossless files, and the slowest.",
+        Family.LOSSLESS,
+        module="codec.fhx.backend",
+        suffix=".fhz",
+        lossy=False,
+        lossless=True,
+        codec_id=20,
+    ),
+)

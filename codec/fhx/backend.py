@@ -1,0 +1,74 @@
+"""FH-X as a `LosslessBackend`: the table of components, then one section for each tile."""
+
+from typing import Any
+
+import numpy as np
+
+from codec.container import Header
+from codec.errors import CodecError
+from codec.fhx.analysis import Analysis
+from codec.fhx.layout import pack_layout, restore, unpack_layout
+from codec.fhx.ledger import new_ledger
+from codec.fhx.models import Model
+from codec.fhx.plan import choose_model, make_plan
+from codec.fhx.section import decode_tile, encode_tile
+from codec.fhx.tiles import Advance, Tile, cut, for_each
+from codec.job import Job
+from codec.picture import Array, Picture, dtype_for
+
+_PLANNING = 0.02  # of the encoder's time
+
+
+def encode(picture: Picture, name: str, job: Job) -> tuple[bytes, list[bytes]]:
+    plan = make_plan(picture, job.part(0, _PLANNING))
+    model = choose_model(plan)
+
+    def work(tile: Tile, advance: Advance) -> bytes:
+        return encode_tile(plan, model, tile, lambda band: advance(band.area), new_ledger())
+
+    tiles = cut(picture.height, picture.width, model, plan.components)
+    sections = for_each(tiles, work, job.part(_PLANNING, 1))
+    job.report(1)
+    palette = len(plan.components) < picture.channels
+    return bytes([model, palette, 0, 0]), [pack_layout(plan.components), *sections]
+
+
+def decode(header: Header, sections: list[bytes], job: Job) -> tuple[Array, str | None]:
+    number, palette, *reserved = header.parameters
+    if number > max(Model) or palette > 1 or any(reserved):
+        raise CodecError("the header is damaged: it has values that FH-X does not define")
+    if not sections:
+        raise CodecError("the file is cut or damaged before its first tile")
+    model = Model(number)
+    components = unpack_layout(sections[0], bool(palette), header.channels, header.depth)
+    if model is Model.BILEVEL and (len(components) > 1 or components[0].high > 1):
+        raise CodecError("the file is damaged: it has too many colours for its model")
+    tiles = cut(header.height, header.width, model, components)
+    present = len(sections) - 1
+    if present > len(tiles):
+        raise CodecError("the file is damaged: it has more sections than tiles")
+    if tiles and not present:
+        raise CodecError(
+            "the file is cut or damaged inside its first tile, so nothing can be shown"
+        )
+
+    pixels = np.zeros((header.height, header.width, header.channels), dtype_for(header.depth))
+    if not tiles:
+        restore(components, np.array([[[component.low for component in components]]]), pixels)
+
+    def work(tile: Tile, advance: Advance) -> None:
+        decode_tile(sections[1 + tile.number], components, model, tile, pixels, advance)
+
+    for_each(tiles[:present], work, job)
+    job.report(1)
+    lost = len(tiles) - present
+    return pixels.reshape(header.shape), f"the last {lost} of {len(tiles)} tiles" if lost else None
+
+
+def analyse(picture: Picture, name: str, job: Job) -> Analysis:
+    plan = make_plan(picture, job)
+    return Analysis(plan, choose_model(plan))
+
+
+def options_used(header: Header, sections: list[bytes]) -> dict[str, Any]:
+    return {}

@@ -1,0 +1,45 @@
+"""The neighbours that probes are made of, and the window of rows that holds them."""
+
+import numpy as np
+
+from codec.insight import Cell
+from codec.jit import inline
+from codec.picture import Array
+
+#: How far a probe may look up, left and right.
+REACH = 8
+
+#: The cells already coded within reach, nearest first: west, north, north-west, north-east, ...
+NEAREST = tuple(
+    sorted(
+        (
+            Cell(dx, dy)
+            for dy in range(-REACH, 1)
+            for dx in range(-REACH, REACH + 1 if dy else 0)
+            if dx * dx + dy * dy <= REACH * REACH
+        ),
+        key=lambda cell: (cell.dx**2 + cell.dy**2, -cell.dy, cell.dx),
+    )
+)
+ROWS = np.array([REACH + cell.dy for cell in NEAREST], np.uint8)
+COLUMNS = np.array([REACH + cell.dx for cell in NEAREST], np.uint8)
+
+
+def new_window(width: int, dtype: type) -> Array:
+    """The row being coded, below `REACH` earlier ones, with a margin of `REACH` on each side."""
+    return np.zeros((REACH + 1, width + 2 * REACH), dtype)
+
+
+@inline
+def neighbour(window: Array, x: int, number: int) -> int:
+    """What the cell `NEAREST[number]` holds for the pixel in column `x`."""
+    return window[ROWS[number], np.uint64(x + COLUMNS[number])]
+
+
+@inline
+def scroll(window: Array) -> None:
+    """Move every row up, for the next row of the picture."""
+    for row in range(REACH):
+        above, below = window[row], window[row + 1]
+        for column in range(len(above)):
+            above[column] = below[column]

@@ -1,0 +1,109 @@
+"""Mix the opinions of the probes into one probability, code a bit with it, and learn from it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from codec.fhx import arithmetic
+from codec.fhx.arithmetic import code_bit
+from codec.fhx.lanes import LANES, add_scaled, dot, record_type
+from codec.fhx.ledger import Ledger, enter
+from codec.fhx.logistic import MAX_LOGIT, log_odds, squash
+from codec.jit import inline
+from codec.picture import Array
+
+#: A bit's weights are the sum of this many rows, each chosen by a context of its own.
+SETS = 4
+#: The last two inputs: a constant, and the opinion of a shortcut.
+BIAS, SHORTCUT = LANES - 2, LANES - 1
+
+#: An estimate is a 22-bit probability above a 10-bit count of the bits that it has seen.
+EVEN = 1 << 31
+_STEPS = np.array([(2 << 16) // (2 * count + 3) for count in range(1024)], np.int64)
+
+
+class Stream(NamedTuple):
+    """Where the bits of a tile go to or come from."""
+
+    interval: Any
+    data: Array
+    ledger: Ledger
+
+
+def mixer_type(rows: int) -> np.dtype[Any]:
+    return record_type(
+        ("inputs", "i4", LANES),
+        ("mixed", "i4", LANES),
+        ("weights", "i4", (rows, LANES)),
+        ("uses", "i8", rows),
+        ("chosen", "i8", SETS),
+        ("rate", "i8"),
+        ("boost", "i8"),
+        ("span", "i8"),
+    )
+
+
+def start_mixer(mixer: Any, weights: tuple[int, ...], rate: int, boost: int, span: int) -> None:
+    """Row 0, which every bit uses, starts at `weights`; the other rows learn corrections to it."""
+    mixer["weights"][0, : len(weights)] = [weight << 10 for weight in weights]
+    mixer["inputs"][BIAS] = 256
+    mixer["rate"], mixer["boost"], mixer["span"] = rate, boost, span
+
+
+def open_stream(data: Array, decoding: bool, ledger: Ledger) -> Stream:
+    interval = np.zeros(1, arithmetic.INTERVAL)[0]
+    arithmetic.start(interval, data, decoding)
+    return Stream(interval, data, ledger)
+
+
+@inline
+def code_mixed(stream: Stream, mixer: Any, plane: int, bit: int) -> int:
+    """Code a bit from `mixer.inputs`, with the rows of weights in `mixer.chosen`."""
+    inputs, mixed = mixer.inputs, mixer.mixed
+    add_scaled(mixed, mixed, -1, 0)
+    for row in range(SETS):
+        add_scaled(mixed, mixer.weights[mixer.chosen[row]], 1, 0)
+    logit = max(-MAX_LOGIT, min(dot(mixed, inputs) >> 18, MAX_LOGIT))
+    chance = squash(logit)
+    bit = code_bit(stream.interval, stream.data, chance, bit)
+    if len(stream.ledger.bits):
+        enter(stream.ledger, plane, logit, bit, mixed, inputs)
+
+    error = (bit << 16) - chance
+    if abs(error) > 16:
+        for row in range(SETS):
+            chosen = mixer.chosen[row]
+            uses = mixer.uses[chosen]
+            mixer.uses[chosen] = uses + 1
+            rate = mixer.rate + mixer.boost * mixer.span // (mixer.span + uses)
+            add_scaled(mixer.weights[chosen], inputs, error * rate >> 8, 14)
+    return bit
+
+
+@inline
+def code_shortcut(stream: Stream, estimates: Array, context: int, plane: int, bit: int) -> int:
+    """Code a bit that is all but certain from one running estimate, without mixing."""
+    logit = opinion(estimates[context])
+    bit = code_bit(stream.interval, stream.data, squash(logit), bit)
+    if len(stream.ledger.bits):
+        enter(stream.ledger, plane, logit, bit, _SHORTCUT_ALONE, _SHORTCUT_ALONE)
+    estimates[context] = revised(estimates[context], bit)
+    return bit
+
+
+_SHORTCUT_ALONE = (np.arange(LANES) == SHORTCUT).astype(np.int32)
+
+
+@inline
+def opinion(estimate: int) -> int:
+    """An estimate's logit."""
+    chance = estimate >> 10
+    return log_odds(chance + 1, (1 << 22) - chance)
+
+
+@inline
+def revised(estimate: int, bit: int) -> int:
+    """The estimate after one more bit: the mean at first, then a moving average."""
+    chance, count = estimate >> 10, estimate & 1023
+    chance += ((bit << 22) - bit - chance) * _STEPS[count] >> 16
+    return chance << 10 | min(count + 1, 1023)

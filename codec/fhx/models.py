@@ -1,0 +1,51 @@
+"""The three models. Each is imported, and so compiled, only when a picture needs it."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from importlib import import_module
+from typing import Any, NamedTuple, Protocol
+
+from codec.fhx.layout import Component
+from codec.insight import Cell
+from codec.picture import Array
+
+
+class Probe(NamedTuple):
+    """What the inspector calls some of the mixer's inputs."""
+
+    name: str
+    cells: tuple[Cell, ...]
+    lanes: Sequence[int]
+
+
+class ModelModule(Protocol):
+    def start(self, height: int, width: int, components: list[Component]) -> tuple[Any, ...]:
+        """The state in which a tile begins."""
+
+    def code_rows(self, stream: Any, rows: Array, *state: Any) -> None:
+        """Encode the tile's next rows, uint16 shaped (H, W, components), or decode into them."""
+
+    def probes(self, component: int) -> list[Probe]:
+        """What is mixed for the bits of a component."""
+
+
+class Model(IntEnum):
+    """The number is the file's first parameter byte."""
+
+    BILEVEL = 0
+    PHOTO = 1
+    DRAWING = 2
+
+    @property
+    def module(self) -> ModelModule:
+        return import_module(f"codec.fhx.{self.name.lower()}")
+
+    @property
+    def tile_side(self) -> int:
+        """A few seconds' work. Letters and shapes pay for a longer memory than photographs do."""
+        return (2560, 1024, 2048)[self]
+
+    @property
+    def band_samples(self) -> int:
+        """How much is coded between two looks at Cancel."""
+        return (2**18, 2**15, 2**15)[self]

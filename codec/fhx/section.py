@@ -1,0 +1,93 @@
+"""One tile's section: its arithmetic code, or its bits as they are if that is no longer."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from codec.errors import CodecError
+from codec.fhx import arithmetic
+from codec.fhx.layout import Component, restore
+from codec.fhx.ledger import Ledger, new_ledger
+from codec.fhx.mixer import open_stream
+from codec.fhx.models import Model
+from codec.fhx.plan import Plan
+from codec.fhx.tiles import Advance, Tile
+from codec.picture import Array
+
+_DAMAGED = "the file is damaged: a tile's code does not fit its size"
+
+
+def raw_length(tile: Tile, components: list[Component]) -> int:
+    return -(-tile.area * sum(component.planes for component in components) // 8)
+
+
+def band_pixels(model: Model, components: list[Component]) -> int:
+    return model.band_samples // len(components)
+
+
+def encode_tile(
+    plan: Plan, model: Model, tile: Tile, after_band: Callable[[Tile], None], ledger: Ledger
+) -> bytes:
+    limit = raw_length(tile, plan.components)
+    stream = open_stream(np.zeros(limit, np.uint8), False, ledger)
+    state = model.module.start(tile.height, tile.width, plan.components)
+    for band in tile.bands(band_pixels(model, plan.components)):
+        model.module.code_rows(stream, plan.samples(*band.place), *state)
+        after_band(band)
+    code = arithmetic.finish(stream.interval, stream.data)
+    if len(code) < limit:
+        return code
+    return b"".join(_pack(plan.samples(*band.place), plan.components) for band in _raw_bands(tile))
+
+
+def decode_tile(
+    section: bytes,
+    components: list[Component],
+    model: Model,
+    tile: Tile,
+    pixels: Array,
+    advance: Advance,
+) -> None:
+    """Fill the tile's part of `pixels`."""
+    data = np.frombuffer(section, np.uint8).copy()
+    if len(data) == raw_length(tile, components):
+        for band in _raw_bands(tile):
+            length = raw_length(band, components)
+            restore(components, _unpack(data[:length], band, components), pixels[band.place])
+            data = data[length:]
+            advance(band.area)
+        return
+    stream = open_stream(data, True, new_ledger())
+    state = model.module.start(tile.height, tile.width, components)
+    for band in tile.bands(band_pixels(model, components)):
+        samples = np.zeros((band.height, band.width, len(components)), np.uint16)
+        model.module.code_rows(stream, samples, *state)
+        if stream.interval["position"] >= len(data):
+            raise CodecError(_DAMAGED)
+        restore(components, samples, pixels[band.place])
+        advance(band.area)
+    if stream.interval["position"] != len(data) - 1:
+        raise CodecError(_DAMAGED)
+
+
+def _raw_bands(tile: Tile) -> list[Tile]:
+    """A multiple of eight rows at a time, so that every band but the last fills whole bytes."""
+    return list(tile.bands(8 * tile.width * (2**12 // tile.width + 1)))
+
+
+def _stored_bits(components: list[Component]) -> Array:
+    """Which of a pixel's bits are stored, out of 16 for each component, the highest first."""
+    return np.concatenate([np.arange(15, -1, -1) < component.planes for component in components])
+
+
+def _pack(samples: Array, components: list[Component]) -> bytes:
+    bits = np.unpackbits(samples.astype(">u2").view(np.uint8), axis=2)
+    return np.packbits(bits[..., _stored_bits(components)]).tobytes()
+
+
+def _unpack(data: Array, band: Tile, components: list[Component]) -> Array:
+    stored = _stored_bits(components)
+    bits = np.zeros((band.area, len(stored)), np.uint8)
+    bits[:, stored] = np.unpackbits(data, count=band.area * stored.sum()).reshape(band.area, -1)
+    samples = np.packbits(bits).view(">u2").reshape(band.height, band.width, -1)
+    return samples.clip([part.low for part in components], [part.high for part in components])

@@ -1,0 +1,158 @@
+"""Code a sample bit by bit from the top, mixing the experts' opinions with those of probes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from codec.fhx.cells import NEAREST
+from codec.fhx.experts import EXPERTS, keep_half, open_range, split_range
+from codec.fhx.forecast import (
+    GRADIENT,
+    NORTH,
+    REGRESSION,
+    WEST,
+    Forecaster,
+    expert_probes,
+    new_forecaster,
+)
+from codec.fhx.lanes import aligned_zeros, bit_length, record_type
+from codec.fhx.layout import Component
+from codec.fhx.ledger import PLANES_EACH
+from codec.fhx.logistic import clamp, log2
+from codec.fhx.mixer import (
+    BIAS,
+    EVEN,
+    SHORTCUT,
+    Stream,
+    code_mixed,
+    code_shortcut,
+    mixer_type,
+    start_mixer,
+)
+from codec.fhx.models import Probe
+from codec.fhx.probes import PROBES, consult, count_bit, hashed, lanes_of, new_slots, start_probes
+from codec.insight import Cell
+from codec.jit import inline
+from codec.picture import Array
+
+MAX_CONTEXTS = 11
+
+# The mixer's rows of weights, after the one that every bit uses.
+_BY_PLACE, _BY_SCALE, _BY_KNOWN, _ROWS = range(1, 770, 256)
+
+_STATE = record_type(
+    ("mixer", mixer_type(_ROWS)),
+    ("probes", PROBES),
+    ("contexts", "i8", MAX_CONTEXTS),  # of exact values; the model sets them for each sample
+    ("count", "i8"),  # how many it sets
+    ("sure", "i8"),  # the remoteness from which a bit takes the shortcut
+    ("remote", "i8", (2, 16, 16)),  # the shortcut's estimates
+    ("low", "i8", 4),
+    ("high", "i8", 4),
+)
+
+
+class Tones(NamedTuple):
+    state: Any
+    slots: Array
+    forecaster: Forecaster
+
+
+class Tuning(NamedTuple):
+    """What differs between photographs and drawings."""
+
+    contexts: int
+    sure: int
+    expert_weights: tuple[int, ...]  # in 256ths, like the next
+    probe_weight: int
+    rates: tuple[int, int, int]  # see `start_mixer`
+
+
+def new_tones(width: int, components: list[Component], tuning: Tuning, slots: int) -> Tones:
+    state = aligned_zeros(1, _STATE)[0]
+    weights = tuning.expert_weights + (tuning.probe_weight,) * 2 * (1 + tuning.contexts)
+    start_mixer(state["mixer"], weights, *tuning.rates)
+    start_probes(state["probes"])
+    state["count"], state["sure"], state["remote"] = tuning.contexts, tuning.sure, EVEN
+    for number, component in enumerate(components):
+        state["low"][number], state["high"][number] = component.low, component.high
+    return Tones(state, new_slots(slots), new_forecaster(width, len(components)))
+
+
+def tone_probes(component: int, contexts: list[tuple[str, tuple[Cell, ...]]]) -> list[Probe]:
+    named = [("local slopes", NEAREST[:3]), *contexts]
+    return [
+        *expert_probes(component),
+        *(Probe(*probe, lanes_of(number, EXPERTS)) for number, probe in enumerate(named)),
+        Probe("bias", (), (BIAS,)),
+        Probe("far from the prediction", (), (SHORTCUT,)),
+    ]
+
+
+@inline
+def code_sample(stream: Stream, tones: Tones, component: int, phase: int, actual: int) -> int:
+    """Code a sample after its `forecast`. `phase` is its place in a 2×2 grid.
+
+    Each bit says whether the sample reaches a threshold, whose remoteness is the logarithm of its
+    distance from the prediction, measured in scales.
+    """
+    state, beliefs = tones.state, tones.forecaster.state.beliefs
+    mixer, probes = state.mixer, state.probes
+    low, high = state.low[component], state.high[component]
+    mean = clamp(beliefs.means[REGRESSION], 16 * low, 16 * high)
+    log_scale = log2(beliefs.scales[REGRESSION])
+    open_range(beliefs)
+    value, keyed = np.int64(0), -1
+    for plane in range(bit_length(high) - 1, -1, -1):
+        threshold = value | 1 << plane
+        if threshold <= low or threshold > high:
+            value = threshold if threshold <= low else value
+            continue
+        bit, booked = actual >> plane & 1, PLANES_EACH * component + plane
+        offset = mean - (16 * threshold - 8)
+        remoteness = log2(abs(offset) + 1) - log_scale
+        if remoteness >= state.sure:
+            expected = 1 if offset >= 0 else 0
+            estimates = state.remote[expected, min(remoteness - state.sure >> 7, 15)]
+            bit = code_shortcut(stream, estimates, min(log_scale >> 8, 15), booked, bit)
+            if bit != expected:
+                split_range(beliefs, threshold, mixer.inputs)
+                keep_half(beliefs, bit)
+        else:
+            nibble = plane >> 2
+            if keyed != nibble:
+                keyed = nibble
+                _key_contexts(state, (value >> 4 * nibble + 4 << 2 | nibble) << 2 | component)
+            node = (16 | value >> 4 * nibble & 15) >> (plane & 3) + 1
+            place = (4 * component + phase) * 4 + min(plane, 3)
+            probes.keys[0] = _slopes_key(beliefs.means, threshold, place) ^ node
+            split_range(beliefs, threshold, mixer.inputs)
+            known = consult(probes, tones.slots, 1 + state.count, node, mixer.inputs[EXPERTS:])
+
+            width = clamp((256 * plane - log_scale >> 8) + 8, 0, 7)
+            distance = clamp((remoteness + 512) // 170, 0, 7)
+            roughness = clamp(log_scale - 256 >> 7, 0, 15)
+            mixer.chosen[1] = _BY_PLACE + (component * 8 + width) * 8 + distance
+            mixer.chosen[2] = _BY_SCALE + (component * 16 + roughness) * 4 + min(plane, 3)
+            mixer.chosen[3] = _BY_KNOWN + (known & 63) * 4 + phase
+            bit = code_mixed(stream, mixer, booked, bit)
+            count_bit(probes, tones.slots, 1 + state.count, bit)
+            keep_half(beliefs, bit)
+        value |= bit << plane
+    return value
+
+
+@inline
+def _key_contexts(state: Any, prefix: int) -> None:
+    """Join each context with the sample's nibbles so far."""
+    for number in range(state.count):
+        state.probes.keys[1 + number] = hashed(state.contexts[number], prefix << 4 | number)
+
+
+@inline
+def _slopes_key(means: Array, threshold: int, place: int) -> int:
+    """Where the three simplest predictions lie around the threshold."""
+    slopes = 0
+    for expert in (GRADIENT, WEST, NORTH):
+        slopes = slopes * 16 + clamp((means[expert] >> 4) - threshold + 4, 0, 2 * 4 - 1)
+    return hashed(-1 - place, slopes)
