@@ -130,7 +130,7 @@ class _SsimTiles:
         c1 = 2 * n * n * (_SSIM_K1 * kind.peak) ** 2
         c2 = 2 * n * max(n - 1, 1) * (_SSIM_K2 * kind.peak) ** 2
         self._constants = np.array([[c1], [c2]], np.float32)
-        self._integers = np.empty((2, 4 * samples), _wide_type(kind))
+        self._integers: Array = np.empty((2, 4 * samples), _wide_type(kind))
         self._floats = np.empty(4 * samples, np.float32)
 
     def loss(self, a: Array, b: Array) -> float:

@@ -1,0 +1,156 @@
+"""`planescope compare`: many codecs on many files, as tables and reports."""
+
+import argparse
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from app.commands.arguments import add_force, add_reading_options, positive, reading_options
+from app.commands.console import format_table, progress_bar, say, warn
+from app.commands.streams import STANDARD, write_output
+from codec.comparison import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
+from codec.errors import CodecError
+from codec.files import check_target, shown, write_bytes
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from codec.comparison.results import Comparison
+
+_REPORTS = {"csv": "every row as CSV", "json": "everything as JSON", "html": "a report with plots"}
+_MOST_JOBS = 8  # by default: each holds a picture and a codec's working memory
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "compare",
+        help="measure codecs on files or folders",
+        description="Measure codecs at equal sizes and losslessly. A bad file does not stop the "
+        "others, but makes the exit status 1.",
+    )
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="a picture, or a folder of them")
+    parser.add_argument(
+        "--codecs",
+        default=",".join(DEFAULT_CODECS),
+        metavar="C,C",
+        help="names as for `encode`, or all (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--bpp",
+        type=_rates,
+        default=",".join(f"{rate:g}" for rate in DEFAULT_RATES),
+        metavar="R,R",
+        help="the lossy rates, in bits a pixel (default: %(default)s)",
+    )
+    parser.add_argument("--only", choices=("lossy", "lossless"), help="leave out the other kind")
+    parser.add_argument(
+        "--anchor", metavar="C", help=f"what BD-rates refer to (default: {DEFAULT_ANCHOR})"
+    )
+    parser.add_argument(
+        "--jobs",
+        type=positive(int),
+        metavar="N",
+        help=f"use N processes (default: one a core, up to {_MOST_JOBS}); 1 gives steadier times",
+    )
+    output = parser.add_argument_group("output")
+    output.add_argument("--summary", action="store_true", help="print no table for each file")
+    for kind, what in _REPORTS.items():
+        output.add_argument(f"--{kind}", metavar="F", help=f"write {what} to F, or - to print it")
+    add_force(parser)
+    add_reading_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from codec.comparison import compare
+    from codec.comparison.sources import find_sources
+
+    inputs = [source.path for source in find_sources(args.paths)]
+    reports = {kind: path for kind in _REPORTS if (path := getattr(args, kind)) is not None}
+    if len({os.path.realpath(path) for path in reports.values()}) < len(reports):
+        raise CodecError("two reports would go to the same place; give each its own name")
+    for path in reports.values():
+        if path != STANDARD:
+            check_target(path, overwrite=args.force, inputs=inputs)
+
+    reading = reading_options(args)
+    with _workers(args.jobs) as executor, progress_bar("comparing") as progress:
+        comparison = compare(
+            args.paths,
+            args.codecs,
+            rates=() if args.only == "lossless" else args.bpp,
+            lossless=args.only != "lossy",
+            anchor=args.anchor,
+            frame=reading["frame"],
+            max_pixels=reading["max_pixels"],
+            executor=executor,
+            progress=progress,
+        )
+
+    problems = comparison.failures
+    if not problems and not any(row.measurement for row in comparison.rows):
+        problems.append("nothing was measured: every codec refused")
+    for kind, path in reports.items():  # before the tables, which a closed pipe would cut short
+        data = getattr(comparison, f"to_{kind}")()
+        try:
+            if path == STANDARD:
+                write_output(path, data, args.force, kind)
+            else:
+                write_bytes(path, data, overwrite=args.force, inputs=inputs)
+        except CodecError as error:
+            problems.append(str(error))
+    if STANDARD not in reports.values() and comparison.pictures:
+        say("\n\n".join(_tables(comparison, args.summary)))
+    notes = [f"{shown(s.path)}: {note}" for s in comparison.sources for note in s.notes]
+    for line in notes + problems:
+        warn(line)
+    return 1 if problems else 0
+
+
+def _rates(text: str) -> list[float]:
+    return [positive(float)(word) for word in text.split(",")]
+
+
+@contextmanager
+def _workers(jobs: int | None) -> Iterator["Executor | None"]:
+    """Processes, so that no codec's time includes waiting for the GIL."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    from codec.job import available_cores
+
+    jobs = jobs or min(available_cores(), _MOST_JOBS)
+    if jobs == 1:
+        yield None
+        return
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(jobs, context, _leave_interrupts_to_parent) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+def _leave_interrupts_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _tables(comparison: "Comparison", summary_only: bool) -> Iterator[str]:
+    from codec.comparison import tables
+
+    several = len(comparison.pictures) > 1
+    for source in () if summary_only and several else comparison.pictures:
+        table = format_table(tables.of_file(comparison, source.path))
+        remarks = [f"  {remark}" for remark in tables.remarks(comparison, source.path)]
+        yield "\n".join([f"{shown(source.path)}: {source.description}", table, *remarks])
+    if several:
+        table = format_table(tables.of_means(comparison))
+        yield f"Means of {len(comparison.pictures)} pictures\n{table}"
+    if len(bd_rates := tables.of_bd_rates(comparison)) > 1:
+        title = f"BD-rate: bytes against {comparison.anchor} at equal quality; lower is better"
+        yield f"{title}\n{format_table(bd_rates)}"

@@ -1,0 +1,196 @@
+"""The top of the HTML report: which codec wins, over all the pictures."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+from codec import catalog
+from codec.comparison.columns import COLUMN
+from codec.comparison.report.markup import bar, cell, counted, table, title_of
+from codec.comparison.report.plot import Series, plot, swatch
+from codec.comparison.results import Comparison, Mean
+from codec.comparison.tables import percent
+from codec.entry import Family
+
+_TIMES = (COLUMN["encode_seconds"], COLUMN["decode_seconds"])
+_PARTIAL = (
+    '<p class="aside">Grey figures cover only some of the pictures, so they cannot be set against '
+    "the others. The reasons are under each picture.</p>"
+)
+
+
+def lossy(comparison: Comparison) -> str:
+    held = {name: _held(comparison, name) for name in comparison.lossy_codecs}
+    if not any(held.values()):
+        return ""
+    shared = set.intersection(*filter(None, held.values()))
+    caveat = ""
+    if len(shared) < len(comparison.pictures):
+        caveat = (
+            f"The plots cover the {counted(len(shared), 'picture')} that all their codecs take."
+        )
+    scores = {name: comparison.mean_bd_rate(name) for name in held}
+    ranked = sorted(held, key=lambda name: math.inf if scores[name] is None else scores[name] or 0)
+    return (
+        f'<h2>Lossy</h2><p class="verdict">{_lossy_verdict(comparison, ranked)} {caveat}</p>'
+        + plots(comparison, sorted(shared))
+        + _lossy_table(comparison, ranked, scores)
+    )
+
+
+def lossless(comparison: Comparison) -> str:
+    means = {n: mean for n in comparison.lossless_codecs if (mean := comparison.mean(n, None))}
+    if not means:
+        return ""
+    total = len(comparison.pictures)
+    bpp = {name: mean.values["bpp"] or 0 for name, mean in means.items()}
+    ranked = sorted(means, key=lambda name: (means[name].files < total, bpp[name]))
+    columns = (COLUMN["ratio"], COLUMN["ce"], *_TIMES)
+    rows = []
+    for name in ranked:
+        mean = means[name]
+        kind = "partial" * (mean.files < total)
+        size = COLUMN["bpp"].format(bpp[name]) + _coverage(mean.files, total)
+        ours = catalog.find(name).family is not Family.STANDARD
+        rows.append(
+            [
+                cell(title_of(name), "label"),
+                cell(size, kind or "best" * (name == ranked[0])),
+                bar(0, bpp[name] / max(bpp.values()), "ours" * ours),
+                *(cell(column.format(mean.values[column.key]), kind) for column in columns),
+            ]
+        )
+    headings = [("Codec", ""), ("bpp", COLUMN["bpp"].help), ("", "")]
+    headings += [(column.title, column.help) for column in columns]
+    verdict = "Every file was decoded and found exact."
+    complete = [name for name in ranked if means[name].files == total]
+    if len(complete) > 1:
+        first, second = complete[:2]
+        verdict = (
+            f"<b>{title_of(first)}</b> is smallest, {100 - 100 * bpp[first] / bpp[second]:.1f} % "
+            f"below {title_of(second)}. {verdict}"
+        )
+    return (
+        f'<h2>Lossless</h2><p class="verdict">{verdict}</p>'
+        + table(headings, rows)
+        + _PARTIAL * (len(complete) < len(ranked))
+    )
+
+
+def plots(comparison: Comparison, paths: Sequence[str]) -> str:
+    """PSNR and SSIM side by side. A point is drawn only if it covers every one of `paths`."""
+    curves = {
+        name: [
+            mean.values
+            for rate in comparison.rates
+            if (mean := comparison.mean(name, rate, set(paths))) and mean.files == len(paths)
+            if mean.values["psnr"] != math.inf
+        ]
+        for name in comparison.lossy_codecs
+    }
+    drawn = [name for name in curves if curves[name]]
+    prefix = "Mean " * (len(paths) > 1)
+    figures = ""
+    for key, label in (("psnr", "PSNR in dB"), ("ssim", "SSIM")):
+        series = [
+            _series(comparison, name, [(v["bpp"] or 0, v[key] or 0) for v in curves[name]])
+            for name in drawn
+        ]
+        figures += plot(series, f"{prefix}{label}; higher is better", COLUMN[key].spec)
+    legend = "".join(f"<span>{_label(comparison, name)}</span>" for name in drawn)
+    return f'<div class="plots">{figures}<p class="legend">{legend}</p></div>' * bool(drawn)
+
+
+def _lossy_verdict(comparison: Comparison, ranked: Sequence[str]) -> str:
+    """Only codecs scored on the same pictures as the anchor take part."""
+    if comparison.anchor is None or not (scored := comparison.bd_rates(comparison.anchor)):
+        return "BD-rates need two or more rates that the anchor reaches."
+    rivals = [name for name in ranked if len(comparison.bd_rates(name)) == len(scored)]
+    if len(rivals) < 2:
+        return ""
+    verdict = f"<b>{title_of(rivals[0])}</b> needs the fewest bytes for equal PSNR"
+    if rivals[0] == comparison.anchor:
+        margin = fmean(comparison.bd_rates(rivals[1]).values())
+        return f"{verdict}; {title_of(rivals[1])} needs {margin:.1f} % more."
+    margin = -fmean(comparison.bd_rates(rivals[0]).values())
+    return f"{verdict}: {margin:.1f} % fewer than {title_of(comparison.anchor)}."
+
+
+def _lossy_table(
+    comparison: Comparison, ranked: Sequence[str], scores: dict[str, float | None]
+) -> str:
+    total = len(comparison.pictures)
+    known = [0, *(score for score in scores.values() if score is not None)]
+    low, span = min(known), (max(known) - min(known)) or 1
+    means = {(n, rate): comparison.mean(n, rate) for n in ranked for rate in comparison.rates}
+    timed_at = min(comparison.rates, key=lambda rate: abs(math.log(rate)))
+    rows = []
+    for name in ranked:
+        score, files = scores[name], len(comparison.bd_rates(name))
+        by_ssim = percent(comparison.mean_bd_rate(name, "ssim"))
+        kind = "partial" * (0 < files < total)
+        row = [
+            cell(_label(comparison, name), "label"),
+            cell(
+                "anchor" if name == comparison.anchor else percent(score) + _coverage(files, total),
+                kind,
+            ),
+            bar(-low / span, ((score or 0) - low) / span, "gain" * ((score or 0) < 0)),
+            cell("" if name == comparison.anchor else by_ssim, kind),
+        ]
+        for rate in comparison.rates:
+            row.append(_psnr_cell(means[name, rate], [means[n, rate] for n in ranked], total))
+        values = mean.values if (mean := means[name, timed_at]) else {}
+        rows.append(row + [cell(column.format(values.get(column.key))) for column in _TIMES])
+    headings = [
+        ("Codec", ""),
+        ("BD-rate", "Bytes against the anchor at equal PSNR; lower is better"),
+        ("", ""),
+        ("by SSIM", "Bytes against the anchor at equal SSIM; lower is better"),
+        *(
+            (f"{rate:g} bpp", "PSNR in dB, and the rate really reached")
+            for rate in comparison.rates
+        ),
+        *((column.title, column.help) for column in _TIMES),
+    ]
+    partial = any("partial" in markup for row in rows for markup in row)
+    return (
+        table(headings, rows)
+        + '<p class="aside">BD-rate: bytes against the anchor at equal quality; lower is better. '
+        "Under each rate: PSNR in dB, and the rate really reached. "
+        f"Times are at {timed_at:g} bpp.</p>" + _PARTIAL * partial
+    )
+
+
+def _psnr_cell(mean: Mean | None, rivals: Sequence[Mean | None], total: int) -> str:
+    if mean is None:
+        return cell("–", "partial")
+    psnr = mean.values["psnr"]
+    best = max(
+        (rival.values["psnr"] or 0 for rival in rivals if rival and rival.files == total), default=0
+    )
+    detail = (
+        _coverage(mean.files, total) or f"<small>{COLUMN['bpp'].format(mean.values['bpp'])}</small>"
+    )
+    kind = "partial" if mean.files < total else "best" * (psnr == best)
+    return cell(COLUMN["psnr"].format(psnr) + detail, kind)
+
+
+def _held(comparison: Comparison, name: str) -> set[str]:
+    return {path for rate in comparison.rates for path in comparison.measured(name, rate)}
+
+
+def _coverage(files: int, total: int) -> str:
+    return f"<small>{files} of {total}</small>" if 0 < files < total else ""
+
+
+def _series(
+    comparison: Comparison, name: str, points: Sequence[tuple[float, float]] = ()
+) -> Series:
+    entry = catalog.find(name)
+    style = comparison.lossy_codecs.index(name)
+    return Series(entry.title, style, entry.family is Family.STANDARD, sorted(points))
+
+
+def _label(comparison: Comparison, name: str) -> str:
+    return swatch(_series(comparison, name)) + title_of(name)

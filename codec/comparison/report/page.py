@@ -1,0 +1,135 @@
+"""A comparison as one HTML page with no script and no outside file."""
+
+import base64
+from collections.abc import Iterable, Iterator
+from html import escape
+from importlib.resources import files as package_files
+from pathlib import Path
+
+from codec import catalog
+from codec.comparison import exports, tables
+from codec.comparison.columns import COLUMNS
+from codec.comparison.report import overview
+from codec.comparison.report.markup import cell, counted, table, title_of
+from codec.comparison.results import Comparison, Source
+from codec.files import shown
+
+_METHOD = (
+    "Every figure comes from a real file that was decoded again, and counts the file's headers.",
+    "Standard codecs cannot be cut at a byte. Each gets the highest quality setting that fits the "
+    "target, and is plotted at the size that it really reached.",
+    "BD-rate is the difference in bytes at equal quality, averaged over the range of quality that "
+    "two curves share, and then over the pictures.",
+    "PSNR and SSIM treat all channels alike, and neither is a measure of what looks best.",
+    "Times are of one encode or decode, with one thread asked for, and leave out compiling and the "
+    "search for a setting. Other work on the machine lengthens them.",
+)
+
+
+def to_html(comparison: Comparison) -> bytes:
+    style = (package_files(__package__) / "report.css").read_text(encoding="utf-8")
+    scope = f"{counted(len(comparison.codecs), 'codec')} on {_subject(comparison)}"
+    sections = [
+        _problems(comparison),
+        overview.lossy(comparison),
+        overview.lossless(comparison),
+        _pictures(comparison),
+        _method(comparison),
+    ]
+    page = (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>Planescope: {scope}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
+        f'<header><p class="brand">Planescope</p><h1>{scope}</h1></header>\n'
+        + "".join(f"<section>\n{section}\n</section>\n" for section in sections if section)
+        + "</body>\n</html>\n"
+    )
+    return page.encode(errors="backslashreplace")
+
+
+def _subject(comparison: Comparison) -> str:
+    pictures = comparison.pictures
+    if len(pictures) == 1:
+        return escape(shown(Path(pictures[0].path).name))
+    return counted(len(pictures), "picture")
+
+
+def _problems(comparison: Comparison) -> str:
+    if not (failures := comparison.failures):
+        return ""
+    heading = f"<h2>{counted(len(failures), 'failure')}</h2>"
+    return f'<div class="problems">{heading}{_list(failures)}</div>'
+
+
+def _pictures(comparison: Comparison) -> str:
+    pictures = comparison.pictures
+    names = [Path(source.path).name for source in pictures]
+    if len(set(names)) < len(names):
+        names = [source.path for source in pictures]
+    cards = "\n".join(
+        _picture(comparison, source, name) for source, name in zip(pictures, names, strict=True)
+    )
+    return f"<h2>{'Each picture' if len(pictures) > 1 else 'Every figure'}</h2>\n{cards}" * bool(
+        cards
+    )
+
+
+def _picture(comparison: Comparison, source: Source, name: str) -> str:
+    alone = len(comparison.pictures) == 1
+    thumbnail = base64.b64encode(source.thumbnail).decode()
+    summary = (
+        f'<img alt="" src="data:image/jpeg;base64,{thumbnail}">'
+        f'<span class="name"><b>{escape(shown(name))}</b><small>{source.description}</small></span>'
+        + "".join(_winners(comparison, source.path))
+    )
+    heading, *rows = tables.of_file(comparison, source.path)
+    tips = ["", "", *(column.help for column in COLUMNS)]
+    lines = [
+        [cell(title_of(codec), "label"), *map(cell, map(escape, rest))] for codec, *rest in rows
+    ]
+    starts = {i for i in range(1, len(rows)) if rows[i][1] != rows[i - 1][1]}
+    return (
+        f"<details{' open' * alone}><summary>{summary}</summary>"
+        + ("" if alone else overview.plots(comparison, [source.path]))
+        + table(zip(heading, tips, strict=True), lines, starts)
+        + _list([*source.notes, *tables.remarks(comparison, source.path)])
+        + "</details>"
+    )
+
+
+def _winners(comparison: Comparison, path: str) -> Iterator[str]:
+    lossy = [
+        (percent, name)
+        for name in comparison.lossy_codecs
+        if (percent := comparison.bd_rates(name).get(path)) is not None
+    ]
+    if len(lossy) > 1:
+        percent, name = min(lossy)
+        margin = "" if name == comparison.anchor else f", {tables.percent(percent)}"
+        yield f"<span><small>best BD-rate</small>{title_of(name)}{margin}</span>"
+    exact = [
+        (point.bpp, name)
+        for name in comparison.lossless_codecs
+        if (point := comparison.measured(name, None).get(path))
+    ]
+    if exact:
+        bpp, name = min(exact)
+        yield f"<span><small>smallest lossless</small>{title_of(name)}, {bpp:.3f} bpp</span>"
+
+
+def _method(comparison: Comparison) -> str:
+    rows = [
+        [cell(escape(text), "label") for text in (catalog.find(name).title, mode, settings)]
+        for name, mode, settings in exports.settings(comparison)
+    ]
+    machine = ", ".join(f"{name} {value}" for name, value in exports.environment().items())
+    return (
+        f"<h2>Method</h2>{_list(_METHOD)}"
+        + table([("Codec", ""), ("Mode", ""), ("Settings", "")], rows, kind="prose")
+        + f'<p class="aside">Measured with: {escape(machine)}.</p>'
+    )
+
+
+def _list(lines: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return f"<ul>{items}</ul>" if items else ""

@@ -1,0 +1,47 @@
+"""Times that leave out compiling."""
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+_RUNS = 3  # at most
+_BRIEF = 0.02  # seconds; a run this short is cheap to repeat and easily disturbed
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    """The work's result and its least time. A run that compiled or imported is done again."""
+    least = math.inf
+    for _ in range(_RUNS):
+        before, start = _preparations(), time.perf_counter()
+        result = work()
+        least = min(least, time.perf_counter() - start)
+        if _preparations() == before and least > _BRIEF:
+            break
+    return result, least
+
+
+def _preparations() -> int:
+    """A number that grows when a module is imported, or a kernel compiled or loaded."""
+    return len(sys.modules) + (_compiler_counter()() if "codec.jit" in sys.modules else 0)
+
+
+@cache
+def _compiler_counter() -> Callable[[], int]:
+    from numba.core import event
+
+    class Watch(event.Listener):
+        count = 0
+
+        def on_start(self, _: object) -> None:
+            self.count += 1
+
+        on_end = on_start
+
+    watch = Watch()
+    event.register("numba:compiler_lock", watch)
+    return lambda: watch.count

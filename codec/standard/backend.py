@@ -1,0 +1,98 @@
+"""The standard codecs behind `codec.backends.StandardBackend`."""
+
+import threading
+from functools import cached_property
+from typing import Any
+
+from codec import catalog, metrics
+from codec.errors import CodecError, memory_guard
+from codec.job import Job, Progress
+from codec.picture import Picture
+from codec.standard import limits, lossless, lossy
+from codec.standard.libraries import library_errors
+from codec.standard.search import Search, TargetTooSmall, Trial
+
+
+def encode(
+    picture: Picture, name: str, nbytes: int | None, psnr: float | None, job: Job, **options: Any
+) -> bytes:
+    return Encoder(picture, name, job.threads, **options).encode(nbytes, psnr, job.report).data
+
+
+class Encoder:
+    """One standard codec on one picture. What it learns from one target shortens the next search.
+
+    Threads may share it; they take turns.
+    """
+
+    def __init__(
+        self, picture: Picture, name: str, threads: int | None = None, **options: Any
+    ) -> None:
+        self._options = catalog.find(name).settings(options)
+        limits.check(picture, name)
+        self._picture, self._name = picture, name
+        self._threads = Job(threads=threads).workers
+        self._lock = threading.Lock()
+
+    def encode(
+        self, nbytes: int | None = None, psnr: float | None = None, progress: Progress | None = None
+    ) -> Trial:
+        """The file for a target; with none, the exact file, or else the best quality."""
+        job = Job(progress)
+        job.report(0)
+        with self._lock, memory_guard("encode this picture"):
+            if nbytes is not None:
+                trial = self._within(nbytes, job)
+            elif psnr is not None:
+                trial = self._reaching(psnr, job)
+            elif self._name in lossless.WRITERS:
+                trial = self._exact()
+            else:
+                trial = self._searches[-1].best()
+        job.report(1)
+        return trial
+
+    def _exact(self) -> Trial:
+        write = lossless.WRITERS[self._name]
+        with library_errors(self._name):
+            return Trial.of(lambda: write(self._picture, self._threads, **self._options))
+
+    def _within(self, nbytes: int, job: Job) -> Trial:
+        found = [(s, s.step_within(max(nbytes, 1), part)) for s, part in self._shares(job)]
+        sizes = [len(search.trial(step).data) for search, step in found]
+        fitting = [choice for choice, size in zip(found, sizes, strict=True) if size <= nbytes]
+        if not fitting:
+            raise TargetTooSmall(self._name, nbytes, min(sizes))
+        if len(fitting) > 1:
+            fitting.sort(key=lambda choice: choice[0].psnr(choice[1]))
+        search, step = fitting[-1]
+        return search.trial(step)
+
+    def _reaching(self, psnr: float, job: Job) -> Trial:
+        found = [(search, search.step_reaching(psnr, part)) for search, part in self._shares(job)]
+        trials = [search.trial(step) for search, step in found if search.psnr(step) >= psnr]
+        if trials:
+            return min(trials, key=lambda trial: len(trial.data))
+        best = max(search.psnr(step) for search, step in found)
+        exact = "; with no target it is exact" * (self._name in lossless.WRITERS)
+        raise CodecError(
+            f"{self._name} reaches at most {best:.2f} dB on this picture, not {psnr:g}{exact}"
+        )
+
+    def _shares(self, job: Job) -> list[tuple[Search, Job]]:
+        count = len(self._searches)
+        return [(s, job.part(i / count, (i + 1) / count)) for i, s in enumerate(self._searches)]
+
+    @cached_property
+    def _searches(self) -> list[Search]:
+        picture = self._picture
+        if self._name not in lossy.DIALS:
+            raise CodecError(f"{self._name} is lossless, so it takes no size or PSNR target")
+
+        def psnr_of(data: bytes) -> float:
+            return metrics.psnr(picture, limits.decode_like(data, picture))
+
+        with library_errors(self._name):
+            dials = lossy.DIALS[self._name](picture, self._threads, **self._options)
+        area = picture.width * picture.height
+        return [Search(self._name, dial, area, psnr_of) for dial in dials]
