@@ -43,8 +43,21 @@ def file_facts(data: bytes, picture: Picture, job: Job, codec: str | None = None
             raise CodecError(f"{name} does not code bit planes by prediction; try {PAPER_CODEC}")
     elif not picture.damaged:
         options = facts["options"] if name == facts["codec"] else {}
-        facts |= {"planes_codec": name, "planes": _planes(picture, entry, options, job)}
+        planes = _planes(picture, entry, options, job)
+        if name == PAPER_CODEC:
+            _add_fh2_residuals(planes, picture, options, job.part(1, 1))
+        facts |= {"planes_codec": name, "planes": planes}
     return facts
+
+
+def _add_fh2_residuals(
+    planes: list[dict[str, Any]], picture: Picture, options: dict[str, Any], job: Job
+) -> None:
+    """The first row of the paper's table: what is left without the plane above."""
+    simpler = _planes(picture, catalog.find("fh2"), options, job)
+    if [plane["component"] for plane in simpler] == [plane["component"] for plane in planes]:
+        for plane, other in zip(planes, simpler, strict=True):
+            plane["fh2_residuals"] = other["residuals"]
 
 
 def _container_facts(data: bytes, max_pixels: int) -> dict[str, Any]:
@@ -88,5 +101,6 @@ def _plane_facts(component: str, report: PlaneReport) -> dict[str, Any]:
         "cells": [
             {"number": number, **cell._asdict(), "kept": bool(kept), "estimativness": int(value)}
             for number, (cell, kept, value) in enumerate(cells, 1)
+            if kept or number - 1 in report.drop_order  # else it lies above the top plane
         ],
     }

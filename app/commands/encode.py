@@ -1,6 +1,7 @@
 """`planescope encode`: compress pictures."""
 
 import argparse
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,10 @@ _SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif"}
 
 
 def add_parser(subparsers: Any) -> None:
-    codecs = "\n".join(f"  {entry.name:<10} {entry.summary}" for entry in catalog.CODECS.values())
+    codecs = "\n".join(
+        textwrap.fill(f"  {entry.name:<10} {entry.summary}", 79, subsequent_indent=" " * 13)
+        for entry in catalog.CODECS.values()
+    )
     parser = subparsers.add_parser(
         "encode",
         help="compress pictures",
@@ -36,11 +40,16 @@ def add_parser(subparsers: Any) -> None:
     arguments.add_threads(parser)
     group = parser.add_argument_group("codec options")
     for option in _flag_options().values():
+        takers = ", ".join(
+            entry.name
+            for entry in catalog.CODECS.values()
+            if any(own.name == option.name for own in entry.options)
+        )
         group.add_argument(
             f"--{option.name.replace('_', '-')}",
             type=type(option.choices[0]),
             metavar="{" + ",".join(map(str, option.choices)) + "}",
-            help=f"{option.help} (default: {option.default})".replace("%", "%%"),
+            help=f"{option.help} ({takers}; default: {option.default})".replace("%", "%%"),
         )
     arguments.add_reading_options(parser)
     parser.set_defaults(run=run)

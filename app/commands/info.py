@@ -80,6 +80,8 @@ def _plane_tables(facts: dict[str, Any]) -> list[str]:
             ["residuals", *(f"{plane['residuals']:,}" for plane in columns)],
             ["bytes", *(f"{plane['bytes']:,}" for plane in columns)],
         ]
+        if "fh2_residuals" in columns[0]:
+            rows.insert(1, ["residuals of FH2", *(f"{p['fh2_residuals']:,}" for p in columns)])
         scores = [{cell["number"]: _score(cell) for cell in plane["cells"]} for plane in columns]
         for number in sorted(set().union(*scores)):
             rows.append([f"estimativness e{number}", *(s.get(number, "-") for s in scores)])

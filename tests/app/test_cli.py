@@ -154,6 +154,8 @@ def test_info_tabulates_the_planes_of_the_file_itself(run):
     rows = {line.split("  ")[0]: line.split() for line in run("info a.fhz")[1].splitlines()}
     assert rows["residuals"][1:] == [f"{plane['residuals']:,}" for plane in facts["planes"]]
     assert rows["estimativness e4"][2] == "-"
+    fh2_top, *_, fh2_lowest = rows["residuals of FH2"][3:]
+    assert fh2_top == rows["residuals"][1] and fh2_lowest != rows["residuals"][-1]
 
 
 def test_bitmap_takes_pictures_and_corner_files(run):
