@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from codec import api, catalog, metrics
@@ -95,10 +96,17 @@ class Meter:
         return timed(lambda: api.encode(self._picture, name, nbytes=nbytes, **settings))
 
     def _decode(self, data: bytes, job: Job) -> tuple[Picture, float]:
+        name, threads = self._entry.name, self._threads
+        decode = partial(limits.decode_like, data, self._picture, job.report, threads)
         try:
-            return timed(lambda: limits.decode_like(data, self._picture, job.report, self._threads))
+            if self._encoder is None:
+                return timed(decode)
+            decoded = decode()
         except CodecError as error:
-            raise BrokenFile(f"the {self._entry.name} file does not decode: {error}") from error
+            raise BrokenFile(f"the {name} file does not decode: {error}") from error
+        from codec.standard.decoders import run_decoder
+
+        return decoded, timed(partial(run_decoder, name, data, Job(threads=threads).workers))[1]
 
 
 def measure(

@@ -2,9 +2,9 @@
 
 import math
 import sys
-import time
 from collections.abc import Callable
 from functools import cache
+from time import perf_counter
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -17,9 +17,9 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     """The work's result and its least time. A run that compiled or imported is done again."""
     least = math.inf
     for _ in range(_RUNS):
-        before, start = _preparations(), time.perf_counter()
+        before, start = _preparations(), perf_counter()
         result = work()
-        least = min(least, time.perf_counter() - start)
+        least = min(least, perf_counter() - start)
         if _preparations() == before and least > _BRIEF:
             break
     return result, least
