@@ -1,0 +1,212 @@
+"""Every command of the window, once: its words, its keys, what it does and when it can."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from app.exports import Exports
+from app.imports import Imports
+from app.model.document import LEFT, Document, Notice
+from app.model.scene import Mode, Subject
+from app.model.wording import sentence
+from app.views import help as help_pages
+from app.views.parts import tooltip
+
+Key = QKeySequence.StandardKey
+
+_MODES = {
+    Mode.SIDE: ("&Side by Side", "S", "The two sides next to each other."),
+    Mode.WIPE: ("&Wipe", "W", "One picture, split by a line that you can drag."),
+    Mode.FLICKER: ("Flic&ker", "K", "The two sides in turn, in the same place."),
+    Mode.DIFF: ("&Difference", "D", "Where the sides differ, amplified. Black is no difference."),
+}
+
+
+class Actions(QObject):
+    def __init__(
+        self, window: QWidget, document: Document, imports: Imports, exports: Exports
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+        self._actions: dict[str, QAction] = {}
+        self._conditions: list[tuple[Callable[[bool], None], Callable[[], object]]] = []
+        self._add_opening(imports)
+        self._add_exporting(exports)
+        self._add_viewing()
+        self._add_coding()
+        self.add("shortcuts", "&Keyboard Shortcuts", self._list_shortcuts, "F1", always=True)
+        self.add("terms", "&Terms", partial(help_pages.show_terms, window), always=True)
+        self.add("about", "&About", partial(help_pages.show_about, window), always=True)
+        scene, rate = document.scene, document.rate
+        for signal in (document.opened, rate.changed, scene.changed, scene.rearranged):
+            signal.connect(self.refresh)
+        document.viewport.changed.connect(self.refresh)
+        document.planes.changed.connect(self.refresh)
+
+    def __getitem__(self, name: str) -> QAction:
+        return self._actions[name]
+
+    def __iter__(self) -> Iterator[QAction]:
+        return iter(self._actions.values())
+
+    def add(
+        self,
+        name: str,
+        text: str,
+        do: Callable[[], object] | None,
+        *keys: str | QKeySequence.StandardKey,
+        short: str = "",
+        tip: str = "",
+        when: Callable[[], object] = lambda: True,
+        on: Callable[[], object] | None = None,
+        always: bool = False,
+    ) -> QAction:
+        """It needs a picture unless `always`, and `when` too. With `on`, it shows a tick."""
+        action = self._actions[name] = QAction(text, self, checkable=on is not None)
+        action.setObjectName(f"{name}Action")
+        bound = (
+            QKeySequence.keyBindings(k) if isinstance(k, Key) else [QKeySequence(k)] for k in keys
+        )
+        action.setShortcuts(list({k.toString(): k for each in bound for k in each}.values()))
+        action.setIconText(short or text.replace("&", ""))
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(tooltip(f"{tip or action.iconText()} ({key})" if key else tip))
+        if do is not None:
+            action.triggered.connect(lambda: (do(), self.refresh()))
+        if not always:
+            self._conditions.append((action.setEnabled, lambda: self._document.source and when()))
+        if on is not None:
+            self._conditions.append((action.setChecked, on))
+        self._window.addAction(action)
+        return action
+
+    def refresh(self) -> None:
+        for apply, condition in self._conditions:
+            apply(bool(condition()))
+
+    def _add_opening(self, imports: Imports) -> None:
+        add, document = self.add, self._document
+        add("open", "&Open…", imports.ask_to_open, Key.Open, short="Open", always=True)
+        add("paste", "&Paste Picture", imports.paste, Key.Paste, always=True)
+        add("original", "&Give Original…", imports.ask_for_original, "Ctrl+G")
+        for name, text, step, key in (
+            ("next", "&Next in Folder", 1, "PgDown"),
+            ("previous", "Pre&vious in Folder", -1, "PgUp"),
+        ):
+            step_on = partial(document.open_neighbour, step)
+            add(name, text, step_on, key, when=lambda: document.source and document.source.path)
+        add(
+            "strip_profile",
+            "Strip Colour Pro&file",
+            lambda: document.reread(strip_profile=not document.reading.strip_profile),
+            tip="Leave the colour profile out of the view and of saved files.",
+            on=lambda: document.reading.strip_profile,
+            always=True,
+        )
+        add("notes", "No&tes on This Picture", self._show_notes, "N", when=lambda: document.notes)
+        add("quit", "&Quit", self._window.close, "Ctrl+Q", Key.Close, always=True)
+
+    def _add_exporting(self, exports: Exports) -> None:
+        add, document, left = self.add, self._document, self._document.sides[LEFT]
+
+        def coded() -> object:
+            return document.lead.rendition
+
+        def surveyed() -> object:
+            return document.survey.entrants
+
+        def save() -> None:
+            exports.save(document.lead)
+
+        tip = "Save exactly the bytes on view."
+        add("save", "&Save…", save, Key.Save, short="Save", tip=tip, when=coded)
+        save_left = partial(exports.save, left)
+        add("save_left", "Save &Left Side…", save_left, "Ctrl+Shift+S", when=lambda: left.rendition)
+        add("export_picture", "Export Decoded &Picture…", exports.picture, "Ctrl+E", when=coded)
+        add("export_view", "Export &View…", exports.view)
+        add("export_plot", "Export P&lot…", exports.plot, when=surveyed)
+        add("export_table", "Export &Table…", exports.table, when=surveyed)
+        add("copy_picture", "Copy Decoded &Picture", exports.copy_picture, Key.Copy, when=coded)
+        add("copy_view", "Copy &View", exports.copy_view, "Ctrl+Shift+C")
+        add("copy_plot", "Copy P&lot", exports.copy_plot, when=surveyed)
+        add("copy_table", "Copy &Table", exports.copy_table, when=lambda: document.survey.has_rows)
+
+    def _add_viewing(self) -> None:
+        add, document = self.add, self._document
+        scene, viewport = document.scene, document.viewport
+        for mode, (text, key, tip) in _MODES.items():
+            is_on = partial(lambda mode: scene.mode is mode, mode)
+            choose = partial(scene.set_mode, mode)
+            add(mode.name.lower(), text, choose, key, short=mode.value, tip=tip, on=is_on)
+        add(
+            "fit",
+            "&Fit",
+            viewport.fit,
+            "F",
+            "Ctrl+0",
+            tip="The whole picture.",
+            on=lambda: viewport.fitted,
+        )
+        add(
+            "actual",
+            "&Actual Pixels",
+            partial(viewport.zoom_to, 1),
+            *("1", "Ctrl+1"),
+            short="1:1",
+            tip="One pixel of the picture on each pixel of the screen.",
+            on=lambda: not viewport.fitted and viewport.view.scale == 1,
+        )
+        add("zoom_in", "Zoom &In", partial(viewport.zoom_step, 1), "+", "=", Key.ZoomIn, "Ctrl+=")
+        add("zoom_out", "Zoom &Out", partial(viewport.zoom_step, -1), "-", Key.ZoomOut)
+        add(
+            "bits_spent",
+            "Bits Spent on the Plane",
+            lambda: scene.inspect(
+                Subject.PLANE if scene.subject is Subject.PLANE_COST else Subject.PLANE_COST
+            ),
+            short="Bits spent",
+            tip="Show what each bit of this plane cost, in place of its residuals.",
+            when=lambda: document.planes.current and document.planes.current.spent,
+            on=lambda: scene.subject is Subject.PLANE_COST,
+        )
+        add("back", "&Back to the Pictures", self._go_back, "Esc", short="‹ Pictures", always=True)
+
+    def _add_coding(self) -> None:
+        add, document, rate = self.add, self._document, self._document.rate
+
+        def adjustable() -> bool:
+            return rate.is_adjustable
+
+        tip = "Sweep through the stream."
+        add(
+            "play",
+            "&Play",
+            rate.toggle_play,
+            "P",
+            tip=tip,
+            when=adjustable,
+            on=lambda: rate.is_playing,
+        )
+        add("more", "&More Bytes", partial(rate.step, 1), ".", when=adjustable)
+        add("fewer", "&Fewer Bytes", partial(rate.step, -1), ",", when=adjustable)
+        add("target", "&Target Size or PSNR…", None, "T", "Ctrl+T", when=adjustable)
+        add("left", "Choose the &Left Side…", None, "L")
+        add("right", "Choose the &Right Side…", None, "R")
+        add("swap", "&Swap Sides", document.swap_sides, "X")
+        add("cancel", "C&ancel Work", document.cancel, "Ctrl+.", short="Cancel", always=True)
+        add("resume", "R&esume Work", document.resume, "F5", short="Resume")
+
+    def _go_back(self) -> None:
+        if self._document.scene.is_inspecting:
+            self._document.scene.inspect(Subject.PICTURES)
+        else:
+            self._document.notify(None)
+
+    def _show_notes(self) -> None:
+        self._document.notify(Notice(" ".join(map(sentence, self._document.notes))))
+
+    def _list_shortcuts(self) -> None:
+        help_pages.show_shortcuts(self._window, self)

@@ -1,0 +1,65 @@
+"""`planescope view`: the window."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from app.commands import arguments
+from codec import catalog, files
+from codec.errors import CodecError
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "view",
+        help="open the viewer (the default)",
+        description="Open the viewer, or save a picture of it without a display.",
+    )
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="a picture, a stream or a folder"
+    )
+    parser.add_argument(
+        "--codec", metavar="C", help=f"the codec on the right (default: {catalog.DEFAULT_LOSSY})"
+    )
+    parser.add_argument("--left", metavar="C", help="a codec on the left, not the original")
+    parser.add_argument(
+        "--bpp", type=arguments.positive(float), metavar="R", help="start at R bits a pixel"
+    )
+    parser.add_argument("--original", type=Path, metavar="F", help="what FILE was made from")
+    parser.add_argument(
+        "--screenshot", type=Path, metavar="OUT.png", help="save a picture of the window and exit"
+    )
+    parser.add_argument(
+        "--size", type=_window_size, metavar="WxH", help="of the window (screenshot: 1366x768)"
+    )
+    parser.add_argument("--theme", choices=("light", "dark"), help="default: the system's")
+    arguments.add_force(parser)
+    arguments.add_reading_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from app import system
+
+    for name in filter(None, (args.codec, args.left)):
+        catalog.find(name)
+    if args.original and not args.file:
+        raise CodecError("--original needs the FILE that was made from it")
+    if args.screenshot:
+        if args.screenshot.suffix.lower() != ".png":
+            raise CodecError("a screenshot is a PNG file; end its name with .png")
+        inputs = filter(None, (args.file, args.original))
+        files.check_target(args.screenshot, overwrite=args.force, inputs=list(inputs))
+    system.prepare_qt(needs_display=not args.screenshot)
+
+    from app import launch
+
+    return launch.save_screenshot(args) if args.screenshot else launch.show_window(args)
+
+
+def _window_size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([1-7]?\d{3})[x×]([1-7]?\d{3})", text)
+    if match is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a window size such as 1366x768")
+    return int(match[1]), int(match[2])

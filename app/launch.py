@@ -1,0 +1,107 @@
+"""Start the window, or take a picture of it."""
+
+import argparse
+import signal
+import sys
+import threading
+from functools import partial
+
+from PySide6.QtCore import QEventLoop, Qt, QThread, QTimer
+from PySide6.QtWidgets import QApplication
+
+from app.commands import arguments
+from app.commands.console import warn
+from app.imports import png_bytes
+from app.model.choice import Choice
+from app.model.document import LEFT, RIGHT, Document
+from app.model.source import Reading
+from app.preferences import Preferences
+from app.window import USUAL_SIZE, Window
+from codec import files
+from codec.errors import CodecError
+
+#: A thread that wants the GIL gets it after this long; the usual 5 ms would add up in a frame.
+_SWITCH_SECONDS = 0.001
+_IDLE_POLL_MS = 20
+
+_windows: list[Window] = []  # kept for a caller that runs the event loop itself
+
+
+def application() -> QApplication:
+    """The process's QApplication, made if there is none yet."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    existing = QApplication.instance()
+    if isinstance(existing, QApplication):
+        return existing
+    made = QApplication(["planescope"])
+    made.setApplicationName("Planescope")
+    return made
+
+
+def show_window(args: argparse.Namespace) -> int:
+    app = application()
+    window = _window(args, Preferences.of_user())
+    _windows[:] = [*(other for other in _windows if other.isVisible()), window]
+    window.show()
+    if QThread.currentThread().loopLevel() > 0:
+        return 0
+    app.aboutToQuit.connect(window.close)
+    if threading.current_thread() is not threading.main_thread():
+        return app.exec()
+    usual = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's handler cannot end Qt's loop
+    try:
+        return app.exec()
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def save_screenshot(args: argparse.Namespace) -> int:
+    """Wait until all that is on view has been worked out. What the window refuses is an error."""
+    application()
+    window = _window(args, Preferences())
+    document = window.document
+    window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    window.resize(*(args.size or USUAL_SIZE))
+    window.show()
+    try:
+        wait_until_idle(document)
+        if document.failure or any(side.problem for side in document.sides):
+            raise CodecError(document.failure or max(side.problem for side in document.sides))
+        data = png_bytes(window.grab().toImage())
+    finally:
+        window.close()
+    for note in document.notes:
+        warn(note)
+    inputs = document.source.inputs if document.source else []
+    files.write_bytes(args.screenshot, data, overwrite=args.force, inputs=inputs)
+    return 0
+
+
+def wait_until_idle(document: Document) -> None:
+    """Run the event loop until the work is done, and the status bar has noticed."""
+    loop = QEventLoop()
+    while True:
+        QTimer.singleShot(_IDLE_POLL_MS, loop.quit)
+        loop.exec()
+        if document.workers.idle:
+            return
+
+
+def _window(args: argparse.Namespace, preferences: Preferences) -> Window:
+    window = Window(preferences, Reading(**arguments.reading_options(args)), args.theme or "")
+    if args.size:
+        window.resize(*args.size)
+    document = window.document
+    _set_sides(document, args)
+    if args.file is not None:
+        document.open(args.file, args.original, partial(_set_sides, document, args))
+    return window
+
+
+def _set_sides(document: Document, args: argparse.Namespace) -> None:
+    """Called again once the file is open, since a compressed one sets the sides itself."""
+    for index, name in ((LEFT, args.left), (RIGHT, args.codec)):
+        if name and document.sides[index].choice != Choice(name):
+            document.choose(index, Choice(name))
+    if args.bpp and args.bpp != document.rate.bpp:
+        document.rate.set_bpp(args.bpp)

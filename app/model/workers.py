@@ -1,0 +1,218 @@
+"""Work off the event loop: lanes on which the newest request wins and late results are dropped."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from enum import Enum, auto
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from codec import warmup
+from codec.container import Header
+from codec.entry import Entry
+from codec.errors import Cancelled, CodecError, memory_guard
+from codec.picture import Picture
+
+Result = TypeVar("Result")
+
+_YIELD_SECONDS = 0.02
+_REPORT_MS = 200  # work that is over sooner is never mentioned
+
+
+class Priority(Enum):
+    URGENT = auto()  # the user waits for it, so background work pauses meanwhile
+    NORMAL = auto()
+    BACKGROUND = auto()  # also pauses while the slider moves
+
+
+class Task:
+    """One piece of work, as its thread sees it. With a label, it shows in the status bar."""
+
+    def __init__(self, lane: "Lane", label: str) -> None:
+        self.label = label
+        self.fraction: float | None = None
+        self.cancelled = False
+        self._lane = lane
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def progress(self, fraction: float) -> None:
+        """The callback for codecs: the place where work is cancelled, or gives way."""
+        self.fraction = fraction
+        self.give_way()
+
+    def give_way(self) -> None:
+        while self._lane.must_wait and not self.cancelled:
+            time.sleep(_YIELD_SECONDS)
+        self.check()
+
+    def prepare(self, entry: Entry, use: warmup.Use, kind: Picture | Header) -> None:
+        """On a first run, wait for the codec's kernels to be compiled, and say so."""
+        label = self.label
+
+        def waiting() -> None:
+            self.label, self.fraction = f"Compiling {entry.title} for this computer, once", None
+            self.check()
+
+        warmup.ensure(entry, use, kind.depth, waiting)
+        self.label = label
+
+    def deliver(self, callback: Callable[..., object], *values: Any) -> None:
+        """Call back on the event loop, unless the task has been cancelled by then."""
+        self._lane.workers.post(lambda: self.cancelled or callback(*values))
+
+
+class Lane:
+    """A thread that runs one task at a time."""
+
+    def __init__(self, workers: "Workers", priority: Priority) -> None:
+        self.workers, self.priority = workers, priority
+        self.tasks: list[Task] = []
+        self._thread = ThreadPoolExecutor(1, "lane")
+        self._started: Task | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def must_wait(self) -> bool:
+        return self.priority is Priority.BACKGROUND and self.workers.hurried
+
+    def submit(
+        self,
+        work: Callable[[Task], Result],
+        done: Callable[[Result], object] | None = None,
+        label: str = "",
+        *,
+        failed: Callable[[str], object] | None = None,
+        interrupt: bool = True,
+    ) -> None:
+        """Replace what waits. Without `interrupt`, a task under way still gives its result."""
+        with self._lock:
+            for older in self.tasks:
+                older.cancelled |= interrupt or older is not self._started
+        self.queue(work, done, label, failed)
+
+    def queue(
+        self,
+        work: Callable[[Task], Result],
+        done: Callable[[Result], object] | None = None,
+        label: str = "",
+        failed: Callable[[str], object] | None = None,
+    ) -> None:
+        """Add work that replaces nothing, such as writing a file."""
+        if self.workers.closed:
+            return
+        task = Task(self, label)
+        self.tasks = [*self.tasks, task]
+        self._thread.submit(self._run, task, work, done, failed or self.workers.failed.emit)
+        if label:
+            self.workers.watch()
+
+    def cancel(self) -> None:
+        for task in self.tasks:
+            task.cancelled = True
+
+    def skip_to_newest(self) -> None:
+        for task in self.tasks[:-1]:
+            task.cancelled = True
+
+    def join(self) -> None:
+        self._thread.shutdown(cancel_futures=True)
+
+    def _run(
+        self,
+        task: Task,
+        work: Callable[[Task], Result],
+        done: Callable[[Result], object] | None,
+        failed: Callable[[str], object],
+    ) -> None:
+        try:
+            task.give_way()
+            with self._lock:
+                task.check()
+                self._started = task
+            with memory_guard("finish"):
+                result = work(task)
+            if done is not None:
+                task.deliver(done, result)
+        except Cancelled:
+            pass
+        except CodecError as error:
+            task.deliver(failed, str(error))
+        except Exception as error:
+            if not task.cancelled:
+                logging.getLogger(__name__).debug("a task failed", exc_info=True)
+            task.deliver(failed, f"internal error: {error!r}; please report it")
+        self.workers.post(partial(self._forget, task))
+
+    def _forget(self, task: Task) -> None:
+        self.tasks = [other for other in self.tasks if other is not task]
+
+
+class Workers(QObject):
+    """All the lanes of one window."""
+
+    progressed = Signal()  # now and then while there is labelled work, and once after it
+    failed = Signal(str)
+    closing = Signal()
+    _posted = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.scrubbing = False
+        self.closed = False
+        self._lanes: list[Lane] = []
+        self._reporter = QTimer(self, interval=_REPORT_MS)
+        self._reporter.timeout.connect(self._report)
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def lane(self, priority: Priority = Priority.NORMAL) -> Lane:
+        self._lanes.append(Lane(self, priority))
+        return self._lanes[-1]
+
+    @property
+    def idle(self) -> bool:
+        working = any(lane.tasks for lane in self._lanes)
+        return not (working or self.scrubbing or self._reporter.isActive())
+
+    @property
+    def hurried(self) -> bool:
+        urgent = (lane for lane in self._lanes if lane.priority is Priority.URGENT)
+        return self.scrubbing or any(lane.tasks for lane in urgent)
+
+    def foremost(self) -> Task | None:
+        """The task that the status bar should speak of."""
+        lanes = sorted(self._lanes, key=lambda lane: lane.priority.value)
+        tasks = (task for lane in lanes for task in lane.tasks)
+        return next((task for task in tasks if task.label and not task.cancelled), None)
+
+    def watch(self) -> None:
+        if not self._reporter.isActive():
+            self._reporter.start()
+
+    def post(self, callback: Callable[[], object]) -> None:
+        if not self.closed:
+            self._posted.emit(callback)
+
+    def close(self) -> None:
+        """Cancel everything, and wait for the threads to notice."""
+        self.closed = True
+        for lane in self._lanes:
+            lane.cancel()
+        self.closing.emit()
+        for lane in self._lanes:
+            lane.join()
+
+    def _report(self) -> None:
+        if self.foremost() is None:
+            self._reporter.stop()
+        self.progressed.emit()
+
+    def _call(self, callback: Callable[[], object]) -> None:
+        if not self.closed:
+            callback()

@@ -1,0 +1,1 @@
+"""The window's panels. Each observes the document, and none calls another."""

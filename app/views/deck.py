@@ -1,0 +1,67 @@
+"""A dock that holds one page or a few, with their tabs and controls in its one-line title bar."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QSizePolicy, QStackedWidget, QTabBar, QWidget
+
+from app.views.parts import explained, flat_button, holder, row, tooltip
+
+
+class Page(QWidget):
+    """A panel. Work for it is done only while it is on view."""
+
+    def __init__(self, title: str, help_text: str, height_share: float = 0.0) -> None:
+        super().__init__()
+        self.title, self.help_text = title, help_text
+        self.height_share = height_share  # of the window, at the least, to be of use
+        self.controls = QWidget()
+
+    def set_on_view(self, on_view: bool) -> None:
+        raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.set_on_view(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.set_on_view(False)
+
+
+class Deck(QDockWidget):
+    turned = Signal()
+
+    def __init__(self, name: str, *pages: Page) -> None:
+        super().__init__(pages[0].title)
+        self.setObjectName(name)
+        self.pages = pages
+        self._tabs = explained(QTabBar(expanding=False, usesScrollButtons=False), "Panels")
+        self._stack = QStackedWidget()
+        for page in pages:
+            self._tabs.setTabToolTip(self._tabs.addTab(page.title), tooltip(page.help_text))
+            self._stack.addWidget(page)
+        self._tabs.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self._tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus if pages[1:] else Qt.FocusPolicy.NoFocus)
+        close = flat_button("×", "Close the panel", "Close; the View menu brings it back.")
+        close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        close.clicked.connect(self.close)
+        bar = row(self._tabs, *(page.controls for page in pages), close, margins=(2, 1), spacing=2)
+        for page in pages:
+            bar.setStretchFactor(page.controls, 1)
+        self.setTitleBarWidget(holder(bar))
+        self.setWidget(self._stack)
+        self._tabs.currentChanged.connect(self._turn)
+        self._turn(0)
+
+    @property
+    def page(self) -> Page:
+        return self.pages[self._tabs.currentIndex()]
+
+    def turn_to(self, page: Page) -> None:
+        self.show()
+        self.raise_()
+        self._tabs.setCurrentIndex(self.pages.index(page))
+
+    def _turn(self, index: int) -> None:
+        self._stack.setCurrentIndex(index)
+        for page in self.pages:
+            page.controls.setVisible(page is self.pages[index])
+        self.turned.emit()

@@ -1,0 +1,97 @@
+"""Where the panels stand around the pictures. The layout is remembered, and can be reset."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QMainWindow
+
+from app.actions import Actions
+from app.model.document import Document
+from app.preferences import Preferences
+from app.views.bit_planes import BitPlanesPage
+from app.views.costs import CostsPage
+from app.views.deck import Deck, Page
+from app.views.estimativness import EstimativnessPage
+from app.views.inside_stream import InsideStreamPage
+from app.views.quality import QualityPage
+from app.views.table import TablePage
+
+_LAYOUT_VERSION = 1
+_Area, _Along = Qt.DockWidgetArea, Qt.Orientation
+
+
+class Docks(QObject):
+    """The panels stay away until there is a picture."""
+
+    def __init__(
+        self, window: QMainWindow, document: Document, actions: Actions, preferences: Preferences
+    ) -> None:
+        super().__init__(window)
+        self._window, self._preferences = window, preferences
+        self._quality = Deck("qualityDock", QualityPage(document))
+        self._probe = Deck("probeDock", EstimativnessPage(document), CostsPage(document))
+        pages = (BitPlanesPage(document, actions), InsideStreamPage(document), TablePage(document))
+        self._bits = Deck("bitsDock", *pages)
+        self._decks = (self._quality, self._probe, self._bits)
+        self._is_laid_out = False
+        self._usual_height = 0  # of the bottom dock, while a taller page has raised it
+        window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+        window.setDockOptions(QMainWindow.DockOption.AnimatedDocks)
+        self._place()
+        for deck in self._decks:
+            deck.hide()
+        self._bits.turned.connect(self._make_room)
+        self.action_names: list[str] = []
+        for deck in self._decks:
+            for page in deck.pages:
+                name, key = type(page).__name__, f"Alt+{len(self.action_names) + 1}"
+                actions.add(name, page.title, partial(self._turn_to, deck, page), key)
+                self.action_names.append(name)
+        actions.add("panels", "&Hide or Show All Panels", self._toggle_all, "H")
+        actions.add("reset_layout", "&Reset Layout", self.reset)
+
+    def lay_out(self) -> None:
+        if not self._is_laid_out:
+            self._is_laid_out = True
+            self.reset()
+            self._window.restoreState(self._preferences.state("layout"), _LAYOUT_VERSION)
+
+    def remember(self) -> None:
+        if self._is_laid_out:
+            self._preferences.remember("layout", self._window.saveState(_LAYOUT_VERSION))
+
+    def reset(self) -> None:
+        window, line = self._window, self._window.fontMetrics().height()
+        self._place()
+        for deck in self._decks:
+            deck.turn_to(deck.pages[0])
+        self._usual_height = 0
+        width, height = window.width(), window.height()
+        window.resizeDocks([self._quality], [max(20 * line, width // 5)], _Along.Horizontal)
+        window.resizeDocks(
+            [self._quality, self._probe], [height // 2, height * 4 // 9], _Along.Vertical
+        )
+        window.resizeDocks([self._bits], [round(0.18 * height)], _Along.Vertical)
+
+    def _place(self) -> None:
+        for deck in self._decks:
+            area = _Area.BottomDockWidgetArea if deck is self._bits else _Area.RightDockWidgetArea
+            deck.setFloating(False)
+            self._window.addDockWidget(area, deck)
+
+    def _turn_to(self, deck: Deck, page: Page) -> None:
+        deck.turn_to(page)
+        page.setFocus()
+
+    def _toggle_all(self) -> None:
+        shown = any(deck.isVisible() for deck in self._decks)
+        for deck in self._decks:
+            deck.setVisible(not shown)
+
+    def _make_room(self) -> None:
+        deck = self._bits
+        usual = self._usual_height or deck.height()
+        needed = round(deck.page.height_share * self._window.height())
+        if deck.isVisible() and (needed > usual or self._usual_height):
+            self._usual_height = usual if needed > usual else 0
+            self._window.resizeDocks([deck], [max(needed, usual)], _Along.Vertical)

@@ -1,0 +1,89 @@
+"""Open and Save, the codec of each side, the way to compare them, and the zoom."""
+
+from PySide6.QtWidgets import QFrame, QToolBar, QWidget
+
+from app.actions import Actions
+from app.model.choice import FILE, ORIGINAL, Choice
+from app.model.document import LEFT, RIGHT, Document
+from app.model.scene import GAINS, Mode
+from app.views.codec_menu import OptionsMenu, codec_groups
+from app.views.parts import TOOLTIP, button, combo, holder, label, menu_button, row, tooltip
+
+
+class ToolBar(QToolBar):
+    def __init__(self, document: Document, actions: Actions) -> None:
+        super().__init__("Toolbar", movable=False)
+        self.setObjectName("toolBar")
+        self.toggleViewAction().setVisible(False)
+        self._scene = scene = document.scene
+        self._gain = combo("Amplification", "How much the difference is amplified.")
+        self._gain.addItems([f"× {gain}" for gain in GAINS])
+        self._gain.activated.connect(lambda index: scene.set_gain(GAINS[index]))
+        self._back = button(actions["back"])
+        choosers = (SideChooser(document, LEFT), SideChooser(document, RIGHT))
+        modes = _segments(*(button(actions[mode.name.lower()]) for mode in Mode))
+        zooms = _segments(button(actions["fit"]), button(actions["actual"]))
+        files = (button(actions["open"]), button(actions["save"]))
+        self.addWidget(holder(row(*files, *choosers, None, self._back, self._gain, modes, zooms)))
+        for name, chooser in zip(("left", "right"), choosers, strict=True):
+            actions[name].triggered.connect(chooser.codecs.showPopup)
+        scene.rearranged.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        self._gain.setVisible(self._scene.mode is Mode.DIFF)
+        self._gain.setCurrentIndex(GAINS.index(self._scene.gain))
+        self._back.setVisible(self._scene.is_inspecting)
+
+
+class SideChooser(QWidget):
+    def __init__(self, document: Document, index: int) -> None:
+        super().__init__()
+        self._document, self._side = document, document.sides[index]
+        name = "Left" if index == LEFT else "Right"
+        self.codecs = combo(f"{name} side", f"What the {name.lower()} pane shows.")
+        self.codecs.setObjectName(f"{name.lower()}Codec")
+        self.codecs.activated.connect(lambda: self._choose(index))
+        menu = OptionsMenu(self, document, index)
+        self._options = menu_button("Options", "The settings of this side's codec.", menu)
+        self._options.setObjectName(f"{name.lower()}Options")
+        layout = row(label(name, muted=True), self.codecs, self._options, spacing=4)
+        layout.setContentsMargins(8, 0, 0, 0)
+        self.setLayout(layout)
+        document.opened.connect(self._fill)
+        self._side.recoded.connect(self._follow)
+        self._fill()
+
+    def _choose(self, index: int) -> None:
+        if self.codecs.currentData() != self._side.choice.name:
+            self._document.choose(index, Choice(self.codecs.currentData()))
+
+    def _fill(self) -> None:
+        source, codecs = self._document.source, self.codecs
+        codecs.clear()
+        codecs.addItem(
+            "Whole file" if source and not source.has_original else "Original", ORIGINAL.name
+        )
+        if source and source.is_compressed:
+            codecs.addItem("This file", FILE.name)
+        for title, entries in codec_groups():
+            codecs.insertSeparator(codecs.count())
+            for entry in entries:
+                codecs.addItem(entry.title, entry.name)
+                codecs.setItemData(
+                    codecs.count() - 1, tooltip(f"{title}. {entry.summary}"), TOOLTIP
+                )
+        self._follow()
+
+    def _follow(self) -> None:
+        choice = self._side.choice
+        self.codecs.setCurrentIndex(self.codecs.findData(choice.name))
+        options = choice.entry.options if choice.is_codec else ()
+        self._options.setVisible(any(option.choices for option in options))
+
+
+def _segments(*buttons: QWidget) -> QFrame:
+    frame = QFrame()
+    frame.setObjectName("segments")
+    frame.setLayout(row(*buttons, margins=(1, 1), spacing=0))
+    return frame

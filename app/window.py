@@ -1,0 +1,73 @@
+"""The window: it puts the parts together, and has no behaviour of its own."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QMainWindow
+
+from app.actions import Actions
+from app.exports import Exports
+from app.imports import Imports
+from app.model.document import Document
+from app.model.source import Reading
+from app.preferences import Preferences
+from app.theme import Theme
+from app.views.banner import Banner
+from app.views.docks import Docks
+from app.views.menu_bar import MenuBar
+from app.views.parts import column, holder
+from app.views.rate_bar import RateBar
+from app.views.stage import Stage
+from app.views.status_bar import StatusBar
+from app.views.tool_bar import ToolBar
+from app.views.welcome import Welcome, application_icon
+
+USUAL_SIZE = (1366, 768)
+
+
+class Window(QMainWindow):
+    def __init__(self, preferences: Preferences, reading: Reading, theme: str = "") -> None:
+        super().__init__()
+        self.setWindowTitle("Planescope")
+        self.setWindowIcon(application_icon())
+        self._preferences = preferences
+        look = Theme(self, theme or preferences.text("theme", "system"))
+        self.document = document = Document(self, reading)
+        stage = Stage(document)
+        exports = Exports(stage, document)
+        actions = Actions(self, document, Imports(self, document, preferences), exports)
+
+        self._tool_bar = ToolBar(document, actions)
+        self._welcome, self._rate_bar = Welcome(document, actions), RateBar(document, actions)
+        self._workplace = holder(column(stage, self._rate_bar))
+        self.addToolBar(self._tool_bar)
+        centre = column(Banner(document, actions), self._welcome, self._workplace)
+        centre.setStretchFactor(self._welcome, 1)
+        self.setCentralWidget(holder(centre))
+        self._docks = Docks(self, document, actions, preferences)
+        self.setMenuBar(MenuBar(document, actions, exports, self._docks, look, preferences))
+        self.setStatusBar(StatusBar(document, actions))
+
+        self._tool_bar.hide()
+        self._workplace.hide()
+        self._welcome.setFocus()
+        actions.refresh()
+        if not self.restoreGeometry(preferences.state("geometry")):
+            self.resize(self.screen().availableSize().boundedTo(QSize(*USUAL_SIZE)))
+        document.opened.connect(self._show_picture)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._preferences.remember("geometry", self.saveGeometry())
+        self._docks.remember()
+        self.hide()
+        self.document.workers.close()
+        super().closeEvent(event)
+
+    def _show_picture(self) -> None:
+        assert self.document.source is not None
+        self.setWindowTitle(f"{self.document.source.name} – Planescope")
+        if not self._welcome.isHidden():
+            self._welcome.hide()
+            self._workplace.show()
+            self._tool_bar.show()
+            self._docks.lay_out()
+            self._rate_bar.slider.setFocus()

@@ -1,0 +1,160 @@
+"""Compile a codec's kernels in a child process, so that the caller stays responsive.
+
+Compiling holds the GIL. The child runs the codec on a tiny picture, which leaves the machine code
+in the cache, and a marker beside it says so to later runs. Only what one use needs is compiled.
+"""
+
+import atexit
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from enum import Enum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from codec import api, cache, catalog
+from codec.entry import Entry, Family
+from codec.job import Job
+from codec.picture import Picture, dtype_for
+from codec.progressive import REDUCTIONS, Progressive, stream_insight
+
+_POLL_SECONDS = 0.05
+
+
+class Use(Enum):
+    FILES = "files"  # encode and decode
+    SCRUBBING = "scrubbing"  # encode, parse and render an embedded stream
+    CURVE = "curve"  # estimate its PSNR
+    INSIGHT = "insight"  # look inside a stream, or analyse bit planes
+
+
+class _Need(NamedTuple):
+    """Kernels may be compiled apart for each type of sample."""
+
+    entry: Entry
+    use: Use
+    depth: int
+
+    @property
+    def marker(self) -> Path | None:
+        folder = cache.folder_for(self.entry.module)
+        name = f"{self.entry.name}-{self.use.value}-{dtype_for(self.depth)}.ready"
+        return folder and folder / name
+
+
+_met: set[_Need] = set()
+_turns: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+_children: dict[str, subprocess.Popen[bytes]] = {}
+
+
+def ensure(entry: Entry, use: Use, depth: int, waiting: Callable[[], object]) -> None:
+    """Return once the kernels are compiled.
+
+    Until then `waiting` is called often, and may raise `Cancelled`; the child then works on, for
+    the next caller. With no folder to share, the kernels are compiled in this thread.
+    """
+    need = _Need(entry, use, depth)
+    marker = need.marker
+    if entry.family is Family.STANDARD or need in _met or (marker and marker.exists()):
+        return
+    turn = _turns[entry.module]  # two children would compile the same kernels twice
+    waiting()
+    while not turn.acquire(timeout=_POLL_SECONDS):
+        waiting()
+    try:
+        _wait_for_child(entry.module, waiting)
+        if marker and not marker.exists():
+            words = (entry.name, use.value, str(depth))
+            _children[entry.module] = start_python("codec.warmup", *words)
+            _wait_for_child(entry.module, waiting)
+        if not (marker and marker.exists()):
+            _exercise(need)
+        _met.add(need)
+    finally:
+        turn.release()
+
+
+def start_python(module: str, *words: str, pipes: bool = False) -> subprocess.Popen[bytes]:
+    """Run one of our modules in a quiet child that imports from exactly where we do."""
+    home = Path(__file__).resolve().parent.parent
+    channel = subprocess.PIPE if pipes else subprocess.DEVNULL
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module, *words],
+        stdin=channel,
+        stdout=channel,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join([*filter(None, sys.path), str(home)])},
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def _wait_for_child(module: str, waiting: Callable[[], object]) -> None:
+    child = _children.get(module)
+    while child is not None and child.poll() is None:
+        waiting()
+        time.sleep(_POLL_SECONDS)
+
+
+@atexit.register
+def _stop_children() -> None:
+    for child in _children.values():
+        child.kill()
+        child.wait()
+
+
+def _exercise(need: _Need) -> None:
+    for channels in (1, 3):
+        _exercise_on(_specimen(channels, need.depth), need)
+
+
+def _exercise_on(picture: Picture, need: _Need) -> None:
+    name = need.entry.name
+    if need.use is Use.FILES:
+        api.decode(api.encode(picture, name))
+    elif need.entry.family is Family.LOSSLESS:
+        backend: Any = need.entry.backend()
+        analysis = backend.analyse(picture, name, Job(), **need.entry.settings({}))
+        for component, planes in enumerate(analysis.depths):
+            for bit in range(planes):
+                analysis.report(component, bit, Job())
+    else:
+        _exercise_stream(Progressive(api.encode(picture, name)), picture, need.use)
+
+
+def _exercise_stream(stream: Progressive, picture: Picture, use: Use) -> None:
+    half = (stream.min_bytes + stream.max_bytes) // 2
+    if use is Use.CURVE:
+        stream.estimate_psnr(picture, [half, stream.max_bytes])
+    elif use is Use.INSIGHT:
+        stream_insight(stream, half)
+    else:
+        stream.render(half)
+        for reduce in REDUCTIONS:
+            stream.render(half, region=(16, 16, 33, 21), reduce=reduce, draft=True)
+
+
+def _specimen(channels: int, depth: int) -> Picture:
+    """A ramp with some noise: its planes range from smooth to random."""
+    y, x = np.mgrid[:56, :72]
+    values = (x + y)[..., None] / 140 + np.random.default_rng(0).random((56, 72, channels)) / 16
+    return Picture(np.rint(values * (2**depth - 1)).astype(dtype_for(depth)), depth)
+
+
+def _main(name: str, use: str, depth: str) -> None:
+    need = _Need(catalog.find(name), Use(use), int(depth))
+    _exercise(need)
+    if marker := need.marker:
+        with suppress(OSError):
+            marker.parent.mkdir(exist_ok=True)
+            marker.touch()
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])
