@@ -48,6 +48,7 @@ class Analysis:
         for stage in down_to_chosen:
             estimativness.update(zip(stage.cells, stage.estimativness, strict=True))
         dropped = [set(a.cells).difference(b.cells).pop() for a, b in pairwise(down_to_chosen)]
+        ks, sizes = coded.gap_counts.curve()
         job.report(1)
         return PlaneReport(
             component=component,
@@ -62,7 +63,7 @@ class Analysis:
             estimativness=tuple(estimativness.values()),
             drop_order=tuple(dropped),
             cost_curve=tuple((len(s.cells), s.nbytes) for s in descent if self.switchable),
-            k_curve=tuple(coded.gap_counts.curve()),
+            k_curve=tuple(zip(ks.tolist(), sizes.tolist(), strict=True)),
             k=coded.k,
         )
 

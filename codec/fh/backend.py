@@ -5,12 +5,11 @@ from typing import Any
 
 from codec.container import Header
 from codec.fh.analysis import Analysis
-from codec.fh.bands import sized_for
+from codec.fh.bands import for_each_plane, sized_for
 from codec.fh.choice import by_channel, choose_layout
 from codec.fh.components import merge, split
 from codec.fh.decoder import restore
 from codec.fh.encoder import PlaneEncoder
-from codec.fh.layout import Plane
 from codec.fh.method import Method, unpack_options
 from codec.fh.section import check_plane_size
 from codec.fh.stream import pack_stream, unpack_stream
@@ -25,10 +24,10 @@ def encode(picture: Picture, name: str, job: Job, **options: Any) -> tuple[bytes
     layout = choose_layout(picture, method, job.part(0, 0.07))
     samples = split(by_channel(picture), layout, job.part(0.07, 0.1))
 
-    def encode_plane(plane: Plane) -> bytes:
-        return PlaneEncoder(samples, layout, plane, method).encode(Job())
+    def encode_plane(index: int, part: Job) -> bytes:
+        return PlaneEncoder(samples, layout, layout.planes[index], method).encode(part)
 
-    planes = job.part(0.1, 1).map(encode_plane, layout.planes)
+    planes = for_each_plane(encode_plane, len(layout.planes), job.part(0.1, 1))
     return pack_stream(method, layout, picture.palette, planes)
 
 

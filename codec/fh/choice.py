@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from codec.container import CRC_BYTES
 from codec.errors import CodecError
 from codec.fh.bands import bands
 from codec.fh.colours import MAX_COLOURS, used_colours, used_values
@@ -34,7 +35,8 @@ def choose_layout(picture: Picture, method: Method, job: Job) -> Layout:
             PlaneEncoder(samples, layout, plane, method).trial(pixels.size / sample.size)
             for plane in layout.planes
         )
-        return planes + len(pack_layout(layout, picture.palette)[1])
+        framing = (1 + CRC_BYTES) * len(layout.planes)
+        return planes + framing + len(pack_layout(layout, picture.palette)[1])
 
     sizes = job.part(0.5, 1).map(estimated_bytes, layouts)
     return layouts[sizes.index(min(sizes))]
@@ -70,17 +72,17 @@ def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[La
 
 
 def _with_ranks(plain: Layout, used: Array) -> Iterator[Layout]:
-    """The layout with sparse channels replaced by the rank of each value among those in use.
+    """The plain layout, and one with sparse channels as the rank of each value among those used.
 
-    Alpha is ranked whenever it is sparse. Red, green and blue are tried both ways, and share one
-    set of values, so that the differences of their ranks stay small.
+    Red, green and blue share one set of values, so that the differences of their ranks stay small.
     """
+    yield plain
     colours = 1 if plain.channels < 3 else 3
+    shared = _ranks_if_sparse(np.logical_or.reduce(used[:colours]), plain.depth)
     alpha = tuple(_ranks_if_sparse(values, plain.depth) for values in used[colours:])
-    yield replace(plain, components=plain.components[:colours] + alpha)
-    shared = _ranks_if_sparse(used[:colours].any(0), plain.depth)
-    if shared.table is not None:
-        yield replace(plain, components=(shared,) * colours + alpha)
+    with_ranks = replace(plain, components=(shared,) * colours + alpha)
+    if not with_ranks.is_plain:
+        yield with_ranks
 
 
 def _ranks_if_sparse(used: Array, depth: int) -> Component:
@@ -103,7 +105,7 @@ def _with_differences(layout: Layout, pixels: Array, job: Job) -> Layout:
         green, *others = (ranked(pixels[rows, :, c], ranks).astype(np.int32) for c in (1, 0, 2))
         return [(d.min(), d.max()) for d in (other - green for other in others)]
 
-    found = np.array(job.map(extremes, bands(*pixels.shape[:2])))
+    found = np.array(job.map(extremes, bands(pixels.shape)))
     parts = list(layout.components)
     for index in (1, 2):
         low, high = min(0, int(found[:, index - 1].min())), int(found[:, index - 1].max())

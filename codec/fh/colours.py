@@ -16,7 +16,7 @@ class ColourSet:
 
     def __init__(self, channels: int, limit: int) -> None:
         self._colours = np.empty((limit, channels), np.uint16)
-        self._slots = np.full((4 << limit.bit_length(), 2), -1, np.int64)  # key, number
+        self._slots = np.full((2 << (limit - 1).bit_length(), 2), -1, np.int64)  # key, number
         self._count = 0
 
     @property
@@ -56,7 +56,7 @@ def used_colours(pixels: Array, limit: int, job: Job) -> tuple[Array, Array] | N
     """The colours of (H, W, channels) pixels and their counts, or None if over `limit`."""
     seen = ColourSet(pixels.shape[2], limit)
     counts = np.zeros(limit, np.int64)
-    for rows in bands(*pixels.shape[:2]):
+    for rows in bands(pixels.shape):
         numbers = seen.numbers(pixels[rows])
         if numbers is None:
             return None
@@ -72,7 +72,7 @@ def used_values(pixels: Array, depth: int, job: Job) -> Array:
     def mark(rows: slice) -> None:
         _mark(np.array(pixels[rows], np.uint16, order="C").reshape(-1, len(used)), used)
 
-    job.map(mark, bands(*pixels.shape[:2], 2**19))
+    job.map(mark, bands(pixels.shape, 2**19))
     return used
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from codec.errors import CodecError
 from codec.fh.bands import bands
 from codec.fh.colours import PaletteIndex
 from codec.fh.layout import CHANNEL_ORDER, Component, Layout
@@ -18,7 +19,10 @@ def split(pixels: Array, layout: Layout, job: Job) -> Array:
         index = PaletteIndex(layout.palette)
 
         def fill(rows: slice) -> None:
-            samples[0, rows] = index.find(pixels[rows])
+            places = index.find(pixels[rows])
+            if places is None:  # only if the caller's array is written to meanwhile
+                raise CodecError("the picture changed while it was being coded")
+            samples[0, rows] = places
     else:
         ranks = [rank_table(part.table) for part in layout.components]
 
@@ -30,7 +34,7 @@ def split(pixels: Array, layout: Layout, job: Job) -> Array:
                     own -= samples[0, rows]
                     own += part.zero
 
-    job.map(fill, bands(*pixels.shape[:2], 2**18))
+    job.map(fill, bands(pixels.shape, 2**18))
     return samples
 
 
@@ -60,7 +64,7 @@ def merge(samples: Array, layout: Layout, missing: Sequence[int], job: Job) -> A
         def fill(rows: slice) -> None:
             _merge_channels(samples[:, rows], layout, missing, pixels[rows])
 
-    job.map(fill, bands(*pixels.shape[:2], 2**18))
+    job.map(fill, bands(pixels.shape, 2**18))
     return pixels
 
 
@@ -73,7 +77,7 @@ def _merge_channels(samples: Array, layout: Layout, missing: Sequence[int], pixe
         if index == 0:
             values = leader
         elif unknown and is_alpha:
-            values = _stretched(values, part.depth, unknown)
+            values = _stretched(values, part, unknown)
         elif unknown:
             grey = _as_grey(part, pixels[:, :, 1])
             values = _towards(grey, values.astype(np.int32), unknown)
@@ -102,12 +106,12 @@ def _towards(grey: Array | int, low: Array, unknown: int) -> Array:
     return nearest + ((nearest - grey) // 2).clip(1 - half, half - 1)
 
 
-def _stretched(alpha: Array, depth: int, unknown: int) -> Array:
+def _stretched(alpha: Array, part: Component, unknown: int) -> Array:
     """Keeps transparent pixels transparent and opaque ones opaque; with no plane, all are."""
-    peak = (1 << depth) - 1
-    if unknown == depth:
-        return np.full_like(alpha, peak)
-    return (alpha >> unknown).astype(np.int64) * peak // (peak >> unknown)
+    top = (1 << part.depth if part.table is None else len(part.table)) - 1
+    if top >> unknown == 0:
+        return np.full_like(alpha, top)
+    return (alpha >> unknown).astype(np.int64) * top // (top >> unknown)
 
 
 def _averaged(palette: Array, unknown: int) -> Array:

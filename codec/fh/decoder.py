@@ -10,7 +10,7 @@ import numpy as np
 
 from codec.errors import CodecError
 from codec.fh import scan
-from codec.fh.bands import bands
+from codec.fh.bands import bands, for_each_plane
 from codec.fh.layout import Layout, Plane
 from codec.fh.probes import REACH, Probe, is_to_the_left
 from codec.fh.section import NO_PREDICTOR, Predictor, Section, Storage
@@ -42,18 +42,19 @@ def restore(stored: list[Section], layout: Layout, height: int, width: int, job:
     samples = np.zeros((len(layout.components), height, width), np.uint16)
     frontier = _Frontier(len(stored))
 
-    def restore_plane(index: int) -> None:
+    def restore_plane(index: int, part: Job) -> None:
         try:
             decoder = _PlaneDecoder(samples, layout, layout.planes[index], stored[index])
-            for rows in bands(height, width, 2**18):
+            for rows in bands((height, width), 2**18):
                 if index:
                     frontier.wait_for(index - 1, min(rows.stop + REACH, height))
                 decoder.restore(rows)
                 frontier.advance(index, rows.stop)
+                part.report(rows.stop / height)
         finally:  # after an error too, or the planes below would wait for ever
             frontier.advance(index, height)
 
-    job.map(restore_plane, range(len(stored)))
+    for_each_plane(restore_plane, len(stored), job)
     return samples
 
 

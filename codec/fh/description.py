@@ -92,7 +92,7 @@ def _unpack_component(data: bytes, offset: int, columns: int, depth: int) -> tup
 
 def _pack_table(table: Array, depth: int) -> bytes:
     """Neighbouring entries are alike, and so are channels: only the steps are deflated."""
-    steps = np.diff(table.T.astype(np.int64), prepend=0)
+    steps: Array = np.diff(table.T.astype(np.int64), prepend=0)
     if len(steps) >= 3:
         steps[[0, 2]] -= steps[1]
     steps &= (1 << depth) - 1

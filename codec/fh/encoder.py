@@ -29,6 +29,8 @@ from codec.picture import Array
 _PASS_PIXELS = 2**23
 #: A sample is too small to fill the table of more cells.
 _TRIAL_CELLS = 10
+#: Eight tables for so many cells still fit the fastest cache.
+_FEW_CELLS = 10
 _UNWATCHED = Job()
 
 
@@ -44,7 +46,7 @@ class PlaneEncoder:
     def __init__(self, samples: Array, layout: Layout, plane: Plane, method: Method) -> None:
         self._samples, self._layout, self._plane, self._method = samples, layout, plane, method
         self._pixel_count = samples[0].size
-        self._passes = bands(*samples.shape[1:], _PASS_PIXELS)
+        self._passes = bands(samples.shape[1:], _PASS_PIXELS)
         self.probe = method.starting_probe(self._exists, self._pixel_count)
         #: The cells that lie in planes which the picture has, as indices into the probe.
         self.usable = tuple(i for i, cell in enumerate(self.probe) if self._exists(cell))
@@ -52,7 +54,9 @@ class PlaneEncoder:
     def encode(self, job: Job) -> bytes:
         descent = self.descent(job)
         stage = where_to_stop(descent) if self._method.rule is Rule.PRUNED else next(descent)
-        return self.code(stage, job).section.pack()
+        section = self.code(stage, job).section
+        job.report(1)
+        return section.pack()
 
     def descent(self, job: Job, unwanted: Collection[int] = ()) -> Iterator[Stage]:
         """The whole probe, and then ever smaller ones, all from one pass over the plane."""
@@ -98,12 +102,13 @@ class PlaneEncoder:
         return tuple(self.probe[index] for index in indices)
 
     def _votes(self, cells: Probe, job: Job) -> Array:
-        votes = np.zeros(1 << len(cells), np.int32)
+        tables = 8 if len(cells) <= _FEW_CELLS else 1
+        votes = np.zeros(tables << len(cells), np.int32)
         taps = self._layout.taps(cells, self._plane)
         for rows in self._passes:
             scan.count_votes(self._samples, taps, *self._plane, rows.start, rows.stop, votes)
             job.report(0.6 * rows.stop / self._samples.shape[1])
-        return votes
+        return votes.reshape(tables, -1).sum(0, np.int32) if tables > 1 else votes
 
     def _failures(self, predictor: Predictor, votes: Array) -> int:
         """How often the predictor is wrong: each vote that agrees with it is one time fewer."""
@@ -123,7 +128,7 @@ class PlaneEncoder:
         return residuals
 
     def _packed_bits(self) -> bytes:
-        pieces = bands(*self._samples.shape[1:])
+        pieces = bands(self._samples.shape[1:])
         return b"".join(np.packbits(self.bits(rows)).tobytes() for rows in pieces)
 
     @staticmethod

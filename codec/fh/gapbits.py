@@ -75,7 +75,7 @@ def write_gaps(residuals: Array, k: int, codes: Array, lengths: Array, words: Ar
     pen = (0, 0, 0)
     previous = -1
     for position in residuals:
-        gap, previous = position - previous, np.int64(position)
+        gap, previous = position - previous, position
         if gap <= k:
             pen = _put(words, pen, codes[np.uint64(gap)], lengths[np.uint64(gap)])
             continue
@@ -113,12 +113,15 @@ def read_gaps(
     The count is −1 if the gaps do not lead there exactly.
     """
     column = column_for(k)
-    unused_bits = 33 - _bit_length(len(table))
+    longest = _bit_length(len(table)) - 1
     at, position = 0, -1
+    window, window_end = 0, 0  # the bits before bit `window_end`, kept in a register
     for count in range(len(residuals)):
         gap = 0
         if k:
-            entry = np.int64(table[np.uint64(_peek(words, at) >> unused_bits)])
+            if at + longest > window_end:
+                window, window_end = _peek(words, at), at + 32
+            entry = table[np.uint64(window >> (window_end - at - longest) & (len(table) - 1))]
             if entry == 0:
                 break
             gap, at = entry >> 4, at + (entry & 15)

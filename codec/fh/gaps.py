@@ -4,6 +4,7 @@
 """
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from codec.fh.huffman import canonical_codes, decoding_table, fit_lengths
 from codec.jit import kernel
 from codec.picture import Array
 
+Count = TypeVar("Count", int, Array)
+
 FIXED_K = 32
-#: A symbol and its length share 16 bits in the decoding table, and no plane has wanted more.
+#: Its code lengths already take a kilobyte.
 MAX_K = 2048
 #: The values of K that `optimal` tries: all up to 16, then eight an octave.
-LADDER = (*range(16), *(step << shift for shift in range(1, 8) for step in range(8, 16)), MAX_K)
+LADDER = np.array([*range(16), *(k << up for up in range(1, 8) for k in range(8, 16)), MAX_K])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,7 @@ class GapCode:
 
     @property
     def nbytes(self) -> int:
-        return len(pack_varint(self.k)) + _table_bytes(self.k) + -(-self.bit_count // 8)
+        return _stored_bytes(self.k, self.bit_count)
 
 
 class GapCounts:
@@ -45,28 +48,25 @@ class GapCounts:
         self._longest = MAX_K if len(self._long_gaps) else int(gaps[-1])
 
     def code(self, coding: str) -> GapCode:
+        k = FIXED_K if coding == "fixed" else 0
         if coding == "optimal":
-            return self.code_with(min(self.curve(), key=lambda point: point[1])[0])
-        return self.code_with(FIXED_K if coding == "fixed" else 0)
+            ks, sizes = self.curve()
+            k = int(ks[sizes.argmin()])
+        bit_counts, lengths = self._price(np.array([k], np.int64))
+        return GapCode(k, lengths, int(bit_counts[0]))
 
-    def code_with(self, k: int) -> GapCode:
-        bit_counts, lengths = self._price([k])
-        return GapCode(k, lengths, bit_counts[0])
+    def curve(self) -> tuple[Array, Array]:
+        """Each K of the ladder that could still change anything, and the bytes that it takes."""
+        ks = LADDER[: np.searchsorted(LADDER, min(len(self._counts), 2 * self._longest))]
+        return ks, _stored_bytes(ks, self._price(ks)[0])
 
-    def curve(self) -> list[tuple[int, int]]:
-        """(K, bytes) along the ladder, as far as a larger K could still change anything."""
-        ladder = [k for k in LADDER if k < min(len(self._counts), 2 * self._longest)]
-        bit_counts, lengths = self._price(ladder)
-        return [(k, GapCode(k, lengths, n).nbytes) for k, n in zip(ladder, bit_counts, strict=True)]
-
-    def _price(self, ks: list[int]) -> tuple[list[int], Array]:
+    def _price(self, ks: Array) -> tuple[Array, Array]:
         """The bits that each K takes, and the code lengths for the last, which is the largest."""
         bit_counts = np.zeros(len(ks), np.int64)
         lengths = np.zeros(ks[-1] + 1, np.int64)
         tree = np.empty((3, 2 * len(lengths)), np.int64)
-        gaps = (self._counts, self._by_count, self._long_gaps)
-        _count_bits(*gaps, np.array(ks, np.int64), bit_counts, lengths, tree)
-        return bit_counts.tolist(), lengths
+        _count_bits(self._counts, self._by_count, self._long_gaps, ks, bit_counts, lengths, tree)
+        return bit_counts, lengths
 
 
 def pack_gaps(residuals: Array, code: GapCode) -> bytes:
@@ -83,7 +83,7 @@ def unpack_gaps(data: bytes, pixel_count: int) -> Array:
     offset = start + _table_bytes(k)
     if k > MAX_K or offset >= len(data):
         raise CodecError("the file is damaged: a plane's gap code is cut short or too large")
-    table = np.zeros(1, np.uint16)
+    table = np.zeros(1, np.int32)
     if k:
         pairs = np.frombuffer(data[start:offset], np.uint8).astype(np.int64)
         table = decoding_table(np.stack((pairs >> 4, pairs & 15), 1).ravel()[: k + 1])
@@ -98,8 +98,13 @@ def unpack_gaps(data: bytes, pixel_count: int) -> Array:
     return residuals[:count]
 
 
-def _table_bytes(k: int) -> int:
-    return k // 2 + 1 if k else 0
+def _stored_bytes(k: Count, bit_count: Count) -> Count:
+    """K as a varint, the code lengths, and the gaps."""
+    return 1 + (k > 127) + _table_bytes(k) + (bit_count + 7) // 8
+
+
+def _table_bytes(k: Count) -> Count:
+    return k // 2 + (k > 0)
 
 
 @kernel
@@ -108,7 +113,7 @@ def _tally(residuals: Array, counts: Array, long_gaps: Array) -> int:
     listed = 0
     previous = -1
     for position in residuals:
-        gap, previous = position - previous, np.int64(position)
+        gap, previous = position - previous, position
         if gap < len(counts):
             counts[np.uint64(gap)] += 1
         else:

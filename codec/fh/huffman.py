@@ -94,6 +94,6 @@ def decoding_table(lengths: Array) -> Array:
     if longest == 0 or spans.sum() > 1 << longest:
         raise CodecError("the file is damaged: a plane's Huffman table is impossible")
     entries = np.repeat(16 * symbols + lengths[symbols], spans)
-    table = np.zeros(1 << longest, np.uint16)
+    table = np.zeros(1 << longest, np.int32)
     table[: len(entries)] = entries
     return table

@@ -36,8 +36,9 @@ CANDIDATES = (
     *_cells(_EAST, _SOUTH, _NORTH_EAST, _NORTH_WEST, plane=1),
     *_cells(_OWN, _WEST, _NORTH, plane=2),
     *_cells(_OWN, plane=1, channel=1),
-    *_cells((-2, 0), (0, -2)),
     *_cells(_EAST, _SOUTH, plane=2),
+    *_cells(_OWN, _WEST, _NORTH, plane=3),
+    *_cells((-2, 0), (0, -2)),
     *_cells((1, 1), (-1, 1), plane=1),
     *_cells((2, -1), (-2, -1), (1, -2), (-1, -2), (-3, 0), (2, -2), (-2, -2), (3, -1)),
     *_cells((-4, 0), (-3, -1), (0, -3), (4, -1), (1, -3), (-1, -3)),
@@ -81,7 +82,7 @@ def unpack_probe(data: bytes, cell_count: int) -> Probe:
 
 def _as_cell(given: Any) -> Cell:
     numbers = tuple(islice(given, 5)) if isinstance(given, Iterable) else ()
-    if not 2 <= len(numbers) <= 4 or not all(isinstance(n, Integral) for n in numbers):
+    if not 2 <= len(numbers) <= 4 or not all(isinstance(n, int | Integral) for n in numbers):
         raise CodecError(
             f"a probe's cell is 2 to 4 whole numbers (dx, dy, plane, channel), not {given!r}"
         )

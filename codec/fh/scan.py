@@ -37,11 +37,18 @@ def _build_contexts(samples: Array, taps: Array, y: int, contexts: Array) -> Non
 def count_votes(
     samples: Array, taps: Array, component: int, bit: int, top: int, bottom: int, votes: Array
 ) -> None:
-    """Add to each context's entry 1 for every one that follows it, and −1 for every zero."""
+    """Add to each context's entry 1 for every one that follows it, and −1 for every zero.
+
+    Neighbours often share a context, and each would wait for the other's sum. So `votes` may be
+    several tables end to end, a power of two, which the pixels of a row take in turn.
+    """
     contexts = np.empty(samples.shape[2], np.uint32)
+    stride, last = np.uint32(1 << len(taps)), np.uint32(len(votes) - 1)
     for y in range(top, bottom):
         _build_contexts(samples, taps, y, contexts)
         row = samples[component, y]
+        for x in range(len(row)):
+            contexts[x] |= np.uint32(x) * stride & last
         for x in range(len(row)):
             votes[contexts[x]] += 2 * (row[x] >> bit & 1) - 1
 

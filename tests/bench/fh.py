@@ -3,6 +3,7 @@
 import io
 import os
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import imagecodecs
@@ -18,8 +19,8 @@ def main(corpus: Path) -> None:
     grey, colour = photographs(corpus)
     against_peers("grey", grey, rounds=5, judged=True)
     against_peers("colour", colour, rounds=3, judged=False)
-    on_two_cores("grey", grey, judged=True)
-    on_two_cores("colour", colour, judged=False)
+    on_two_cores("grey", grey, rounds=11, judged=True)
+    on_two_cores("colour", colour, rounds=5, judged=False)
     at_scale("grey", grey)
     at_scale("colour", colour)
     at_50_megapixels(colour)
@@ -63,14 +64,14 @@ def against_peers(kind, pixels, rounds, judged):
         speed_row(f"{job}, {kind}", race(ours, peer, rounds), target if judged else None)
 
 
-def on_two_cores(kind, pixels, judged):
+def on_two_cores(kind, pixels, rounds, judged):
     if available_cores() < 2:
         row(f"FH on two cores, {kind}", "not measured: this machine has one")
         return
     for name in ("fh3", "fh-adapt"):
         data = encode(pixels, name)
         for verb, work, given in (("encode", encode, (pixels, name)), ("decode", decode, (data,))):
-            result = race(lambda w=work, g=given: w(*g, threads=2), lambda w=work, g=given: w(*g))
+            result = race(partial(work, *given, threads=2), partial(work, *given), rounds)
             speed_row(f"`{name}` {verb}, two cores against one, {kind}", result, judged and 1.6)
 
 
@@ -83,7 +84,7 @@ def at_scale(kind, photograph):
     }
     for verb, work in jobs.items():
         title = f"`fh-adapt` {verb}, 2.4 to 24 MP {kind}"
-        growth, short, long = race(lambda w=work: w(small), lambda w=work: w(large), rounds=3)
+        growth, short, long = race(partial(work, small), partial(work, large), rounds=3)
         measured = f"{growth:.1f}-fold ({short:.2f} to {long:.2f} s)"
         row(f"{title}: time", measured, "at most 12-fold", growth <= 12)
         low, high = peak_bytes(work, small), peak_bytes(work, large)
