@@ -1,9 +1,12 @@
 """AVIF of 8, 10 and 12 bits. libavif leaves cropping, turning and the profile to its caller."""
 
+import io
 import struct
 from fractions import Fraction
 
 import imagecodecs
+import numpy as np
+from PIL.AvifImagePlugin import AvifImageFile
 
 from codec.picture import Array, Picture, check_size
 from codec.reading.boxes import Box, boxes, find
@@ -21,29 +24,43 @@ _ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
 
 class AvifReader(Reader):
     def parse(self) -> None:
-        top = {box.name: box.body for box in boxes(self.data)}
+        top = {box.name for box in boxes(self.data)}
         meta = find(self.data, b"meta")[_VERSION_BYTES:]
         self.all_properties = list(boxes(find(meta, b"iprp", b"ipco")))
         own = [self.all_properties[index] for index in _primary_properties(meta)]
         self.properties = {box.name: box.body for box in own}
         self.width, self.height = struct.unpack_from(">4xII", self.properties[b"ispe"])
-        self.frames = 1
-        if b"moov" in top and top[b"ftyp"][:4] != b"avif":
-            sizes = find(top[b"moov"], b"trak", b"mdia", b"minf", b"stbl", b"stsz")
-            (self.frames,) = struct.unpack_from(">8xI", sizes)
+        self.sequence = AvifImageFile(io.BytesIO(self.data)) if b"moov" in top else None
+        if self.sequence is not None:
+            self.width, self.height = self.sequence.size
         self._read_metadata(own, bytes(find(meta, b"iinf")))
 
     def frame_count(self) -> int:
-        return self.frames
+        return 1 if self.sequence is None else self.sequence.n_frames
 
     def decode(self, frame: int) -> Picture:
         for box in self.all_properties:  # alpha and the tiles of a grid have sizes of their own
             if box.name == b"ispe":
-                check_size(*struct.unpack_from(">4xII", box.body), self.max_pixels)
-        pixels = imagecodecs.avif_decode(self.data, index=frame)
+                width, height = struct.unpack_from(">4xII", box.body)
+                check_size(width, height, self.max_pixels)
+        pixels, depth = self._samples(frame)
         if b"clap" in self.properties:
             pixels = self._cropped(pixels)
-        return Picture(pixels, self._depth())
+        return Picture(pixels, depth)
+
+    def _samples(self, frame: int) -> tuple[Array, int]:
+        """imagecodecs overruns its buffer if asked for one frame of several; Pillow has 8 bits."""
+        depth, count = self._depth(), self.frame_count()
+        if self.sequence is None or count == 1:
+            return imagecodecs.avif_decode(self.data), depth
+        if depth > 8 and count * self.width * self.height <= self.max_pixels:
+            return imagecodecs.avif_decode(self.data)[frame].copy(), depth
+        if depth > 8:
+            self.metadata.notes.append(
+                f"{depth} bits reduced to 8, as all frames together are over the pixel limit"
+            )
+        self.sequence.seek(frame)
+        return np.array(self.sequence), 8
 
     def _depth(self) -> int:
         settings = self.properties.get(b"av1C")

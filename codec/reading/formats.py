@@ -33,8 +33,8 @@ _FORMATS = (
     Format("JPEG 2000", "jpeg2000", ".jp2 .j2k .j2c .jpf .jpx", rb"\0\0\0\x0cjP  |\xffO\xffQ"),
     Format("JPEG XL", "jxl", ".jxl", rb"\0\0\0\x0cJXL |\xff\x0a"),
     Format("PNM", "pnm", ".pbm .pgm .ppm .pnm .pam", rb"P[1-7fF][\s#]"),
-    Format("PCX", "pcx", ".pcx", rb"\x0a[\0\2-\5][\0\1][\1\2\4\x08]"),
-    Format("ZIP", "zip", "", rb"PK\3\4"),
+    Format("PCX", "pcx", ".pcx", rb"\x0a[\0\x02-\x05][\0\x01][\x01\x02\x04\x08]"),
+    Format("ZIP", "zip", "", rb"PK\x03\x04"),
 )
 
 SUFFIXES = tuple(suffix for kind in _FORMATS for suffix in kind.suffixes.split())

@@ -71,9 +71,9 @@ class GifReader(Reader):
 
     def _read_extension(self) -> None:
         label = self._take(1)[0]
-        first, *rest = self._take_blocks() or [memoryview(b"")]
+        first, *rest = [bytes(block) for block in self._take_blocks()] or [b""]
         if label == _CONTROL:
-            self.control = bytes(first)
+            self.control = first
         elif label in (_COMMENT, _PLAIN_TEXT):
             self.metadata.drop("text")
         elif label == _APPLICATION and first == PROFILE_APPLICATION:

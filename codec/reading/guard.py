@@ -77,8 +77,8 @@ logging.getLogger("tifffile").addFilter(_listener)
 @contextmanager
 def library_warnings() -> Iterator[list[str]]:
     """Collect the warnings that the libraries log on this thread, instead of printing them."""
-    outer = _listener.heard
-    _listener.heard = heard = []
+    heard: list[str] = []
+    outer, _listener.heard = _listener.heard, heard
     try:
         yield heard
     finally:

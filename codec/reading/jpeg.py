@@ -81,7 +81,7 @@ class JpegReader(Reader):
                 self.depth, self.height, self.width, self.channels = fields
             elif marker == _SCAN:
                 self.scans.append(bytes(body))
-            elif marker == _APP2 and body[:4] == b"MPF\0" and start == 0:
+            elif marker == _APP2 and bytes(body[:4]) == b"MPF\0" and start == 0:
                 self.starts += self._further_pictures(bytes(body[4:]), offset + 4)
             else:
                 self._read_metadata(marker, bytes(body))
@@ -125,7 +125,7 @@ class JpegReader(Reader):
 
     def _check_scans(self) -> None:
         """A file that was cut between scans and closed again decodes without a warning."""
-        finished = set()
+        finished: set[int] = set()
         for scan in self.scans:
             last_coefficient, lowest_bit = scan[-2], scan[-1] & 15
             if self.process not in _PROGRESSIVE or (last_coefficient, lowest_bit) == (63, 0):

@@ -101,7 +101,7 @@ class PngReader(Reader):
         elif name == b"eXIf":
             self.metadata.read_exif(bytes(body))
         elif name in (b"tEXt", b"zTXt", b"iTXt"):
-            self.metadata.drop("XMP" if body[:17] == b"XML:com.adobe.xmp" else "text")
+            self.metadata.drop("XMP" if bytes(body[:17]) == b"XML:com.adobe.xmp" else "text")
         elif name == b"pHYs" and len(body) == 9:
             across, down, in_metres = struct.unpack(">II?", body)
             self.metadata.drop_resolution(across * 0.0254 * in_metres)

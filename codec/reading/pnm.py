@@ -120,6 +120,10 @@ class PnmReader(Reader):
             raise CutShort
         if sum(map(len, steps)) > count:
             raise Damaged("it has more samples than its size allows")
+        if header.kind != 1 and text[-1:].isdigit() and 10 * int(steps[-1][-1]) <= header.maximum:
+            self.metadata.notes.append(
+                "the file has no final newline, so its last value may be cut"
+            )
         return np.concatenate(steps).reshape(header.height, header.width, header.channels)
 
 

@@ -71,7 +71,10 @@ def pcx(draft: Draft) -> bytes:
     draft.widen_to_bytes()
     draft.drop_profile()
     found = draft.remembered_palette()
-    return saved(_indexed_image(*found) if found else Image.fromarray(draft.picture.pixels), "PCX")
+    file = saved(_indexed_image(*found) if found else Image.fromarray(draft.picture.pixels), "PCX")
+    if draft.picture.depth == 1:  # Pillow's table has black twice, and some programs believe it
+        return file[:19] + b"\xff\xff\xff" + file[22:]
+    return file
 
 
 def _indexed_image(indices: Array, table: Array) -> Image.Image:

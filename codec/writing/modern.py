@@ -72,7 +72,7 @@ def jpeg_xl(draft: Draft) -> bytes:
     file = imagecodecs.jpegxl_encode(
         _integers(picture), lossless=True, planar=False, bitspersample=picture.depth
     )
-    return _marked_srgb(bytearray(file))
+    return marked_srgb(file)
 
 
 def j2k(draft: Draft) -> bytes:
@@ -109,9 +109,9 @@ def _jpeg_2000(picture: Picture, wrapping: str) -> bytes:
     return bytes(imagecodecs.jpeg2k_encode(_integers(picture), reversible=True, **options))
 
 
-def _marked_srgb(file: bytearray) -> bytes:
+def marked_srgb(data: bytes) -> bytes:
     """imagecodecs calls deep samples linear light, which would show them washed out."""
-    start = file.index(b"\xff\x0a")
+    file, start = bytearray(data), data.index(b"\xff\x0a")
     header = jxl_header.read_header(memoryview(file)[start:])
     if header.curve == jxl_header.LINEAR:
         byte, bit = divmod(8 * start + header.curve_bit + 2, 8)
