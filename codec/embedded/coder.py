@@ -37,5 +37,5 @@ class Coder(NamedTuple):
 
 
 def list_room(most_entries: int, bits: int) -> int:
-    """A list gains no more entries than bits are coded, but for the last set's overrun."""
+    """A list gains no more entries than bits are coded, but for overrun and lookahead."""
     return min(most_entries, bits) + 64

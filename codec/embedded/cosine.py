@@ -5,10 +5,11 @@ directions: blocks smaller than a vector share one, through a block-diagonal mat
 """
 
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 
-from codec.embedded.lanes import load, multiply_add, store
+from codec.embedded.lanes import bit_length, having, load, multiply_add, store
 from codec.jit import inline, kernel
 from codec.picture import Array
 
@@ -16,16 +17,20 @@ from codec.picture import Array
 LANES = 16
 _ZEROS = np.zeros(LANES, np.float32)
 
+#: An array, the flat index of the matrix's corner in it, and the length of its rows.
+_Matrix: TypeAlias = tuple[Array, int, int]
+
 
 def forward(patch: Array, side: int) -> None:
     """Transform each `side` × `side` block of the float32 `patch` in place."""
     matrix, transposed = _matrices(side)
-    _sandwich(matrix, patch, transposed, np.empty_like(matrix))
+    _sandwich(matrix, patch, transposed, np.empty_like(matrix), False)
 
 
 def inverse(patch: Array, side: int) -> None:
+    """High frequencies are mostly zero, and are skipped; that never changes a sum."""
     matrix, transposed = _matrices(side)
-    _sandwich(transposed, patch, matrix, np.empty_like(matrix))
+    _sandwich(transposed, patch, matrix, np.empty_like(matrix), True)
 
 
 @cache
@@ -38,17 +43,16 @@ def _matrices(side: int) -> tuple[Array, Array]:
 
 
 @inline
-def _multiply(
-    left: tuple[Array, int, int], right: tuple[Array, int, int], out: tuple[Array, int, int], n: int
-) -> None:
-    """Multiply n × n matrices, each given as (array, index of its corner, row length)."""
+def _multiply(left: _Matrix, right: _Matrix, out: _Matrix, shape: tuple[int, int, int]) -> None:
+    """`shape` is the rows of `out`, the terms of each sum, and the columns of `out`."""
     a, a_corner, a_row = left
     b, b_corner, b_row = right
     c, c_corner, c_row = out
-    for x in range(0, n, LANES):
-        for y in range(0, n, 4):  # four sums at once hide the latency of each
+    rows, terms, columns = shape
+    for x in range(0, columns, LANES):
+        for y in range(0, rows, 4):  # four sums at once hide the latency of each
             first = second = third = fourth = load(_ZEROS, 0, LANES)
-            for k in range(n):
+            for k in range(terms):
                 line, at = load(b, b_corner + k * b_row + x, LANES), a_corner + y * a_row + k
                 first = multiply_add(load(a, at, 1), line, first)
                 second = multiply_add(load(a, at + a_row, 1), line, second)
@@ -61,11 +65,26 @@ def _multiply(
             store(c, at + 3 * c_row, fourth)
 
 
+@inline
+def _extent(square: _Matrix, n: int) -> tuple[int, int]:
+    """How many rows and columns reach the last number that is not zero."""
+    patch, corner, width = square
+    rows = columns = 0
+    for x in range(0, n, LANES):
+        for y in range(n):
+            used = having(load(patch, corner + y * width + x, LANES), -1)
+            rows, columns = rows | (used != 0) << y, columns | used << x
+    return bit_length(rows), bit_length(columns)
+
+
 @kernel(_nrt=False)
-def _sandwich(before: Array, patch: Array, after: Array, scratch: Array) -> None:
+def _sandwich(before: Array, patch: Array, after: Array, scratch: Array, sparse: bool) -> None:
     """Replace each square of `patch` by `before @ square @ after`."""
-    n, width = len(before), patch.shape[2]
+    top, n, width = np.int64(0), len(before), patch.shape[2]
     for strip in range(0, patch.size, n * width):
         for corner in range(strip, strip + width, n):
-            _multiply((before, 0, n), (patch, corner, width), (scratch, 0, n), n)
-            _multiply((scratch, 0, n), (after, 0, n), (patch, corner, width), n)
+            square = patch, corner, width
+            rows, columns = _extent(square, n) if sparse else (n, n)
+            if rows:
+                _multiply(square, (after, top, n), (scratch, top, n), (rows, columns, n))
+                _multiply((before, top, n), (scratch, top, n), square, (n, rows, n))

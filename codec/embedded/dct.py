@@ -33,8 +33,8 @@ class BlockDct(Transform):
     def block(self) -> int:
         return 1 << self.layout.levels
 
-    @property
-    def visible_share(self) -> float:
+    def error_weight(self, top: int, left: int) -> float:
+        """The error that falls on the padding is not seen."""
         padded = _round_up(self.height, self.block) * _round_up(self.width, self.block)
         return self.height * self.width / padded
 

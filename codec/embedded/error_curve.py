@@ -8,6 +8,7 @@ error at a cut is the picture's energy less the gains before it.
 import numpy as np
 
 from codec.embedded import colour
+from codec.embedded.lanes import bit_length
 from codec.embedded.planes import Timeline
 from codec.embedded.transform import Transform
 from codec.embedded.words import coarsened, reconstruct
@@ -35,7 +36,7 @@ def squared_errors(
     gains = np.zeros((plane_count, 2, len(edges) - 1))
 
     def tally(values: Array, top: int, left: int) -> float:
-        return _tally(values, words, ranks, top, left, gains)
+        return _tally(values, words, ranks, top, left, transform.error_weight(top, left), gains)
 
     one_thread = Job(job.report, threads=1)  # as they would share `gains`
     energy = sum(transform.map_spectrum(colour.samples_of(original), tally, one_thread))
@@ -50,7 +51,7 @@ def squared_errors(
         errors[cuts[:, 0] < plane.number] -= sorting[-1] + refinement[-1]
         errors[here] -= _gained(sorting, edges.clip(plane.older, plane.significant), cuts[here, 1])
         errors[here] -= _gained(refinement, edges.clip(0, plane.older), cuts[here, 3])
-    return errors * transform.visible_share / colour.gain(original.depth) ** 2
+    return errors / colour.gain(original.depth) ** 2
 
 
 def _gained(totals: Array, edges: Array, counts: Array) -> Array:
@@ -67,19 +68,15 @@ def _bin_edges(count: int) -> Array:
 
 
 @inline
-def _top_bit(value: int) -> int:
-    """floor(log₂ value), read from a float's exponent."""
-    return (np.float64(value).view(np.int64) >> 52) - 1023
-
-
-@inline
 def _bin(rank: int) -> int:
-    octave = max(_top_bit(rank) - _PRECISION, 0)
+    octave = max(bit_length(rank) - 1 - _PRECISION, 0)
     return (octave << _PRECISION) + (rank >> octave)
 
 
 @kernel(_nrt=False)
-def _tally(values: Array, words: Array, ranks: Array, top: int, left: int, gains: Array) -> float:
+def _tally(
+    values: Array, words: Array, ranks: Array, top: int, left: int, weight: float, gains: Array
+) -> float:
     """Add the gains of a window's coefficients, and return its energy."""
     energy = 0.0
     channels, height, width = values.shape
@@ -88,14 +85,14 @@ def _tally(values: Array, words: Array, ranks: Array, top: int, left: int, gains
             for x in range(width):
                 value = np.float64(values[channel, y, x])
                 word = np.int64(words[channel, top + y, left + x])
-                error = value * value
+                error = weight * value**2
                 energy += error
                 if word == 0:
                     continue
                 twice, place = word >> 1, _bin(np.int64(ranks[channel, top + y, left + x]))
                 kind = _SORTING
-                for plane in range(_top_bit(twice) - 1, _top_bit(twice & -twice) - 1, -1):
-                    left_over = (value - reconstruct(coarsened(word, plane))) ** 2
+                for plane in range(bit_length(twice) - 2, bit_length(twice & -twice) - 2, -1):
+                    left_over = weight * (value - reconstruct(coarsened(word, plane))) ** 2
                     gains[plane, kind, place] += error - left_over
                     error, kind = left_over, _REFINEMENT
     return energy

@@ -5,6 +5,7 @@ The prefix is decoded again with every significance test counted, as only the in
 
 import numpy as np
 
+from codec.embedded.lanes import bit_length
 from codec.embedded.scheme import Scheme
 from codec.embedded.words import reconstruct
 from codec.insight import StreamInsight
@@ -105,10 +106,8 @@ def _add_block_bits(
             while y >= 2 * height or x >= 2 * width:
                 level, height, width = level + 1, 2 * height, 2 * width
             index = rows[y] + columns[x]
-            bits = tests[index] + quad_shares[index >> 2] / 4
-            # The sign, and one bit for each plane from the highest set bit to the lowest.
-            twice = words[index] >> 1
-            while twice > 2 * (words[index] >> 1 & -(words[index] >> 1)) - 1 > 0:
-                bits, twice = bits + 1, twice >> 1
+            twice = np.int64(words[index] >> 1)
+            sign_and_refinement = bit_length(twice) - bit_length(twice & -twice)
+            bits = tests[index] + quad_shares[index >> 2] / 4 + sign_and_refinement
             row, column = y - height * (y >= height), x - width * (x >= width)
             block_bits[row >> level, column >> level] += bits

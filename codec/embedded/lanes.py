@@ -114,3 +114,45 @@ def multiply_add(typing: Any, factor: Any, lanes: Any, total: Any) -> Any:
         return builder.call(function, [_repeated(builder, scalar, lanes.count), *args[1:]])
 
     return lanes(factor, lanes, total), generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, at: Any) -> Any:
+    """Start fetching `array[at]` into the cache. It reads nothing, so any index is harmless."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        data = context.make_array(array)(context, builder, args[0]).data
+        pointer = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
+        for_reading, into_every_level, as_data = map(ir.IntType(32), (0, 3, 1))
+        operands = pointer, for_reading, into_every_level, as_data
+        signature = ir.FunctionType(ir.VoidType(), [operand.type for operand in operands])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), operands
+        )
+
+    return types.none(array, types.int64), generate
+
+
+@intrinsic
+def having(typing: Any, lanes: Any, bits: Any) -> Any:
+    """An integer with a one for each lane, the first lowest, in which any of `bits` is set."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        element = ir.IntType(lanes.dtype.bitwidth)
+        vector = ir.VectorType(element, lanes.count)
+        wanted = _repeated(builder, builder.trunc(args[1], element), lanes.count)
+        common = builder.and_(builder.bitcast(args[0], vector), wanted)
+        flags = builder.icmp_unsigned("!=", common, vector(None))
+        return builder.zext(builder.bitcast(flags, ir.IntType(lanes.count)), ir.IntType(64))
+
+    return types.int64(lanes, types.int64), generate
+
+
+@intrinsic
+def bit_length(typing: Any, value: Any) -> Any:
+    """As `int.bit_length`, for a value that is not negative."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        return builder.sub(args[0].type(64), builder.ctlz(args[0], cgutils.false_bit))
+
+    return types.int64(types.int64), generate

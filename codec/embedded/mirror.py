@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.embedded.coder import Coder, list_room
+from codec.embedded.lanes import bit_length
 from codec.embedded.layout import Layout
 from codec.jit import inline, kernel
 from codec.picture import Array
@@ -150,5 +151,4 @@ def _sort_pixels(mirror: Mirror) -> None:
 @kernel(_nrt=False)
 def _mark(words: Array, marks: Array) -> None:
     for at in range(len(words)):
-        exponent = (np.float32(np.int32(words[at] | 1)).view(np.int32) >> 23) - 127
-        marks[at] = 2 * exponent + (words[at] & 1)
+        marks[at] = 2 * bit_length(words[at] >> 1) + (words[at] & 1)

@@ -8,7 +8,7 @@ from codec.embedded.bits import peek
 from codec.embedded.coder import list_room
 from codec.embedded.lanes import load, offset, store, unsigned
 from codec.embedded.layout import Layout
-from codec.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
+from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
 from codec.jit import inline, kernel
 from codec.picture import Array
 
@@ -30,8 +30,7 @@ def _split2_outcome(bits: int) -> list[int]:
         else:
             lip.append(2 * pixel)
             at += 1
-    entries = [entry for added in (lip, lsp, signed_at) for entry in [*added, 0, 0, 0, 0][:4]]
-    return [*entries, len(lip), len(lsp), 1 - bits % 2, at]
+    return [*four(lip), *four(lsp), *four(signed_at), len(lip), len(lsp), 1 - bits % 2, at]
 
 
 _SPLIT2 = np.array([_split2_outcome(bits) for bits in range(512)], np.uint8)
@@ -97,7 +96,7 @@ def _sorting_pass(
 ) -> tuple[int, Lengths, int]:
     counting, at = len(tests) > 0, start
 
-    lip, lsp = 0, before[1]
+    lip, lsp = np.int64(0), before[1]
     for entry in range(before[0]):
         if at >= end:
             break
@@ -110,7 +109,7 @@ def _sorting_pass(
         pixels.signed_at[unsigned(lsp)] = at + 1 - start
         lip, lsp, at = lip + 1 - significant, lsp + significant, at + 1 + significant
 
-    lengths = (lip, lsp, 0)
+    lengths = (lip, lsp, np.int64(0))
     for entry in range(before[2]):
         if at >= end:
             break

@@ -9,14 +9,38 @@ import numpy as np
 
 from codec.embedded.bits import put, writer_at
 from codec.embedded.coder import list_room
-from codec.embedded.lanes import unsigned
+from codec.embedded.lanes import having, load, prefetch, unsigned
 from codec.embedded.layout import Layout
-from codec.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
+from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
 from codec.jit import inline, kernel
 from codec.picture import Array
 
 #: The lengths of the LIP, the LSP and LIS2.
 Lengths: TypeAlias = tuple[int, int, int]
+
+
+#: How many entries ahead of its list the encoder has coefficients fetched from memory.
+_LOOKAHEAD = 16
+
+# The columns of `_SPLIT2`: which pixels go to each list, how much the lists grow, and the code.
+_TO_LIP, _TO_LSP, _LIP_GAIN, _LSP_GAIN, _LIS2_GAIN, _BITS, _PIXEL_CODE = 0, 4, 8, 9, 10, 11, 12
+
+
+def _split2_outcome(significant: int, negative: int) -> list[int]:
+    """Run Split2 on a set, given a bit for each of its pixels in both arguments."""
+    lip, lsp, code, length = [], [], 0, 0
+    for pixel in range(4 if significant else 0):
+        if significant >> pixel & 1:
+            lsp.append(pixel)
+            code, length = code | (1 | (negative >> pixel & 1) << 1) << length, length + 2
+        else:
+            lip.append(pixel)
+            length += 1
+    gains = len(lip), len(lsp), int(not significant)
+    return [*four(lip), *four(lsp), *gains, 1 + length, code, 0, 0, 0]
+
+
+_SPLIT2 = np.array([_split2_outcome(*divmod(row, 16)) for row in range(256)], np.uint8)
 
 
 class _Pixels(NamedTuple):
@@ -35,37 +59,28 @@ class MspeckEncoder:
 
     def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
         at, self._lengths, self._lis4_length = _sorting_pass(
-            self._pixels, self._sets, self._lengths, self._lis4_length, 2 << plane, stream, at, end
+            self._pixels, self._sets, self._lengths, self._lis4_length, plane, stream, at, end
         )
         return at, self._lengths[1]
-
-
-@inline
-def _code_pixel(
-    pixels: _Pixels, lengths: Lengths, word: int, threshold: int
-) -> tuple[Lengths, int, int]:
-    """List the pixel. Its code is 0, or 1 and its sign; the code's length is returned too."""
-    lip, lsp, lis2 = lengths
-    significant = np.int64(word >= threshold)
-    pixels.lip[unsigned(lip)] = pixels.lsp[unsigned(lsp)] = word
-    code = significant | (word & significant) << 1
-    return (lip + 1 - significant, lsp + significant, lis2), code, 1 + significant
 
 
 @inline
 def _split2(
     pixels: _Pixels, sets: Sets, lengths: Lengths, node: int, threshold: int
 ) -> tuple[Lengths, int, int]:
-    if pixels.tree[unsigned(node)] < threshold:
-        lip, lsp, lis2 = lengths
-        sets.lis2[unsigned(lis2)] = node
-        return (lip, lsp, lis2 + 1), 0, 1
-    code, length, first = 1, 1, first_child(sets, node)
-    for pixel in range(4):
-        word = np.int64(pixels.tree[unsigned(first + pixel)])
-        lengths, more, added = _code_pixel(pixels, lengths, word, threshold)
-        code, length = code | more << length, length + added
-    return lengths, code, length
+    """Split2 by table, without a branch. Returns the set's code and its length too."""
+    lip, lsp, lis2 = lengths
+    first = first_child(sets, node)
+    words = load(pixels.tree, first, 4)
+    row = 16 * having(words, -threshold) + having(words, 1)
+    for n in range(4):
+        pixels.lip[unsigned(lip + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LIP + n])]
+        pixels.lsp[unsigned(lsp + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LSP + n])]
+    sets.lis2[unsigned(lis2)] = node
+    lip, lsp = lip + _SPLIT2[row, _LIP_GAIN], lsp + _SPLIT2[row, _LSP_GAIN]
+    insignificant = np.int64(_SPLIT2[row, _LIS2_GAIN])
+    code = 1 - insignificant + 2 * _SPLIT2[row, _PIXEL_CODE]
+    return (lip, lsp, lis2 + insignificant), code, np.int64(_SPLIT2[row, _BITS])
 
 
 @kernel(_nrt=False)
@@ -74,32 +89,40 @@ def _sorting_pass(
     sets: Sets,
     before: Lengths,
     lis4_length: int,
-    threshold: int,
+    plane: int,
     stream: Array,
     at: int,
     end: int,
 ) -> tuple[int, Lengths, int]:
-    writer = writer_at(stream, at)
-    lengths = (0, before[1], 0)
+    writer, threshold = writer_at(stream, at), 2 << plane
 
+    lip, lsp = np.int64(0), before[1]
     for entry in range(before[0]):
         if writer[0] >= end:
             break
-        lengths, code, length = _code_pixel(pixels, lengths, np.int64(pixels.lip[entry]), threshold)
-        writer = put(stream, writer, code, length)
+        word = np.int64(pixels.lip[entry])
+        significant = word >> (plane + 1)  # 0 or 1, as higher planes had nothing
+        pixels.lip[unsigned(lip)] = pixels.lsp[unsigned(lsp)] = word
+        lip, lsp = lip + 1 - significant, lsp + significant
+        writer = put(stream, writer, significant | (word & significant) << 1, 1 + significant)
 
+    lengths = (lip, lsp, np.int64(0))
     for entry in range(before[2]):
         if writer[0] >= end:
             break
         node = np.int64(sets.lis2[entry])
+        prefetch(pixels.tree, first_child(sets, sets.lis2[entry + _LOOKAHEAD]))
         lengths, code, length = _split2(pixels, sets, lengths, node, threshold)
         writer = put(stream, writer, code, length)
 
     entry = kept = 0
     while entry < lis4_length and writer[0] < end:  # Split4
         node = np.int64(sets.lis4[unsigned(entry)])
+        coming = np.int64(sets.lis4[unsigned(entry + _LOOKAHEAD)])
+        prefetch(pixels.tree, coming)
+        prefetch(pixels.tree, first_child(sets, first_child(sets, coming)))
         entry += 1
-        code = length = 1
+        code = length = np.int64(1)
         if pixels.tree[unsigned(node)] < threshold:
             sets.lis4[unsigned(kept)] = node
             code, kept = 0, kept + 1

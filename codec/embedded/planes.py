@@ -134,7 +134,7 @@ def _unite(children: Array, sets: Array) -> None:
 def _write_refinement(lsp: Array, plane: int, stream: Array, at: int) -> None:
     writer = writer_at(stream, at) if len(lsp) else (at, 0)
     for first in range(0, len(lsp), 32):
-        count, code = min(32, len(lsp) - first), 0
+        count, code = min(32, len(lsp) - first), np.int64(0)
         for bit in range(count):
             code |= (lsp[unsigned(first + bit)] >> (plane + 1) & 1) << bit
         writer = put(stream, writer, code, count)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from codec.embedded.lanes import load, store, unsigned
+from codec.embedded.lanes import load, prefetch, store, unsigned
 from codec.embedded.layout import Z_COLUMN, Z_ROW, Layout
 from codec.jit import inline, kernel
 from codec.picture import Array
 
-#: Where each 2×2 group of the largest subband of a 32×32 block lies, in Z-order.
-_QUAD_ROW, _QUAD_COLUMN = Z_ROW[:256:4].astype(np.uint8), Z_COLUMN[:256:4].astype(np.uint8)
+#: Where each 4×4 group of the largest subband of a 32×32 block lies, in Z-order.
+_GROUP_ROW, _GROUP_COLUMN = Z_ROW[:256:16].astype(np.uint8), Z_COLUMN[:256:16].astype(np.uint8)
 
 
 def to_subbands(blocks: Array, top: int, left: int, layout: Layout, coefficients: Array) -> None:
@@ -44,10 +44,14 @@ def _move_subband(
 ) -> None:
     """One block's share of one subband: a square in the block, and a range in Z-order."""
     width = blocks.shape[2]
-    if size > 1:
-        for quad in range(size * size >> 2):
-            corner = place + _QUAD_ROW[quad] * width + _QUAD_COLUMN[quad]
-            _move_quad(blocks, corner, width, coefficients, index + 4 * quad, forward)
+    if size > 2:
+        for group in range(size * size >> 4):
+            corner = place + _GROUP_ROW[group] * width + _GROUP_COLUMN[group]
+            for quad in range(4):
+                at = corner + (quad & 2) * width + 2 * (quad & 1)
+                _move_quad(blocks, at, width, coefficients, index + 16 * group + 4 * quad, forward)
+    elif size == 2:
+        _move_quad(blocks, place, width, coefficients, index, forward)
     elif forward:
         store(coefficients, index, load(blocks, place, 1))
     else:
@@ -70,13 +74,18 @@ def _regroup(
     blocks_across = min(width // side, grid[1] - first_column)
     for channel in range(channels):
         for row in range(min(height // side, grid[0] - first_row)):
-            size, band = 1, 0  # 0 is LL, 1 is HL, 2 is LH and 3 is HH
+            size, band = np.int64(1), 0  # 0 is LL, 1 is HL, 2 is LH and 3 is HH
             while band == 0 or size < side:
                 down, right = band >> 1, band & 1
                 place = (channel * height + row * side + down * size) * width + right * size
-                row_start = rows[channel, (down * grid[0] + first_row + row) * size]
+                y = (down * grid[0] + first_row + row) * size
                 x = (right * grid[1] + first_column) * size
+                here, below = rows[channel, y], rows[channel, min(y + size, rows.shape[1] - 1)]
                 for column in range(blocks_across):
-                    index = row_start + columns[unsigned(x + column * size)]
-                    _move_subband(blocks, place + column * side, size, coefficients, index, forward)
+                    along = columns[unsigned(x + column * size)]
+                    # The CPU cannot foresee the jumps of the Z-order.
+                    prefetch(coefficients, below + along)
+                    prefetch(coefficients, below + along + (size * size >> 1))
+                    corner = place + column * side
+                    _move_subband(blocks, corner, size, coefficients, here + along, forward)
                 size, band = (2 * size, 1) if band == 3 else (size, band + 1)

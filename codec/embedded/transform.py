@@ -53,10 +53,9 @@ class Transform(ABC):
     ) -> list[Result]:
         """Call `use(values, top, left)` on arranged windows of the unrounded coefficients."""
 
-    @property
     @abstractmethod
-    def visible_share(self) -> float:
-        """How much of the error in the coefficients falls on the picture, not on its padding."""
+    def error_weight(self, top: int, left: int) -> float:
+        """The squared error in the picture for each unit of it in the window at (top, left)."""
 
     def blank(self, height: int, width: int) -> Array:
         """Room for samples. Bilevel ones are bytes until they leave the package."""
