@@ -118,6 +118,7 @@ def _workers(jobs: int | None) -> Iterator["Executor | None"]:
     """Processes, so that no codec's time includes waiting for the GIL."""
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing.connection import wait
 
     from codec.job import available_cores
 
@@ -131,7 +132,11 @@ def _workers(jobs: int | None) -> Iterator["Executor | None"]:
         try:
             yield pool
         except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
+            workers = set(multiprocessing.active_children()) - others
+            # Python 3.11 prints a traceback if a worker dies before cancelled tasks are dropped.
+            pool.shutdown(wait=False, cancel_futures=True)
+            wait([worker.sentinel for worker in workers], timeout=0.3)
+            for worker in workers:
                 worker.terminate()
             raise
 

@@ -44,10 +44,10 @@ class Row:
 
 
 class Mean(NamedTuple):
-    """Means over `files` files, under the keys of `columns.COLUMNS`."""
+    """Means over `files` files, under the keys of `columns.COLUMNS`. Exact files have no PCXR."""
 
     files: int
-    values: dict[str, float | None]
+    values: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,11 @@ class Comparison:
         percents = self.bd_rates(codec, metric)
         return fmean(percents.values()) if percents else None
 
+    def ranking(self) -> list[str]:
+        """The codecs that have a BD-rate by PSNR, best first."""
+        scored = filter(self.bd_rates, self.lossy_codecs)
+        return sorted(scored, key=lambda name: fmean(self.bd_rates(name).values()))
+
     def to_csv(self) -> bytes:
         from codec.comparison.exports import to_csv
 
@@ -152,8 +157,7 @@ def _mean(points: Sequence[Measurement]) -> Mean:
     points = [point for point in points if not point.exact] or points
     keys = ("nbytes", "bpp", "ce", "psnr", "ssim", "encode_seconds", "decode_seconds")
     means = {key: fmean(getattr(point, key) for point in points) for key in keys}
-    values: dict[str, float | None] = {**means, "ratio": harmonic_mean([p.ratio for p in points])}
-    for side in ("encode", "decode"):  # as the UFERS paper averages it
-        pcxr = metrics.pcxr(means["psnr"], means[f"{side}_seconds"])
-        values[f"{side}_pcxr"] = None if points[0].exact else pcxr
-    return Mean(len(points), values)
+    means["ratio"] = harmonic_mean([point.ratio for point in points])
+    for side in () if points[0].exact else ("encode", "decode"):  # as the UFERS paper averages it
+        means[f"{side}_pcxr"] = metrics.pcxr(means["psnr"], means[f"{side}_seconds"])
+    return Mean(len(points), means)

@@ -39,19 +39,12 @@ def of_means(comparison: Comparison) -> list[list[str]]:
 
 
 def of_bd_rates(comparison: Comparison) -> list[list[str]]:
-    """The codecs that have one, best first."""
-    means = {name: comparison.mean_bd_rate(name) for name in comparison.lossy_codecs}
-    ranked = sorted((mean, name) for name, mean in means.items() if mean is not None)
-    return [["Codec", "Files", "By PSNR", "By SSIM"]] + [
-        [
-            name,
-            _share(comparison, len(comparison.bd_rates(name))),
-            percent(mean),
-            percent(comparison.mean_bd_rate(name, "ssim")),
-        ]
-        for mean, name in ranked
-        if name != comparison.anchor
-    ]
+    table = [["Codec", "Files", "By PSNR", "By SSIM"]]
+    for name in comparison.ranking():
+        if name != comparison.anchor:
+            means = (percent(comparison.mean_bd_rate(name, key)) for key in ("psnr", "ssim"))
+            table.append([name, _share(comparison, len(comparison.bd_rates(name))), *means])
+    return table
 
 
 def percent(value: float | None) -> str:

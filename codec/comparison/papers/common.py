@@ -36,8 +36,9 @@ def published(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(text.splitlines()))
 
 
-def beside(ours: str, theirs: str) -> str:
+def beside(ours: str, theirs: str, short: bool = False) -> str:
     """Published figures are always in brackets, and ours never are."""
+    ours = f"▼ {ours}" if short else ours
     return f"{ours} ({theirs})".strip() if theirs else ours
 
 

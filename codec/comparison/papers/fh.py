@@ -53,26 +53,28 @@ def _efficiency(images: Images) -> Table:
     names = ("lena", "mandrill", "boats")
     rows = [["codec", *names]]
     for row in published("fh-efficiency"):
-        codec = row["codec"]
-        runs = [name for name in names if name in images and codec in catalog.CODECS]
-        ours = {name: f"{measure(images[name], codec).ce:.1f}" for name in runs}
-        rows.append([codec, *(beside(ours.get(name, ""), row[name]) for name in names)])
+        cells = {name: beside("", row[name]) for name in names}
+        for name in images.keys() & names if row["codec"] in catalog.CODECS else ():
+            ours = measure(images[name], row["codec"]).ce
+            cells[name] = beside(f"{ours:.1f}", row[name], ours < float(row[name]))
+        rows.append([row["codec"], *cells.values()])
     return Table("FH paper: compression efficiency in %", rows)
 
 
 def _formats(lena: Picture) -> Table:
     rows = [["codec", "Lena, bytes", "Lena, CE %", "drawing, bytes", "drawing, CE %"]]
     for row in published("fh-formats"):
-        size = ce = ""
+        size, ce, short = "", "", False
         if row["codec"] in catalog.CODECS:
             point = measure(lena, row["codec"])
             size, ce = f"{point.nbytes:,}", f"{point.ce:.2f}"
+            short = point.nbytes > int(row["lena_bytes"])
         elif row["codec"] == "uncompressed":
             size, ce = f"{lena.raw_bytes:,}", "0"
         rows.append(
             [
                 row["codec"],
-                beside(size, f"{int(row['lena_bytes']):,}"),
+                beside(size, f"{int(row['lena_bytes']):,}", short),
                 beside(ce, row["lena_ce"]),
                 beside("", f"{int(row['drawing_bytes']):,}"),
                 beside("", row["drawing_ce"]),
@@ -85,7 +87,7 @@ def _gap_codes(lena: Picture) -> Table:
     cells: dict[str, dict[str, str]] = {}
     for row in published("fh-bytes"):
         ours, theirs = measure(lena, row["codec"], coding=row["coding"]).nbytes, int(row["bytes"])
-        cell = beside(f"{'▼ ' * (ours > theirs)}{ours:,}", f"{theirs:,}")
+        cell = beside(f"{ours:,}", f"{theirs:,}", ours > theirs)
         cells.setdefault(row["codec"], {})[row["coding"]] = cell
     rows = [["codec", *cells["fh2"]], *([name, *row.values()] for name, row in cells.items())]
     return Table("FH paper: bytes of Lena with each gap code", rows)

@@ -42,11 +42,11 @@ def _psnr_table(title: str, figures: Iterable[dict[str, str]], points: _Points) 
     cells: dict[tuple[str, str], dict[str, str]] = {}
     margins = []
     for row in figures:
-        ours = ""
+        cell = beside("", row["psnr"])
         if point := points.get((row["image"], row["codec"], row["bpp"])):
             margins.append(point.psnr - float(row["psnr"]))
-            ours = f"{'▼ ' * (margins[-1] < -_SHORTFALL)}{point.psnr:.2f}"
-        cells.setdefault((row["image"], row["codec"]), {})[row["bpp"]] = beside(ours, row["psnr"])
+            cell = beside(f"{point.psnr:.2f}", row["psnr"], margins[-1] < -_SHORTFALL)
+        cells.setdefault((row["image"], row["codec"]), {})[row["bpp"]] = cell
     rows = [["image", "codec", *(f"{rate} bpp" for rate in _RATES)]]
     for labels in sorted(cells, key=lambda labels: _IMAGES.index(labels[0])):
         rows.append([*labels, *(cells[labels].get(rate, "") for rate in _RATES)])

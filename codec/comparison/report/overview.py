@@ -8,14 +8,14 @@ from codec import catalog
 from codec.comparison.columns import COLUMN
 from codec.comparison.report.markup import bar, cell, counted, table, title_of
 from codec.comparison.report.plot import Series, plot, swatch
-from codec.comparison.results import Comparison, Mean
+from codec.comparison.results import Comparison
 from codec.comparison.tables import percent
 from codec.entry import Family
 
 _TIMES = (COLUMN["encode_seconds"], COLUMN["decode_seconds"])
 _PARTIAL = (
     '<p class="aside">Grey figures cover only some of the pictures, so they cannot be set against '
-    "the others. The reasons are under each picture.</p>"
+    "the others. Each picture's table shows what was refused, or was exact and so has no PSNR.</p>"
 )
 
 
@@ -29,12 +29,11 @@ def lossy(comparison: Comparison) -> str:
         caveat = (
             f"The plots cover the {counted(len(shared), 'picture')} that all their codecs take."
         )
-    scores = {name: comparison.mean_bd_rate(name) for name in held}
-    ranked = sorted(held, key=lambda name: math.inf if scores[name] is None else scores[name] or 0)
+    ranked = comparison.ranking() + [name for name in held if not comparison.bd_rates(name)]
     return (
         f'<h2>Lossy</h2><p class="verdict">{_lossy_verdict(comparison, ranked)} {caveat}</p>'
         + plots(comparison, sorted(shared))
-        + _lossy_table(comparison, ranked, scores)
+        + _lossy_table(comparison, ranked)
     )
 
 
@@ -43,7 +42,7 @@ def lossless(comparison: Comparison) -> str:
     if not means:
         return ""
     total = len(comparison.pictures)
-    bpp = {name: mean.values["bpp"] or 0 for name, mean in means.items()}
+    bpp = {name: mean.values["bpp"] for name, mean in means.items()}
     ranked = sorted(means, key=lambda name: (means[name].files < total, bpp[name]))
     columns = (COLUMN["ratio"], COLUMN["ce"], *_TIMES)
     rows = []
@@ -93,8 +92,7 @@ def plots(comparison: Comparison, paths: Sequence[str]) -> str:
     figures = ""
     for key, label in (("psnr", "PSNR in dB"), ("ssim", "SSIM")):
         series = [
-            _series(comparison, name, [(v["bpp"] or 0, v[key] or 0) for v in curves[name]])
-            for name in drawn
+            _series(comparison, name, [(v["bpp"], v[key]) for v in curves[name]]) for name in drawn
         ]
         figures += plot(series, f"{prefix}{label}; higher is better", COLUMN[key].spec)
     legend = "".join(f"<span>{_label(comparison, name)}</span>" for name in drawn)
@@ -109,6 +107,8 @@ def _lossy_verdict(comparison: Comparison, ranked: Sequence[str]) -> str:
     if len(rivals) < 2:
         return ""
     verdict = f"<b>{title_of(rivals[0])}</b> needs the fewest bytes for equal PSNR"
+    if len(scored) < len(comparison.pictures):
+        verdict = f"On {len(scored)} of {len(comparison.pictures)} pictures, {verdict}"
     if rivals[0] == comparison.anchor:
         margin = fmean(comparison.bd_rates(rivals[1]).values())
         return f"{verdict}; {title_of(rivals[1])} needs {margin:.1f} % more."
@@ -116,64 +116,62 @@ def _lossy_verdict(comparison: Comparison, ranked: Sequence[str]) -> str:
     return f"{verdict}: {margin:.1f} % fewer than {title_of(comparison.anchor)}."
 
 
-def _lossy_table(
-    comparison: Comparison, ranked: Sequence[str], scores: dict[str, float | None]
-) -> str:
-    total = len(comparison.pictures)
-    known = [0, *(score for score in scores.values() if score is not None)]
-    low, span = min(known), (max(known) - min(known)) or 1
-    means = {(n, rate): comparison.mean(n, rate) for n in ranked for rate in comparison.rates}
+def _lossy_table(comparison: Comparison, ranked: Sequence[str]) -> str:
+    scores = [comparison.mean_bd_rate(name) or 0 for name in ranked]
+    low = min(0, *scores)
+    span = max(0, *scores) - low or 1
     timed_at = min(comparison.rates, key=lambda rate: abs(math.log(rate)))
     rows = []
-    for name in ranked:
-        score, files = scores[name], len(comparison.bd_rates(name))
-        by_ssim = percent(comparison.mean_bd_rate(name, "ssim"))
-        kind = "partial" * (0 < files < total)
-        row = [
-            cell(_label(comparison, name), "label"),
-            cell(
-                "anchor" if name == comparison.anchor else percent(score) + _coverage(files, total),
-                kind,
-            ),
-            bar(-low / span, ((score or 0) - low) / span, "gain" * ((score or 0) < 0)),
-            cell("" if name == comparison.anchor else by_ssim, kind),
-        ]
-        for rate in comparison.rates:
-            row.append(_psnr_cell(means[name, rate], [means[n, rate] for n in ranked], total))
-        values = mean.values if (mean := means[name, timed_at]) else {}
-        rows.append(row + [cell(column.format(values.get(column.key))) for column in _TIMES])
+    for name, score in zip(ranked, scores, strict=True):
+        by_psnr, by_ssim = (_bd_rate_cell(comparison, name, key) for key in ("psnr", "ssim"))
+        count, times = comparison.mean(name, timed_at) or (0, {})
+        kind = "partial" * (0 < count < len(comparison.pictures))
+        rows.append(
+            [
+                cell(_label(comparison, name), "label"),
+                by_psnr,
+                bar(-low / span, (score - low) / span, "gain" * (score < 0)),
+                by_ssim,
+                *(_psnr_cell(comparison, name, rate) for rate in comparison.rates),
+                *(cell(column.format(times.get(column.key)), kind) for column in _TIMES),
+            ]
+        )
     headings = [
         ("Codec", ""),
-        ("BD-rate", "Bytes against the anchor at equal PSNR; lower is better"),
+        ("BD-rate", "Bytes against the anchor at equal PSNR"),
         ("", ""),
-        ("by SSIM", "Bytes against the anchor at equal SSIM; lower is better"),
-        *(
-            (f"{rate:g} bpp", "PSNR in dB, and the rate really reached")
-            for rate in comparison.rates
-        ),
+        ("by SSIM", "Bytes against the anchor at equal SSIM"),
+        *((f"dB at {rate:g} bpp", COLUMN["psnr"].help) for rate in comparison.rates),
         *((column.title, column.help) for column in _TIMES),
     ]
-    partial = any("partial" in markup for row in rows for markup in row)
-    return (
-        table(headings, rows)
-        + '<p class="aside">BD-rate: bytes against the anchor at equal quality; lower is better. '
-        "Under each rate: PSNR in dB, and the rate really reached. "
-        f"Times are at {timed_at:g} bpp.</p>" + _PARTIAL * partial
+    key = (
+        '<p class="aside">BD-rate: bytes against the anchor at equal quality; lower is better. '
+        f"Under each PSNR stands the rate really reached. Times are at {timed_at:g} bpp.</p>"
     )
+    partial = any('"partial"' in markup for row in rows for markup in row)
+    return table(headings, rows) + key + _PARTIAL * partial
 
 
-def _psnr_cell(mean: Mean | None, rivals: Sequence[Mean | None], total: int) -> str:
+def _bd_rate_cell(comparison: Comparison, name: str, metric: str) -> str:
+    if name == comparison.anchor:
+        return cell("anchor")
+    files, total = len(comparison.bd_rates(name, metric)), len(comparison.pictures)
+    text = percent(comparison.mean_bd_rate(name, metric)) + _coverage(files, total)
+    return cell(text or "–", "partial" * (0 < files < total))
+
+
+def _psnr_cell(comparison: Comparison, name: str, rate: float) -> str:
+    mean, total = comparison.mean(name, rate), len(comparison.pictures)
     if mean is None:
-        return cell("–", "partial")
+        return cell("–")
     psnr = mean.values["psnr"]
-    best = max(
-        (rival.values["psnr"] or 0 for rival in rivals if rival and rival.files == total), default=0
-    )
-    detail = (
-        _coverage(mean.files, total) or f"<small>{COLUMN['bpp'].format(mean.values['bpp'])}</small>"
-    )
-    kind = "partial" if mean.files < total else "best" * (psnr == best)
-    return cell(COLUMN["psnr"].format(psnr) + detail, kind)
+    text = COLUMN["psnr"].format(psnr)
+    if mean.files < total:
+        return cell(text + _coverage(mean.files, total), "partial")
+    means = (comparison.mean(rival, rate) for rival in comparison.lossy_codecs)
+    rivals = [other.values["psnr"] for other in means if other and other.files == total]
+    best = len(rivals) > 1 and psnr == max(rivals)
+    return cell(f"{text}<small>{COLUMN['bpp'].format(mean.values['bpp'])}</small>", "best" * best)
 
 
 def _held(comparison: Comparison, name: str) -> set[str]:

@@ -21,8 +21,8 @@ _METHOD = (
     "BD-rate is the difference in bytes at equal quality, averaged over the range of quality that "
     "two curves share, and then over the pictures.",
     "PSNR and SSIM treat all channels alike, and neither is a measure of what looks best.",
-    "Times are of one encode or decode, with one thread asked for, and leave out compiling and the "
-    "search for a setting. Other work on the machine lengthens them.",
+    "Times are of one encode or decode on one thread, and leave out compiling and the search for a "
+    "setting. Other work on the machine lengthens them.",
 )
 
 

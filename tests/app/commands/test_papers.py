@@ -18,7 +18,7 @@ def test_our_figures_are_measured_and_quoted_ones_stay_in_brackets(tmp_path, cap
     psnr = codec.psnr(picture, codec.decode(codec.encode(picture, "ufers", bpp=1)))
     assert cells(out, "mandrill", "ufers")[4] == f"▼ {psnr:.2f} (28.61)"
     assert cells(out, "mandrill", "song-cho")[4:] == ["(28.97)", ""]
-    assert re.fullmatch(r"-\d\.\d \(19\.1\)", cells(out, "fh3")[1])
+    assert re.fullmatch(r"▼ -\d\.\d \(19\.1\)", cells(out, "fh3")[1])
     assert "want of the image: lena, barbara, goldhill, boats, lena256" in err
 
 
@@ -41,8 +41,8 @@ def test_the_classic_images_fill_all_eight_tables(corpus, capsys):
     assert main(["papers", str(corpus / "classic")]) == 0
     out, err = capsys.readouterr()
     assert (out.count("### "), err) == (8, "")
-    short = [line.split("|")[1].strip() for line in out.splitlines() if re.search(r"▼ \d", line)]
-    assert set(short) <= {"barbara"}
+    assert re.fullmatch(r"3[67]\.\d\d \(36\.37\)", cells(out, "lena", "ufers")[3])
+    assert re.fullmatch(r"19\d,\d+ \(203,000\)", cells(out, "fh2")[0])
     assert re.fullmatch(
         r"[\d,]+ \(175,434\)", cells(out[out.index("file formats") :], "fh-adapt")[0]
     )
