@@ -5,7 +5,7 @@ from typing import Any
 
 from codec.container import Header
 from codec.fh.analysis import Analysis
-from codec.fh.bands import for_each_plane, sized_for
+from codec.fh.bands import run_in_order, sized_for
 from codec.fh.choice import by_channel, choose_layout
 from codec.fh.components import merge, split
 from codec.fh.decoder import restore
@@ -24,10 +24,9 @@ def encode(picture: Picture, name: str, job: Job, **options: Any) -> tuple[bytes
     layout = choose_layout(picture, method, job.part(0, 0.07))
     samples = split(by_channel(picture), layout, job.part(0.07, 0.1))
 
-    def encode_plane(index: int, part: Job) -> bytes:
-        return PlaneEncoder(samples, layout, layout.planes[index], method).encode(part)
-
-    planes = for_each_plane(encode_plane, len(layout.planes), job.part(0.1, 1))
+    # The low planes take longest, so they start first and the threads finish together.
+    tasks = [PlaneEncoder(samples, layout, plane, method).encode for plane in layout.planes[::-1]]
+    planes = run_in_order(tasks, job.part(0.1, 1))[::-1]
     return pack_stream(method, layout, picture.palette, planes)
 
 

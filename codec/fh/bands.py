@@ -1,6 +1,6 @@
 """Work on a picture a few rows at a time: small temporaries, several threads, quick cancelling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -13,11 +13,17 @@ _BAND_PIXELS = 2**17
 _MAX_THREADS_A_CHANNEL = 6
 
 
-def bands(shape: tuple[int, ...], pixels: int = _BAND_PIXELS) -> list[slice]:
-    """Each starts at a multiple of 8 rows, and so at a whole byte of a raw plane."""
+def bands(shape: tuple[int, ...], pixels: int = _BAND_PIXELS, skew: int = 0) -> list[slice]:
+    """Each starts at a multiple of 8 rows, and so at a whole byte of a raw plane.
+
+    `skew` moves the borders up by so many times 8 rows.
+    """
     height, width = shape[:2]
     rows = 8 * max(1, pixels // (8 * width))
-    return [slice(top, min(top + rows, height)) for top in range(0, height, rows)]
+    if height <= rows:
+        return [slice(0, height)]
+    tops = range(-(8 * skew % rows), height, rows)
+    return [slice(max(top, 0), min(top + rows, height)) for top in tops]
 
 
 def sized_for(job: Job, shape: tuple[int, ...]) -> Job:
@@ -27,8 +33,9 @@ def sized_for(job: Job, shape: tuple[int, ...]) -> Job:
     return replace(job, threads=min(job.workers, useful))
 
 
-def for_each_plane(work: Callable[[int, Job], Result], count: int, job: Job) -> list[Result]:
-    """Planes start in order. Only one that runs on the caller's thread reports from within."""
+def run_in_order(tasks: Sequence[Callable[[Job], Result]], job: Job) -> list[Result]:
+    """Tasks start in order. Only those that run on the caller's thread report from within."""
+    count = len(tasks)
     if min(job.workers, count) > 1:
-        return job.map(lambda index: work(index, Job()), range(count))
-    return [work(index, job.part(index / count, (index + 1) / count)) for index in range(count)]
+        return job.map(lambda task: task(Job()), tasks)
+    return [task(job.part(index / count, (index + 1) / count)) for index, task in enumerate(tasks)]

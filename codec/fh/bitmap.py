@@ -75,7 +75,7 @@ def _open(data: bytes, max_pixels: int) -> tuple[Header, Method, Corners]:
     layout, planes = unpack_stream(header, sections)
     if not layout.is_plain or planes[0].predictor != PARITY:
         raise CodecError("the file is damaged: its plane is not a list of corners")
-    positions = planes[0].residuals(header.width * header.height)[:-1].astype(np.int64)
+    positions = next(planes[0].residuals([header.width * header.height])).astype(np.int64)
     options, _ = unpack_options(header.parameters[1:], sections[0])
     return header, Method(entry.name, **options), Corners(header.width, header.height, positions)
 

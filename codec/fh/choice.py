@@ -18,6 +18,8 @@ from codec.fh.palette import GROUP_SIZE, by_halving, by_luma
 from codec.job import Job
 from codec.picture import Array, Picture
 
+#: A channel is sparse if it uses no more than this share of the values in its range.
+_SPARSE = 0.75
 _SAMPLE_PIXELS = 2**16
 _SAMPLE_ROWS = 8  # in one piece, so that most pixels keep their neighbours
 
@@ -60,7 +62,10 @@ def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[La
         yield from palettes
         return
 
-    for layout in _with_ranks(plain, used_values(pixels, depth, job.part(0, 0.3))):
+    used = used_values(_sample(pixels), depth, Job())
+    if used.mean(1).min() <= _SPARSE:  # else the sample has shown already that no channel is sparse
+        used = used_values(pixels, depth, job.part(0, 0.3))
+    for layout in _with_ranks(plain, used):
         if colour == "auto" or channels < 3:
             yield layout
         if channels >= 3:
@@ -88,7 +93,7 @@ def _with_ranks(plain: Layout, used: Array) -> Iterator[Layout]:
 def _ranks_if_sparse(used: Array, depth: int) -> Component:
     values = np.flatnonzero(used)
     is_constant = len(values) == 1 and depth > 1
-    has_holes = 4 * len(values) <= 3 * (values[-1] - values[0] + 1)
+    has_holes = len(values) <= _SPARSE * (values[-1] - values[0] + 1)
     return _indexing(values[:, None], depth) if is_constant or has_holes else Component(depth)
 
 

@@ -34,8 +34,13 @@ def split(pixels: Array, layout: Layout, job: Job) -> Array:
                     own -= samples[0, rows]
                     own += part.zero
 
-    job.map(fill, bands(pixels.shape, 2**18))
+    job.map(fill, _bands(pixels, layout))
     return samples
+
+
+def _bands(pixels: Array, layout: Layout) -> list[slice]:
+    """Plain grey is only copied, and a short copy is over before a thread has started."""
+    return bands(pixels.shape, 2**22 if layout.channels == 1 and layout.is_plain else 2**18)
 
 
 def rank_table(table: Array | None) -> Array | None:
@@ -64,7 +69,7 @@ def merge(samples: Array, layout: Layout, missing: Sequence[int], job: Job) -> A
         def fill(rows: slice) -> None:
             _merge_channels(samples[:, rows], layout, missing, pixels[rows])
 
-    job.map(fill, bands(pixels.shape, 2**18))
+    job.map(fill, _bands(pixels, layout))
     return pixels
 
 

@@ -1,16 +1,19 @@
 """Restore the planes of a file, several at once.
 
 A plane needs those before it only to a few rows past the row that it is decoding. So every plane
-gets a thread, and follows the one before it down the picture.
+gets a thread, and follows the one before it down the picture, one band of rows behind.
 """
 
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from queue import SimpleQueue
 
 import numpy as np
 
 from codec.errors import CodecError
 from codec.fh import scan
-from codec.fh.bands import bands, for_each_plane
+from codec.fh.bands import bands, run_in_order
 from codec.fh.layout import Layout, Plane
 from codec.fh.probes import REACH, Probe, is_to_the_left
 from codec.fh.section import NO_PREDICTOR, Predictor, Section, Storage
@@ -20,70 +23,102 @@ from codec.picture import Array
 _RECENT_STATES = np.arange(1 << REACH)
 
 
-class _Frontier:
-    """How many rows of each plane are done."""
-
-    def __init__(self, plane_count: int) -> None:
-        self._rows = [0] * plane_count
-        self._moved = threading.Condition()
-
-    def advance(self, index: int, rows: int) -> None:
-        with self._moved:
-            self._rows[index] = rows
-            self._moved.notify_all()
-
-    def wait_for(self, index: int, rows: int) -> None:
-        with self._moved:
-            self._moved.wait_for(lambda: self._rows[index] >= rows)
-
-
-def restore(stored: list[Section], layout: Layout, height: int, width: int, job: Job) -> Array:
+def restore(sections: list[Section], layout: Layout, height: int, width: int, job: Job) -> Array:
     """The samples of the components; the bits of planes that have no section are 0."""
     samples = np.zeros((len(layout.components), height, width), np.uint16)
-    frontier = _Frontier(len(stored))
-
-    def restore_plane(index: int, part: Job) -> None:
-        try:
-            decoder = _PlaneDecoder(samples, layout, layout.planes[index], stored[index])
-            for rows in bands((height, width), 2**18):
-                if index:
-                    frontier.wait_for(index - 1, min(rows.stop + REACH, height))
-                decoder.restore(rows)
-                frontier.advance(index, rows.stop)
-                part.report(rows.stop / height)
-        finally:  # after an error too, or the planes below would wait for ever
-            frontier.advance(index, height)
-
-    for_each_plane(restore_plane, len(stored), job)
+    band_pixels = min(max(height * width // (2 * job.workers), 2**16), 2**20)
+    decoders: list[_PlaneDecoder] = []
+    for index, (plane, section) in enumerate(zip(layout.planes, sections, strict=False)):
+        own_bands = bands((height, width), band_pixels, skew=index)
+        before = decoders[-1] if decoders else None
+        decoders.append(_PlaneDecoder(samples, layout, plane, section, own_bands, before))
+    tasks: list[Callable[[Job], None]] = [decoder.restore for decoder in decoders]
+    if job.workers > 1:  # or the last plane would keep one thread busy while the others look on
+        tasks.insert(-1, decoders[-1].hand_over_reading())
+    run_in_order(tasks, job)
     return samples
 
 
 class _PlaneDecoder:
-    def __init__(self, samples: Array, layout: Layout, plane: Plane, section: Section) -> None:
-        self._samples, self._plane = samples, plane
-        self._raw = None
-        if section.predictor == NO_PREDICTOR and section.storage is Storage.RAW:
-            self._raw = np.frombuffer(section.body, np.uint8)
-            return
+    def __init__(
+        self,
+        samples: Array,
+        layout: Layout,
+        plane: Plane,
+        section: Section,
+        own_bands: list[slice],
+        before: "_PlaneDecoder | None",
+    ) -> None:
         if not all(layout.plane_under(cell, plane) for cell in section.predictor.cells):
             raise CodecError("the file is damaged: a probe reaches a plane that does not exist")
-        known, self._answers = _answers(section.predictor)
-        self._taps = layout.taps(known, plane)
-        self._residuals = section.residuals(samples[0].size)
+        self._samples, self._layout, self._plane = samples, layout, plane
+        self._predictor, self._bands, self._before = section.predictor, own_bands, before
+        self._is_raw = section.predictor == NO_PREDICTOR and section.storage is Storage.RAW
+        stops = [rows.stop * samples.shape[2] for rows in own_bands]
+        self._stored = section.raw_bits(stops) if self._is_raw else section.residuals(stops)
+        self._rows_done = 0
+        self._changed = threading.Condition()
 
-    def restore(self, rows: slice) -> None:
-        """Bands must come in order."""
-        if self._raw is None:
-            where = (*self._plane, rows.start, rows.stop)
-            used = scan.restore_rows(
-                self._samples, self._taps, *where, self._answers, self._residuals
-            )
-            self._residuals = self._residuals[used:]
-        else:
-            band = self._samples[self._plane.component, rows].reshape(-1)
-            bits = np.unpackbits(self._raw, count=len(band))
-            band |= np.left_shift(bits, self._plane.bit, dtype=np.uint16)
-            self._raw = self._raw[len(band) // 8 :]
+    def hand_over_reading(self) -> Callable[[Job], None]:
+        """A task that reads the section and feeds `restore`. It must be started first."""
+        queue: SimpleQueue[Array | None] = SimpleQueue()
+        stored, self._stored = self._stored, _until_none(queue)
+
+        def read(_: Job) -> None:
+            try:
+                for band in stored:
+                    queue.put(band)
+            finally:
+                queue.put(None)
+
+        return read
+
+    def restore(self, job: Job) -> None:
+        try:
+            if self._is_raw:
+                self._copy_bits(job)
+            else:
+                self._predict(job)
+        finally:  # after an error too, or the planes below would wait for ever
+            self._advance(self._samples.shape[1])
+
+    def _copy_bits(self, job: Job) -> None:
+        for bits, rows in zip(self._stored, self._bands, strict=False):
+            with self._turn(rows, job):
+                band = self._samples[self._plane.component, rows].reshape(-1)
+                band |= np.left_shift(bits, self._plane.bit, dtype=np.uint16)
+
+    def _predict(self, job: Job) -> None:
+        known, answers = _answers(self._predictor)
+        taps = self._layout.taps(known, self._plane)
+        for residuals, rows in zip(self._stored, self._bands, strict=False):
+            with self._turn(rows, job):
+                where = (*self._plane, rows.start, rows.stop)
+                scan.restore_rows(self._samples, taps, *where, answers, residuals)
+
+    @contextmanager
+    def _turn(self, rows: slice, job: Job) -> Iterator[None]:
+        """Wait until the planes before are far enough, and afterwards let the next one follow."""
+        height = self._samples.shape[1]
+        if self._before is not None:
+            self._before._wait_for(min(rows.stop + REACH, height))
+        yield
+        self._advance(rows.stop)
+        job.report(rows.stop / height)
+
+    def _advance(self, rows: int) -> None:
+        with self._changed:
+            self._rows_done = rows
+            self._changed.notify_all()
+
+    def _wait_for(self, rows: int) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._rows_done >= rows)
+
+
+def _until_none(queue: "SimpleQueue[Array | None]") -> Iterator[Array]:
+    while (band := queue.get()) is not None:
+        yield band
 
 
 def _answers(predictor: Predictor) -> tuple[Probe, Array]:

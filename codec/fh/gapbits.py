@@ -95,45 +95,50 @@ def _peek(words: Array, at: int) -> int:
 
 @inline
 def _get_log(words: Array, at: int, column: int) -> tuple[int, int]:
-    """The number at bit `at`, or 0 if it is impossibly large, and the bit after it."""
+    """The number at bit `at` and the bit after it, which is past any data if it is too large."""
     ones = 32 - _bit_length(_peek(words, at) ^ 0xFFFF_FFFF)
     first, width = _class_of(ones, column)
     if width > 32:
-        return 0, at
+        return 0, 2**62
     at += ones + 1
     return first + (_peek(words, at) >> (32 - width)), at + width
 
 
 @kernel
 def read_gaps(
-    words: Array, bit_count: int, k: int, table: Array, end: int, residuals: Array
-) -> tuple[int, int]:
-    """Fill in positions up to the closing one, `end`. Returns their count and the bits read.
+    words: Array,
+    bit_count: int,
+    k: int,
+    table: Array,
+    at: int,
+    position: int,
+    stop: int,
+    residuals: Array,
+) -> tuple[int, int, int]:
+    """List `position` and those after it below `stop`, reading from bit `at`.
 
-    The count is −1 if the gaps do not lead there exactly.
+    Returns their count, or −1 if the bits are impossible, and the next `at` and `position`.
     """
     column = column_for(k)
     longest = _bit_length(len(table)) - 1
-    at, position = 0, -1
-    window, window_end = 0, 0  # the bits before bit `window_end`, kept in a register
-    for count in range(len(residuals)):
+    window, stale_at = 0, 0  # the next bits, kept in a register, and where they no longer suffice
+    count = 0
+    while position < stop:
+        residuals[np.uint64(count)] = position
+        count += 1
         gap = 0
         if k:
-            if at + longest > window_end:
-                window, window_end = _peek(words, at), at + 32
-            entry = table[np.uint64(window >> (window_end - at - longest) & (len(table) - 1))]
+            if at >= stale_at:
+                window, stale_at = _peek(words, at) << 32 | _peek(words, at + 32), at + 64 - longest
+            entry = table[np.uint64(window) >> np.uint64(64 - longest)]
             if entry == 0:
-                break
-            gap, at = entry >> 4, at + (entry & 15)
+                return -1, at, position
+            gap, length = entry >> 6, entry & 63
+            window, at = window << length, at + length
         if gap == 0:
             beyond, at = _get_log(words, at, column)
-            if beyond == 0:
-                break
-            gap = k + beyond
+            gap, stale_at = k + beyond, 0
+        if at > bit_count:
+            return -1, at, position
         position += gap
-        if position > end or at > bit_count:
-            break
-        residuals[count] = position
-        if position == end:
-            return count + 1, at
-    return -1, at
+    return count, at, position

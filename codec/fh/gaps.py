@@ -1,9 +1,11 @@
 """Choose a gap code for a plane's residuals, and store them with it.
 
-`residuals` is always uint32 and ascending, and ends with the closing position: the pixel count.
+Positions are uint32 and ascending. For coding they end with the closing one: the pixel count.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -78,7 +80,8 @@ def pack_gaps(residuals: Array, code: GapCode) -> bytes:
     return b"".join((pack_varint(code.k), table.data, bits.data))
 
 
-def unpack_gaps(data: bytes, pixel_count: int) -> Array:
+def unpack_gaps(data: bytes, stops: Sequence[int]) -> Iterator[Array]:
+    """The positions up to each of `stops`, of which the last is the pixel count."""
     k, start = read_varint(data, 0)
     offset = start + _table_bytes(k)
     if k > MAX_K or offset >= len(data):
@@ -91,11 +94,15 @@ def unpack_gaps(data: bytes, pixel_count: int) -> Array:
     nbytes = len(data) - offset
     padded = data[offset:] + bytes(-nbytes % 4 + 4 * SPARE_WORDS)
     words = np.frombuffer(padded, ">u4").astype(np.uint32)
-    residuals = np.empty(min(pixel_count + 1, 8 * nbytes), np.uint32)
-    count, bits_read = read_gaps(words, 8 * nbytes, k, table, pixel_count, residuals)
-    if count < 0 or -(-bits_read // 8) != nbytes:
-        raise CodecError("the file is damaged: a plane's gaps do not add up to the picture")
-    return residuals[:count]
+    read = partial(read_gaps, words, 8 * nbytes, k, table)
+    count, at, position = read(0, -1, 0, np.empty(1, np.uint32))  # as far as the first residual
+    for stop in stops:
+        residuals = np.empty(min(max(0, stop - position), 8 * nbytes), np.uint32)
+        if count >= 0:
+            count, at, position = read(at, position, stop, residuals)
+        if count < 0 or (stop == stops[-1] and (position, -(-at // 8)) != (stop, nbytes)):
+            raise CodecError("the file is damaged: a plane's gaps do not add up to the picture")
+        yield residuals[:count]
 
 
 def _stored_bytes(k: Count, bit_count: Count) -> Count:

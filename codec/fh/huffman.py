@@ -87,13 +87,13 @@ def canonical_codes(lengths: Array) -> Array:
 
 
 def decoding_table(lengths: Array) -> Array:
-    """Indexed by as many bits as the longest code has: 16 × symbol + length, or 0 for no code."""
+    """Indexed by as many bits as the longest code has: 64 × symbol + length, or 0 for no code."""
     longest = int(lengths.max())
     symbols = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths == 0) :]
     spans = 1 << (longest - lengths[symbols])
     if longest == 0 or spans.sum() > 1 << longest:
         raise CodecError("the file is damaged: a plane's Huffman table is impossible")
-    entries = np.repeat(16 * symbols + lengths[symbols], spans)
+    entries = np.repeat(64 * symbols + lengths[symbols], spans)
     table = np.zeros(1 << longest, np.int32)
     table[: len(entries)] = entries
     return table

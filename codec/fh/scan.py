@@ -82,8 +82,8 @@ def restore_rows(
     bottom: int,
     answers: Array,
     residuals: Array,
-) -> int:
-    """Decode rows of a plane from their residuals, and return how many of those were used.
+) -> None:
+    """Decode rows of a plane from the residuals that lie in them.
 
     `taps` leaves out the cells to the left, which appear only as the row is decoded. Instead each
     entry of `answers` holds the bit for all 64 states of the last six pixels, so that no pixel
@@ -103,4 +103,3 @@ def restore_rows(
             value = answers[contexts[x]] >> (recent & 63) & 1
             recent = 2 * recent + value
             row[x] |= value << bit
-    return used

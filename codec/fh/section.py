@@ -1,7 +1,9 @@
 """One plane as it is stored: a predictor, then its residuals. See docs/format-fh.md."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
@@ -71,12 +73,18 @@ class Section:
         head = bytes([self.storage << 5 | len(cells)])
         return b"".join((head, pack_probe(cells), table, self.body))
 
-    def residuals(self, pixel_count: int) -> Array:
-        """Their positions, and the closing one."""
+    def residuals(self, stops: Sequence[int]) -> Iterator[Array]:
+        """Their positions, up to each stop: multiples of 8, and last the pixel count."""
         if self.storage is Storage.GAPS:
-            return unpack_gaps(self.body, pixel_count)
-        wrong = np.unpackbits(np.frombuffer(self.body, np.uint8))[:pixel_count]
-        return np.append(np.flatnonzero(wrong), pixel_count).astype(np.uint32)
+            yield from unpack_gaps(self.body, stops)
+            return
+        for start, bits in zip([0, *stops], self.raw_bits(stops), strict=False):
+            yield (start + np.flatnonzero(bits)).astype(np.uint32)
+
+    def raw_bits(self, stops: Sequence[int]) -> Iterator[Array]:
+        packed = np.frombuffer(self.body, np.uint8)
+        for start, stop in pairwise([0, *stops]):
+            yield np.unpackbits(packed[start // 8 : raw_bytes(stop)])[: stop - start]
 
 
 def residual_map(residuals: Array) -> Array:

@@ -3,6 +3,7 @@
 import io
 import os
 import tracemalloc
+import zlib
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 import codec
-from codec.job import available_cores
+from codec.job import Job, available_cores
 from tests.bench.timing import race, row, seconds
 
 
@@ -19,7 +20,7 @@ def main(corpus: Path) -> None:
     grey, colour = photographs(corpus)
     against_peers("grey", grey, rounds=5, judged=True)
     against_peers("colour", colour, rounds=3, judged=False)
-    on_two_cores("grey", grey, rounds=11, judged=True)
+    on_two_cores("grey", grey, rounds=15, judged=True)
     on_two_cores("colour", colour, rounds=5, judged=False)
     at_scale("grey", grey)
     at_scale("colour", colour)
@@ -68,6 +69,10 @@ def on_two_cores(kind, pixels, rounds, judged):
     if available_cores() < 2:
         row(f"FH on two cores, {kind}", "not measured: this machine has one")
         return
+    pieces = [pixels.tobytes()[:220_000]] * 8
+    two, one = (partial(Job(threads=n).map, zlib.compress, pieces) for n in (2, 1))
+    if judged:
+        speed_row("what two cores give zlib on this machine", race(two, one, rounds), None)
     for name in ("fh3", "fh-adapt"):
         data = encode(pixels, name)
         for verb, work, given in (("encode", encode, (pixels, name)), ("decode", decode, (data,))):

@@ -137,9 +137,10 @@ def test_progress_rises_to_one_and_can_cancel(threads):
             work(cancel)
 
 
-def test_a_forged_plane_is_refused_without_stranding_the_threads_below_it():
-    header, sections = opened(codec.encode(photo_like(300, 300), "fh3"))
-    sections[1] = sections[1][:-9]
+@pytest.mark.parametrize("plane", [1, 3])
+def test_a_forged_plane_is_refused_without_stranding_the_other_threads(plane):
+    header, sections = opened(codec.encode(photo_like(300, 300, depth=4), "fh3"))
+    sections[plane] = sections[plane][:-9]
     with pytest.raises(codec.CodecError, match="do not add up"):
         backend.decode(header, sections, Job(threads=4))
 

@@ -25,6 +25,12 @@ def positions(gaps):
     return (np.cumsum(gaps) - 1).astype(np.uint32)
 
 
+def unpacked(data, pixel_count):
+    return np.concatenate(
+        list(unpack_gaps(data, [pixel_count // 3, pixel_count // 2, pixel_count]))
+    )
+
+
 def random_gaps(seed):
     rng = np.random.default_rng(seed)
     gaps = rng.geometric(10.0 ** -rng.uniform(0, 4), rng.integers(1, 3000))
@@ -48,12 +54,12 @@ def test_an_escape_uses_the_column_nearest_to_log_k():
 
 @pytest.mark.parametrize("coding", ["log", "fixed", "optimal"])
 def test_gaps_come_back_in_the_bytes_that_were_promised(coding):
-    for gaps in [[1], [2], [1] * 99, [2**31 - 1], [5, 2**30, 7], *map(random_gaps, range(40))]:
+    for gaps in [[2], [1, 1], [1] * 99, [2**31 - 1], [5, 2**30, 7], *map(random_gaps, range(40))]:
         residuals = positions(gaps)
         code = GapCounts(residuals).code(coding)
         data = pack_gaps(residuals, code)
         assert len(data) == code.nbytes
-        assert np.array_equal(unpack_gaps(data, int(residuals[-1])), residuals)
+        assert np.array_equal(unpacked(data, int(residuals[-1])), residuals[:-1])
 
 
 def test_optimal_is_never_longer_than_the_other_two():
@@ -78,7 +84,7 @@ def test_counts_that_want_a_deep_tree_get_codes_of_at_most_15_bits():
     residuals = positions(np.repeat(np.arange(20, 0, -1), 2 ** np.arange(20)))
     code = GapCounts(residuals).code("fixed")
     assert code.lengths.max() == 15
-    assert np.array_equal(unpack_gaps(pack_gaps(residuals, code), int(residuals[-1])), residuals)
+    assert np.array_equal(unpacked(pack_gaps(residuals, code), int(residuals[-1])), residuals[:-1])
 
 
 @pytest.mark.parametrize(
@@ -96,6 +102,6 @@ def test_counts_that_want_a_deep_tree_get_codes_of_at_most_15_bits():
     ],
 )
 def test_impossible_gaps_are_refused(data, message):
-    assert unpack_gaps(b"\x00\xe4", 10).tolist() == [10]
+    assert unpacked(b"\x00\xe0\x80", 10).tolist() == [8]
     with pytest.raises(CodecError, match=message):
-        unpack_gaps(data, 10)
+        unpacked(data, 10)
