@@ -88,12 +88,14 @@ class Meter:
         return Measurement(name, nbytes, *sizes, psnr, ssim, encode_seconds, decode_seconds, notes)
 
     def _encode(self, nbytes: int | None, job: Job) -> tuple[bytes, float]:
+        """A standard codec is charged for one encode, not for searching or checking."""
         encoder, name = self._encoder, self._entry.name
-        if encoder is not None and nbytes is not None:
-            trial = encoder.encode(nbytes, progress=job.report)
-            return trial.data, trial.seconds  # of the one encode, not of the search for it
-        settings = {"progress": job.report, "threads": self._threads, **self._options}
-        return timed(lambda: api.encode(self._picture, name, nbytes=nbytes, **settings))
+        if encoder is None:
+            settings = {"progress": job.report, "threads": self._threads, **self._options}
+            return timed(lambda: api.encode(self._picture, name, nbytes=nbytes, **settings))
+        trials = []
+        timed(lambda: trials.append(encoder.encode(nbytes, progress=job.report)))
+        return trials[-1].data, min(trial.seconds for trial in trials)
 
     def _decode(self, data: bytes, job: Job) -> tuple[Picture, float]:
         name, threads = self._entry.name, self._threads

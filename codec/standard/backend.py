@@ -38,24 +38,20 @@ class Encoder:
         self, nbytes: int | None = None, psnr: float | None = None, progress: Progress | None = None
     ) -> Trial:
         """The file for a target; with none, the exact file, or else the best quality."""
-        job = Job(progress)
+        name, job = self._name, Job(progress)
         job.report(0)
         with self._lock, memory_guard("encode this picture"):
             if nbytes is not None:
                 trial = self._within(nbytes, job)
             elif psnr is not None:
                 trial = self._reaching(psnr, job)
-            elif self._name in lossless.WRITERS:
-                trial = self._exact()
+            elif name in lossless.WRITERS:
+                with library_errors(name):
+                    trial = lossless.exact_file(self._picture, name, self._threads, **self._options)
             else:
                 trial = self._searches[-1].best()
         job.report(1)
         return trial
-
-    def _exact(self) -> Trial:
-        write = lossless.WRITERS[self._name]
-        with library_errors(self._name):
-            return Trial.of(lambda: write(self._picture, self._threads, **self._options))
 
     def _within(self, nbytes: int, job: Job) -> Trial:
         found = [(s, s.step_within(max(nbytes, 1), part)) for s, part in self._shares(job)]

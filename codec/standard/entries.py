@@ -6,7 +6,7 @@ from codec.entry import Entry, Family, Option
 LOSSY_SETTINGS = {
     "jpeg": "libjpeg-turbo; progressive, with optimised Huffman tables; "
     "4:2:0 or 4:4:4, whichever gives the higher PSNR",
-    "jpeg2000": "OpenJPEG; 9/7 wavelet, colour transform on, one layer, bare codestream",
+    "jpeg2000": "OpenJPEG; 9/7 wavelet (5/3 up to 4 bits), colour transform on, bare codestream",
     "webp": "libwebp; method 6; colours under transparent pixels are coded too; "
     "the format is always 4:2:0",
     "avif": "libavif; 4:4:4, speed 6, one tile, tuned for PSNR (8-bit pictures only)",

@@ -63,6 +63,13 @@ def notes(picture: Picture, name: str, lossless: bool) -> tuple[str, ...]:
         found.append("webp has no grey, so it stores three equal colours")
     if name == "jpegxl" and picture.depth > 8 and not lossless:
         found.append("jpegxl marks lossy samples of more than 8 bits as linear light")
+    if (
+        name == "jpegxl"
+        and picture.has_alpha
+        and not lossless
+        and not picture.pixels[..., -1].all()
+    ):
+        found.append("jpegxl drops the colours under transparent pixels, which lowers its PSNR")
     if name == "jpegls" and picture.depth % 8:
         width = 8 * picture.pixels.itemsize
         found.append(f"jpegls stores the {picture.depth}-bit values in {width}-bit samples")

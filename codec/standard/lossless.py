@@ -1,8 +1,9 @@
-"""The standard codecs' exact files. Each function takes the picture, a thread count and options."""
+"""The standard codecs' exact files. Each writer takes the picture, a thread count and options."""
 
 import io
 import zipfile
 from collections.abc import Callable
+from functools import partial
 
 import imagecodecs
 import numpy as np
@@ -12,9 +13,23 @@ from codec import writing
 from codec.errors import CodecError
 from codec.picture import Array, Picture
 from codec.standard.libraries import pillow_file, samples
+from codec.standard.search import Trial
 from codec.writing.modern import marked_srgb
 
 _PALETTE_SIZE = 256
+
+
+def exact_file(picture: Picture, name: str, threads: int, **options: int) -> Trial:
+    if name != "jpeg2000":
+        return Trial.of(partial(WRITERS[name], picture, threads, **options))
+    # OpenJPEG silently overflows its guard bits on some patterns of saturated colours.
+    # Each transform that is left out makes the coefficients smaller.
+    for transforms in ({}, {"mct": False}, {"mct": False, "resolutions": 1}):
+        trial = Trial.of(partial(WRITERS[name], picture, threads, **transforms))
+        decoded = imagecodecs.jpeg2k_decode(trial.data, numthreads=threads)
+        if np.array_equal(decoded, picture.pixels):
+            return trial
+    raise CodecError("jpeg2000 cannot give this picture back exactly")
 
 
 def _png(picture: Picture, threads: int) -> bytes:
@@ -70,7 +85,7 @@ def _webp(picture: Picture, threads: int) -> bytes:
     return pillow_file(image, "WEBP", icc_profile=picture.profile, **settings)
 
 
-def _jpeg2000(picture: Picture, threads: int) -> bytes:
+def _jpeg2000(picture: Picture, threads: int, **transforms: int) -> bytes:
     return imagecodecs.jpeg2k_encode(
         samples(picture),
         codecformat="j2k",
@@ -78,6 +93,7 @@ def _jpeg2000(picture: Picture, threads: int) -> bytes:
         planar=False,
         bitspersample=picture.depth,
         numthreads=threads,
+        **transforms,
     )
 
 

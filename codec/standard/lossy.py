@@ -42,7 +42,7 @@ def _jpeg(picture: Picture, threads: int, subsampling: str, scan: str) -> list[D
 def _jpeg2000(picture: Picture, threads: int) -> list[Dial]:
     """Pillow aims at a size. For the depths that it lacks, imagecodecs aims at a PSNR."""
     if picture.depth != 8 and (picture.depth, picture.channels) != (16, 1):
-        return [_deep_jpeg2000(picture, threads)]
+        return [_jpeg2000_by_psnr(picture, threads)]
     image = Image.fromarray(picture.pixels)
     settings = {"irreversible": True, "mct": int(picture.channels >= 3), "no_jp2": True}
     top, smallest = 8000, min(64, picture.raw_bytes / 2)
@@ -55,14 +55,20 @@ def _jpeg2000(picture: Picture, threads: int) -> list[Dial]:
     return [Dial(encode, {0: 8 * smallest / area, top: 8 * picture.raw_bytes / area})]
 
 
-def _deep_jpeg2000(picture: Picture, threads: int) -> Dial:
+def _jpeg2000_by_psnr(picture: Picture, threads: int) -> Dial:
     pixels, write = samples(picture), imagecodecs.jpeg2k_encode
-    settings = {"codecformat": "j2k", "reversible": False, "planar": False, "numthreads": threads}
+    settings = {
+        "codecformat": "j2k",
+        "reversible": picture.depth <= 4,  # the 9/7 wavelet's finest step is too coarse for these
+        "planar": False,
+        "numthreads": threads,
+    }
+    top = 20 * (6 * picture.depth + 20)  # in twentieths of a dB, past what rounding allows
 
     def encode(step: int) -> bytes:
-        return write(pixels, 1 + step / 20, bitspersample=picture.depth, **settings)
+        decibels = 1 + step / 20 if step < top else 0  # 0 keeps every coding pass
+        return write(pixels, decibels, bitspersample=picture.depth, **settings)
 
-    top = 20 * (6 * picture.depth + 20)  # in twentieths of a dB, past what rounding allows
     return Dial(encode, {0: 0.001, top: picture.depth * picture.channels})
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-_WIDTH, _HEIGHT = 520, 360
+_WIDTH, _HEIGHT = 520, 400
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 14, 12, 44
 _MARKERS = (
     "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
@@ -42,11 +42,12 @@ def plot(all_series: Sequence[Series], label: str, spec: str) -> str:
         return ""
     octaves = [math.log2(rate) for rate, _ in points]
     x = _Axis(min(octaves) - 0.2, max(octaves) + 0.2, _LEFT, _WIDTH - _RIGHT)
-    levels = _round_levels([quality for _, quality in points])
-    y = _Axis(levels[0], levels[-1], _HEIGHT - _BOTTOM, _TOP)
+    low, high = min(quality for _, quality in points), max(quality for _, quality in points)
+    margin = max((high - low) / 25, 1e-3)
+    y = _Axis(low - margin, high + margin, _HEIGHT - _BOTTOM, _TOP)
 
     parts = [f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{escape(label)}">']
-    for level in levels:
+    for level in _round_levels(y):
         at = y.place(level)
         parts.append(f'<path class="grid" d="M{x.start} {at}H{x.end}"/>')
         parts.append(_text(x.start - 8, at + 4, "end", f"{level:.8g}"))
@@ -90,14 +91,11 @@ def _text(across: float, down: float, anchor: str, text: str) -> str:
     return f'<text x="{across:g}" y="{down:g}" text-anchor="{anchor}">{text}</text>'
 
 
-def _round_levels(values: Sequence[float]) -> list[float]:
-    """Up to nine round numbers that enclose the values."""
-    low, high = min(values), max(values)
-    least_step = max(high - low, 1e-3) / 7
+def _round_levels(axis: _Axis) -> list[float]:
+    least_step = (axis.high - axis.low) / 10
     power = 10 ** math.floor(math.log10(least_step))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
-    first = math.floor(low / step)
-    return [index * step for index in range(first, max(math.ceil(high / step), first + 1) + 1)]
+    return [n * step for n in range(math.ceil(axis.low / step), math.floor(axis.high / step) + 1)]
 
 
 def _octaves(axis: _Axis) -> Sequence[float]:

@@ -65,6 +65,14 @@ def test_few_colour_pictures_keep_their_values_and_layout(name, colours):
     assert comes_back(drawing(colours), name)
 
 
+def test_jpeg2000_is_exact_where_its_library_overflows():
+    colours = np.array([(0, 0, 255), (255, 0, 0), (255, 255, 0), (0, 255, 0)], np.uint8)
+    y, x = np.mgrid[:32, :32] // 4
+    assert comes_back(codec.Picture(colours[(x - y) % 4]), "jpeg2000")
+    coarse = noise(16, 16, 3, 1, seed=12).pixels.repeat(2, 0).repeat(2, 1)
+    assert comes_back(codec.Picture(coarse), "jpeg2000")
+
+
 @pytest.mark.parametrize("name", ["png", "pcx"])
 def test_a_drawing_gets_a_palette(name):
     data = codec.encode(drawing([(9, 80, 7), (60, 5, 4), (3, 2, 100)]), name)
@@ -107,6 +115,12 @@ def test_a_profile_is_either_kept_or_noted(entry):
 
 def test_grey_in_webp_is_noted():
     assert "three equal colours" in limits.notes(noise(4, 4), "webp", True)[0]
+
+
+def test_lossy_jpegxl_notes_the_hidden_colours_that_it_drops():
+    hidden, plain = drawing([(1, 2, 3, 0), (4, 5, 6, 9)]), drawing([(4, 5, 6, 9)])
+    assert "under transparent pixels" in limits.notes(hidden, "jpegxl", False)[0]
+    assert limits.notes(hidden, "jpegxl", True) == limits.notes(plain, "jpegxl", False) == ()
 
 
 def test_zip_holds_one_netpbm_file():

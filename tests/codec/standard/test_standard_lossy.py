@@ -64,7 +64,7 @@ def test_a_psnr_out_of_reach_is_refused_with_the_best():
     [(name, 1, 8) for name in LOSSY]
     + [(name, channels, 8) for name in LOSSY[1:] for channels in (2, 4)]
     + [(name, *kind) for name in ("jpeg2000", "jpegxl") for kind in ((1, 12), (1, 16), (3, 16))]
-    + [("avif", 3, 10)],
+    + [("avif", 3, 10), ("jpeg2000", 1, 1), ("jpeg2000", 1, 2)],
 )
 def test_grey_alpha_and_deep_pictures_meet_a_target(name, channels, depth):
     picture = photo_like(48, 61, channels, depth)
