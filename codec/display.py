@@ -1,13 +1,13 @@
 """From a picture's samples to the 8-bit sRGB that a screen shows."""
 
-import io
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from codec.picture import Array, Picture
+from codec.profiles import Conversion, conversion_for
+from codec.reading.samples import look_up
 
 #: Values that span at most this part of a deep picture's range are stretched to fill the screen's.
 _NARROW = 1 / 4
@@ -26,23 +26,23 @@ class Levels:
     depth: int = 8
     black: int = 0
     white: int = 255
-    profile: "_Profile | None" = field(default=None, repr=False)
+    conversion: Conversion | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, picture: Picture) -> "Levels":
         black, white = _display_range(picture)
-        return cls(picture.depth, black, white, _Profile.of(picture))
+        return cls(picture.depth, black, white, conversion_for(picture))
 
     def apply(self, pixels: Array) -> Array:
         """Contiguous 8-bit pixels with the same channels. Plain 8-bit ones are not copied."""
         if pixels.dtype == np.bool_:
             pixels = pixels.view(np.uint8)
         curve = self._curve
-        shown = np.ascontiguousarray(pixels) if curve is None else curve.take(pixels, mode="clip")
-        if self.profile is not None:
-            shown = self.profile.convert(shown)
+        shown = np.ascontiguousarray(pixels) if curve is None else look_up(curve, pixels)
+        if self.conversion is not None and self.conversion.colours is not None and shown.ndim == 3:
+            shown = self.conversion.colours.convert(shown)
         if pixels.ndim == 3 and pixels.shape[2] in (2, 4) and curve is not None:
-            shown[..., -1] = self._alpha_curve.take(pixels[..., -1], mode="clip")
+            shown[..., -1] = look_up(self._alpha_curve, pixels[..., -1])
         return shown
 
     def describe(self) -> str:
@@ -50,14 +50,14 @@ class Levels:
         parts = []
         if self.depth > 8:
             parts.append(f"{self.depth} bits, shown from {self.black:,} to {self.white:,}")
-        if self.profile is not None:
-            parts.append(self.profile.description)
+        if self.conversion is not None:
+            parts.append(self.conversion.description)
         return "; ".join(parts)
 
     @cached_property
     def _curve(self) -> Array | None:
         """The screen level of each colour sample, or None where that is the sample itself."""
-        greys = None if self.profile is None else self.profile.greys
+        greys = None if self.conversion is None else self.conversion.greys
         if self.depth == 8 and greys is None:
             return None
         ramp = _ramp(self.depth, self.black, self.white)
@@ -66,67 +66,6 @@ class Levels:
     @cached_property
     def _alpha_curve(self) -> Array:
         return _ramp(self.depth, 0, (1 << self.depth) - 1)
-
-
-@dataclass(frozen=True, eq=False)
-class _Profile:
-    """A profile's way to sRGB: a table for grey, a Little CMS transform for colour."""
-
-    description: str
-    greys: Array | None = None
-    transform: Any = None
-
-    @classmethod
-    def of(cls, picture: Picture) -> "_Profile | None":
-        """None where the picture has no profile, or one that is sRGB already."""
-        if picture.profile is None:
-            return None
-        from PIL import ImageCms
-
-        grey = picture.channels < 3
-        try:
-            source = ImageCms.ImageCmsProfile(io.BytesIO(picture.profile))
-            mode = "L" if source.profile.xcolor_space == "GRAY" and grey else "RGB"
-            mode += "A" * (picture.channels == 4)
-            transform = ImageCms.buildTransform(
-                source,
-                ImageCms.createProfile("sRGB"),
-                mode,
-                "RGB" if grey else mode,
-                flags=ImageCms.Flags.NOCACHE,  # the cache is all that threads would share
-            )
-            name = " ".join((source.profile.profile_description or "").split())
-        except (ImageCms.PyCMSError, OSError, ValueError):
-            return cls("the colour profile is unusable, so colours are shown as sRGB")
-
-        description = f"shown through the colour profile {name}".strip()
-        if grey:
-            before = np.arange(256, dtype=np.uint8)[None]
-            after = _transformed(transform, before if mode == "L" else np.dstack([before] * 3))
-            after = after[..., 1]
-            profile = cls(description, greys=after[0].copy())
-        else:
-            before = _colour_lattice(picture.channels)
-            after = _transformed(transform, before)
-            profile = cls(description, transform=transform)
-        return profile if np.abs(after.astype(int) - before).max() > 1 else None
-
-    def convert(self, pixels: Array) -> Array:
-        if self.transform is None or pixels.ndim == 2 or pixels.size == 0:
-            return pixels
-        return _transformed(self.transform, pixels)
-
-
-def _transformed(transform: Any, pixels: Array) -> Array:
-    from PIL import Image
-
-    return np.array(transform.apply(Image.fromarray(pixels)))
-
-
-def _colour_lattice(channels: int) -> Array:
-    steps = np.arange(0, 256, 15, dtype=np.uint8)
-    colours = np.stack(np.meshgrid(steps, steps, steps), -1).reshape(1, -1, 3)
-    return np.ascontiguousarray(colours[..., [0, 1, 2, 0][:channels]])
 
 
 def _ramp(depth: int, black: int, white: int) -> Array:

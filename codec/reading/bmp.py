@@ -7,7 +7,7 @@ import numpy as np
 from codec.picture import Array, Picture
 from codec.reading.guard import Damaged, Unsupported
 from codec.reading.reader import Reader
-from codec.reading.samples import by_bands, indexed, rescaled, unpacked
+from codec.reading.samples import by_bands, contiguous, indexed, rescaled, unpacked
 
 FILE_HEADER, INFO_HEADER, V5_HEADER = 14, 40, 124
 PLAIN, MASKS = 0, 3
@@ -56,7 +56,7 @@ class BmpReader(Reader):
             return indexed(indices, self._palette(), profile=self.metadata.profile)
         if self.bits == 24:
             bgr = rows[:, : 3 * self.width].reshape(self.height, self.width, 3)
-            return Picture(by_bands(lambda band: band[..., ::-1], bgr))
+            return Picture(contiguous(bgr[..., ::-1]))
         return self._masked(rows.view(f"<u{self.bits // 8}")[:, : self.width])
 
     def _stored_rows(self) -> Array:

@@ -23,7 +23,7 @@ class Format:
 _FORMATS = (
     # The rest of PNG's signature is left to its reader, which can tell what mangled it.
     Format("PNG", "png", ".png .apng", rb"\x89PNG|.{7,10}\0\0\0.IHDR"),
-    Format("JPEG-LS", "jpeg", ".jls", rb"\xff\xd8\xff(\xf7|\xe8..SPIFF\0.{14}\x05)"),
+    Format("JPEG-LS", "jpeg", ".jls", rb"\xff\xd8\xff(\xf7|\xe8..SPIFF\0.{14}[\x05\x06])"),
     Format("JPEG", "jpeg", ".jpg .jpeg .jpe .jfif .mpo", rb"\xff\xd8\xff"),
     Format("TIFF", "tiff", ".tif .tiff", rb"II[*+]\0|MM\0[*+]"),
     Format("BMP", "bmp", ".bmp", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0"),

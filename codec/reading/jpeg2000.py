@@ -14,6 +14,8 @@ _CODESTREAM_START, _CODESTREAM_END = b"\xffO\xffQ", b"\xff\xd9"
 _NAMED_SPACE = 1
 _CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
 _SIGNED = 0x80
+#: 4:2:2 and 4:2:0, the only subsampling that the decoder undoes.
+_CHROMA_STEPS = ([(1, 1), (2, 1), (2, 1)], [(1, 1), (2, 2), (2, 2)])
 _DROPPED = {b"xml ": "XML", b"uuid": "EXIF or XMP", b"jp2i": "text"}
 
 
@@ -26,6 +28,7 @@ class Jpeg2000Reader(Reader):
         right, bottom, left, top, count = struct.unpack_from(">8x4I16xH", self.stream)
         self.width, self.height = right - left, bottom - top
         self.precisions = bytes(self.stream[42 : 42 + 3 * count : 3])
+        self.steps = list(struct.iter_unpack("xBB", self.stream[42 : 42 + 3 * count]))
         self.space, self.profile_offset = 0, 0
         for box in () if bare else boxes(self.data):
             if box.name == b"jp2h":
@@ -36,6 +39,8 @@ class Jpeg2000Reader(Reader):
     def decode(self, frame: int) -> Picture:
         if _CODESTREAM_END not in bytes(self.stream[-16:]):
             raise CutShort
+        if set(self.steps) != {(1, 1)} and self.steps not in _CHROMA_STEPS:
+            raise Unsupported("channels of different sizes; export it as PNG or TIFF")
         depth = self._depth()
         samples = imagecodecs.jpeg2k_decode(self._without_profile(), planar=False)
         profile = self.metadata.profile

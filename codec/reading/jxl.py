@@ -2,6 +2,7 @@
 
 import ctypes
 from bisect import bisect_left
+from functools import partial
 from importlib import import_module
 
 import imagecodecs
@@ -11,11 +12,11 @@ from codec.reading.boxes import boxes
 from codec.reading.colour import straightened
 from codec.reading.guard import CutShort, Unsupported, unsupported_samples
 from codec.reading.jxl_header import ALPHA, read_header
+from codec.reading.metadata import MAX_PROFILE_BYTES
 from codec.reading.reader import Reader
 
 _DROPPED = {b"Exif": "EXIF", b"xml ": "XMP", b"jhgm": "gain map"}
 _COLOUR_ENCODING_EVENT, _PROFILE_OF_THE_PIXELS = 0x100, 1
-_MAX_PROFILE_BYTES = 2**24
 
 
 class JxlReader(Reader):
@@ -29,10 +30,10 @@ class JxlReader(Reader):
         if not self.header.animated:
             return 1
         check_size(self.width, self.height, self.max_pixels)
-        beyond = 1
-        while not self._lacks(beyond):
+        lacks, beyond = partial(self._lacks, scratch=self._pixels(0)), 1
+        while not lacks(beyond):
             beyond *= 2
-        return bisect_left(range(beyond), True, beyond // 2 + 1, key=self._lacks)
+        return bisect_left(range(beyond), True, beyond // 2 + 1, key=lacks)
 
     def decode(self, frame: int) -> Picture:
         header = self.header
@@ -61,20 +62,21 @@ class JxlReader(Reader):
                 parts.append(body[4:] if name == b"jxlp" else body)
         return b"".join(parts)
 
-    def _pixels(self, frame: int) -> Array:
+    def _pixels(self, frame: int, out: Array | None = None) -> Array:
         try:
-            return imagecodecs.jpegxl_decode(self.data, index=frame, keeporientation=True)
+            return imagecodecs.jpegxl_decode(self.data, index=frame, keeporientation=True, out=out)
         except imagecodecs.JpegxlError as error:
             if "NEED_MORE_INPUT" in str(error):
                 raise CutShort from error
             raise
 
-    def _lacks(self, frame: int) -> bool:
-        try:
-            self._pixels(frame)
-        except IndexError:
-            return True
-        return False
+    def _lacks(self, frame: int, scratch: Array) -> bool:
+        """Past the last frame, the decoder raises nothing but leaves its output untouched."""
+        for filling in (0, 1):
+            scratch.fill(filling)
+            if (self._pixels(frame, scratch) != filling).any():
+                return False
+        return True
 
 
 def _profile(data: bytes) -> bytes | None:
@@ -93,7 +95,7 @@ def _profile(data: bytes) -> bytes | None:
         if library.JxlDecoderProcessInput(decoder) != _COLOUR_ENCODING_EVENT:
             return None
         library.JxlDecoderGetICCProfileSize(decoder, _PROFILE_OF_THE_PIXELS, ctypes.byref(size))
-        if not 0 < size.value <= _MAX_PROFILE_BYTES:
+        if not 0 < size.value <= MAX_PROFILE_BYTES:
             return None
         profile = ctypes.create_string_buffer(size.value)
         library.JxlDecoderGetColorAsICCProfile(decoder, _PROFILE_OF_THE_PIXELS, profile, size)

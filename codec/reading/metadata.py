@@ -4,7 +4,10 @@ import struct
 from dataclasses import dataclass, field, replace
 
 from codec.picture import Array, Picture
-from codec.reading.samples import by_bands
+from codec.reading.samples import contiguous
+
+#: No real profile is larger, and a compressed one must not inflate without end.
+MAX_PROFILE_BYTES = 2**24
 
 _ORIENTATION = 274
 #: EXIF tags that only repeat the resolution or the layout of the samples.
@@ -52,7 +55,7 @@ class Metadata:
     def applied_to(self, picture: Picture) -> Picture:
         pixels, notes = picture.pixels, [*picture.notes, *self.notes]
         if self.orientation in _TURNS:
-            pixels = by_bands(lambda band: band, _upright(pixels, self.orientation))
+            pixels = contiguous(_upright(pixels, self.orientation))
             notes.append(f"{_TURNS[self.orientation]}, as the file's orientation asks")
         if self.dropped:
             notes.append(f"metadata dropped: {', '.join(self.dropped)}")

@@ -7,7 +7,7 @@ import numpy as np
 from codec.picture import Array, Picture
 from codec.reading.guard import CutShort, Damaged, Unsupported
 from codec.reading.reader import Reader
-from codec.reading.samples import by_bands, indexed, unpacked
+from codec.reading.samples import contiguous, indexed, unpacked
 
 _HEADER_BYTES = 128
 _PALETTE_BYTES, _PALETTE_MARK = 769, 12
@@ -40,7 +40,7 @@ class PcxReader(Reader):
         samples = unpacked(stored.reshape(-1, self.stride), self.bits, self.width)
         samples = samples.reshape(self.height, self.planes, self.width).transpose(0, 2, 1)
         if self.bits == 8 and self.planes > 1:
-            return Picture(by_bands(lambda band: band, samples))
+            return Picture(contiguous(samples))
         weights = 1 << np.arange(self.planes, dtype=np.uint8)
         indices = samples[..., 0] if self.planes == 1 else samples @ weights
         return indexed(indices, self._palette(end))

@@ -14,6 +14,7 @@ import numpy as np
 from codec.picture import Array, Picture
 from codec.reading.animation import Disposal, Patch, compose
 from codec.reading.guard import Damaged, Unsupported, library_warnings, quoted
+from codec.reading.metadata import MAX_PROFILE_BYTES
 from codec.reading.reader import Reader
 from codec.reading.samples import indexed, keyed
 
@@ -29,7 +30,6 @@ DEPTHS = {
     RGBA: (8, 16),
 }
 
-_MAX_PROFILE_BYTES = 2**24
 _SRGB_GAMMA = 45455
 _SRGB_CHROMATICITIES = (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000)
 _DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
@@ -166,7 +166,7 @@ class PngReader(Reader):
 def _inflated(data: bytes) -> bytes | None:
     inflater = zlib.decompressobj()
     try:
-        result = inflater.decompress(data, _MAX_PROFILE_BYTES)
+        result = inflater.decompress(data, MAX_PROFILE_BYTES)
     except zlib.error:
         return None
     return result if inflater.eof else None

@@ -8,7 +8,7 @@ import numpy as np
 from codec.picture import Array, Picture, dtype_for
 from codec.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
 from codec.reading.reader import Reader
-from codec.reading.samples import by_bands, rescaled, unpacked
+from codec.reading.samples import rescaled, unpacked
 
 _COMMENT = rb"#[^\r\n]*+"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb")++(\d{1,10}+)"
@@ -86,12 +86,13 @@ class PnmReader(Reader):
         if b"#" in self.data[self.headers[frame - 1].end if frame else 0 : header.start]:
             self.metadata.drop("text")
         samples = self._text(header) if header.is_text else self._binary(header)
-        if samples.max() > header.maximum:
+        pixels = samples.astype(samples.dtype.newbyteorder("="))
+        if pixels.max() > header.maximum:
             raise Damaged(f"a sample is above its stated maximum of {header.maximum}")
         if header.kind in (1, 4):
             return Picture(samples == 0)
         depth = header.maximum.bit_length()
-        pixels = by_bands(lambda band: band.astype(dtype_for(depth)), samples)
+        pixels = pixels.astype(dtype_for(depth), copy=False)
         if header.maximum != (1 << depth) - 1:
             note = f"values are kept, but white is now {(1 << depth) - 1}, not {header.maximum}"
             if header.channels in (2, 4):

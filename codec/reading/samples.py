@@ -24,6 +24,13 @@ def by_bands(function: Callable[[Array], Array], pixels: Array) -> Array:
     return result
 
 
+def contiguous(view: Array) -> Array:
+    """A copy made channel by channel, as NumPy is slow over an innermost axis of three."""
+    if view.ndim == 2:
+        return np.ascontiguousarray(view)
+    return by_bands(lambda band: np.stack(list(np.moveaxis(band, 2, 0)), 2), view)
+
+
 def look_up(table: Array, indices: Array) -> Array:
     return by_bands(lambda band: table.take(band, axis=0, mode="clip"), indices)
 

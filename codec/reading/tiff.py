@@ -1,4 +1,4 @@
-"""TIFF and BigTIFF. tifffile undoes the layout and compression; the meaning is applied here."""
+"""TIFF and BigTIFF. tifffile undoes the layout and the compression."""
 
 import io
 import math
@@ -7,31 +7,21 @@ from typing import Any
 import imagecodecs
 import numpy as np
 import tifffile
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, SAMPLEFORMAT
+from tifffile import COMPRESSION, PHOTOMETRIC
 
 from codec.picture import Array, Picture, check_size
 from codec.reading import libtiff
-from codec.reading.colour import from_cmyk, straightened
 from codec.reading.guard import (
     CutShort,
     Damaged,
     Unsupported,
     library_warnings,
     quoted,
-    unsupported_samples,
 )
 from codec.reading.reader import Reader
-from codec.reading.samples import by_bands, indexed, rescaled
+from codec.reading.samples import contiguous
+from codec.reading.tiff_samples import check_kind, picture_of
 
-_COLOUR_CHANNELS = {
-    PHOTOMETRIC.MINISWHITE: 1,
-    PHOTOMETRIC.MINISBLACK: 1,
-    PHOTOMETRIC.PALETTE: 1,
-    PHOTOMETRIC.RGB: 3,
-    PHOTOMETRIC.YCBCR: 3,
-    PHOTOMETRIC.CIELAB: 3,
-    PHOTOMETRIC.SEPARATED: 4,
-}
 _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _DROPPED = {
@@ -43,6 +33,8 @@ _DROPPED = {
     "layers": ("ImageSourceData",),
     "further resolutions": ("SubIFDs",),
 }
+#: Those of DNG and of Canon's files, whose first page is only a preview.
+_RAW_TAGS = (50706, 50648)
 #: Left on, tifffile would rearrange pages after the private tags of some microscopes.
 _PLAIN = {"is_lsm": False, "is_ndpi": False, "is_scanimage": False}
 
@@ -51,16 +43,12 @@ class TiffReader(Reader):
     frame_noun = "page"
 
     def parse(self) -> None:
-        with library_warnings() as warnings:
-            file = tifffile.TiffFile(io.BytesIO(self.data), **_PLAIN)
-            pages = list(file.pages)
+        self.with_lost_tags: set[int] = set()
+        pages = self._sound_pages()
         if not pages:
             raise Damaged("it is cut short, or its directory is lost")
-        if any("DNGVersion" in page.tags or 50648 in page.tags for page in pages):
+        if any(tag in page.tags for page in pages for tag in _RAW_TAGS):
             raise Unsupported("a camera's raw data; develop it to a PNG or plain TIFF first")
-        if any("<tifffile.TiffPages" in warning for warning in warnings):
-            self.metadata.notes.append(f"the file is cut or damaged after page {len(pages) - 1}")
-        self.lost_tags = any("<TiffTag.fromfile>" in warning for warning in warnings)
         self.pages = [page for page in pages if not (page.is_reduced or page.is_mask)]
         if not self.pages:
             self.pages = pages
@@ -76,9 +64,9 @@ class TiffReader(Reader):
 
     def decode(self, frame: int) -> Picture:
         page = self.pages[frame]
-        if self.lost_tags:
+        if page.offset in self.with_lost_tags:
             raise Damaged("a tag is invalid, or its value is cut off")
-        _check_kind(page)
+        check_kind(page)
         self._check_layout(page)
         self._read_metadata(page)
         if page.photometric == PHOTOMETRIC.CIELAB or (
@@ -87,9 +75,28 @@ class TiffReader(Reader):
             return self._converted_by_libtiff(page)
         if page.compression in _FAX:
             self._check_fax(page)
-        samples = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # planes, rows, columns, samples
-        samples = samples[0] if len(samples) == 1 else np.moveaxis(samples[..., 0], 0, -1)
-        return self._picture(page, samples.view(np.uint8) if samples.dtype == bool else samples)
+        return picture_of(page, _samples(page), self.metadata)
+
+    def _sound_pages(self) -> list[Any]:
+        """Follow the chain of pages until it ends, breaks or loops."""
+        pages: dict[int, Any] = {}
+        with library_warnings() as warnings:
+            try:
+                chain = tifffile.TiffFile(io.BytesIO(self.data), **_PLAIN).pages
+                while (page := chain[len(pages)]).offset not in pages:
+                    pages[page.offset] = page
+                    if any("<TiffTag.fromfile>" in warning for warning in warnings):
+                        self.with_lost_tags.add(page.offset)
+                    warnings.clear()
+            except IndexError:
+                broken = bool(warnings)
+            except tifffile.TiffFileError:
+                broken = True
+            else:
+                broken = False
+        if broken:
+            self.metadata.notes.append(f"the file is cut or damaged after page {len(pages) - 1}")
+        return list(pages.values())
 
     def _check_layout(self, page: Any) -> None:
         if page.is_tiled:  # a small picture may sit in one tile of the usual size
@@ -136,69 +143,8 @@ class TiffReader(Reader):
         self.metadata.orientation = {5: 5, 6: 7, 7: 5, 8: 7}.get(self.metadata.orientation, 1)
         return Picture(rgba[..., :3])
 
-    def _picture(self, page: Any, samples: Array) -> Picture:
-        colours, notes = _COLOUR_CHANNELS[page.photometric], self.metadata.notes
-        depth = page.bitspersample
-        if isinstance(depth, tuple):
-            notes.append(f"channels of {', '.join(map(str, depth))} bits scaled to 8")
-            depth = 8
-        samples, alpha = self._without_extras(page, samples, colours)
-        if page.photometric == PHOTOMETRIC.PALETTE:
-            return self._indexed(page, samples, depth)
-        if alpha == EXTRASAMPLE.ASSOCALPHA:
-            samples = straightened(samples, depth, self.metadata)
-        if page.photometric == PHOTOMETRIC.SEPARATED:
-            return from_cmyk(samples, depth, self.metadata)
-        if page.photometric == PHOTOMETRIC.MINISWHITE:
-            samples[..., 0] ^= (1 << depth) - 1
-        return Picture(
-            by_bands(lambda band: band, samples) if page.planarconfig == 2 else samples, depth
-        )
 
-    def _without_extras(self, page: Any, samples: Array, colours: int) -> tuple[Array, int | None]:
-        """The colours with at most an alpha channel, and the kind of that alpha."""
-        count = samples.shape[2] - colours
-        if count == 0:
-            return samples, None
-        kinds = (*page.extrasamples, *[EXTRASAMPLE.UNSPECIFIED] * count)[:count]
-        alphas = [i for i, kind in enumerate(kinds) if kind != EXTRASAMPLE.UNSPECIFIED][:1]
-        if count == 1 and not alphas:
-            self.metadata.notes.append("an extra channel of unstated meaning was taken as alpha")
-            alphas = [0]
-        if count > len(alphas):
-            self.metadata.notes.append(
-                f"{count - len(alphas)} of {samples.shape[2]} channels dropped, "
-                "being neither colour nor alpha"
-            )
-            samples = samples[..., [*range(colours), *(colours + i for i in alphas)]]
-        return samples, kinds[alphas[0]] if alphas else None
-
-    def _indexed(self, page: Any, samples: Array, bits: int) -> Picture:
-        if page.colormap is None:
-            raise Damaged("its palette is missing")
-        table, depth = page.colormap.T, 16
-        if table.max() < 256:  # against the standard, but common
-            table, depth = table.astype(np.uint8), 8
-        elif not (table % 257).any() or not (table % 256).any():
-            table, depth = (table >> 8).astype(np.uint8), 8
-        if samples.shape[2] == 1:
-            return indexed(samples[..., 0], table, depth, self.metadata.profile)
-        colours = indexed(samples[..., 0], table, depth, self.metadata.profile)
-        alpha = rescaled(samples[..., 1], (1 << bits) - 1, depth)
-        return Picture(np.dstack([rescaled(colours.pixels, colours.peak, depth), alpha]), depth)
-
-
-def _check_kind(page: Any) -> None:
-    if page.sampleformat == SAMPLEFORMAT.INT:
-        raise unsupported_samples("signed")
-    if page.sampleformat not in (SAMPLEFORMAT.UINT, SAMPLEFORMAT.VOID):
-        raise unsupported_samples("floating-point")
-    if np.max(page.bitspersample) > 16:
-        raise unsupported_samples(f"{np.max(page.bitspersample)}-bit")
-    if page.photometric not in _COLOUR_CHANNELS:
-        name = getattr(page.photometric, "name", page.photometric)
-        raise Unsupported(f"colours of the kind {name}; export it as RGB or grey")
-    if page.samplesperpixel < _COLOUR_CHANNELS[page.photometric]:
-        raise Damaged("it has too few channels for its kind of colour")
-    if page.imagedepth != 1:
-        raise Unsupported("a volume in one page; save its slices as pages")
+def _samples(page: Any) -> Array:
+    stored = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # planes, rows, columns, samples
+    samples = contiguous(np.moveaxis(stored[..., 0], 0, -1)) if len(stored) > 1 else stored[0]
+    return samples.view(np.uint8) if samples.dtype == bool else samples

@@ -1,0 +1,101 @@
+import struct
+import zlib
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from codec.errors import CodecError
+from codec.picture import Picture
+from codec.reading import frame_count, load
+from tests.foreign import assert_same, by_pillow, by_pypng, png_chunk, with_png_chunk
+from tests.pictures import noise
+
+KINDS = [(1, 1), (1, 2), (1, 4)] + [(c, depth) for c in (1, 2, 3, 4) for depth in (8, 16)]
+PLAIN = by_pillow(noise(4, 5).pixels, "PNG")
+
+
+def by_hand(kind, bits, width, rows, *extras):
+    header = png_chunk(b"IHDR", struct.pack(">IIBB3x", width, 1, bits, kind))
+    return PLAIN[:8] + header + b"".join(extras) + png_chunk(b"IDAT", rows) + PLAIN[-12:]
+
+
+@pytest.mark.parametrize("interlace", [False, True])
+@pytest.mark.parametrize(("channels", "depth"), KINDS)
+def test_every_kind_keeps_its_values(channels, depth, interlace, capfd, caplog):
+    picture = noise(9, 13, channels, depth)
+    kind = {"greyscale": channels < 3, "alpha": picture.has_alpha, "bitdepth": depth}
+    assert_same(load(by_pypng(picture.pixels, interlace=interlace, **kind)), picture)
+    assert capfd.readouterr().err == "" and not caplog.records
+
+
+@pytest.mark.parametrize(("channels", "depth"), [kind for kind in KINDS if kind[0] in (1, 3)])
+def test_a_colour_key_becomes_alpha_over_its_colour(channels, depth):
+    colours = np.atleast_3d(noise(9, 13, channels, depth).pixels).astype(np.uint16)
+    key = tuple(map(int, colours[2, 3]))
+    data = by_pypng(colours, greyscale=channels == 1, bitdepth=depth, transparent=key)
+    alpha = np.where((colours == key).all(axis=2), 0, 2**depth - 1).astype(np.uint16)
+    assert_same(load(data), Picture(np.dstack([colours, alpha]), depth))
+
+
+@pytest.mark.parametrize("bits", [1, 2, 4, 8])
+def test_a_palette_gives_colours_and_is_remembered(bits):
+    table, indices = noise(1, 2**bits, 4).pixels[0], noise(9, 13, depth=bits).pixels.astype(int)
+    picture = load(by_pypng(indices, bitdepth=bits, palette=list(map(tuple, table.tolist()))))
+    assert_same(picture, Picture(table[indices]))
+    np.testing.assert_array_equal(picture.palette, table)
+
+
+def test_a_palette_of_greys_reads_as_grey_and_of_black_and_white_as_bilevel():
+    indices = np.array([[0, 1, 1]])
+    greys = load(by_pypng(indices, bitdepth=1, palette=[(9, 9, 9), (70, 70, 70)]))
+    assert greys.pixels.tolist() == [[9, 70, 70]]
+    bilevel = load(by_pypng(indices, bitdepth=1, palette=[(255, 255, 255), (0, 0, 0)]))
+    assert_same(bilevel, Picture(indices == 0))
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (by_hand(3, 8, 1, zlib.compress(b"\0\1"), png_chunk(b"PLTE", b"abc")), "colour 1 of"),
+        (by_hand(3, 8, 1, zlib.compress(b"\0\0")), "palette is missing"),
+        (by_hand(0, 8, 9, zlib.compress(b"\0\0")), "damaged"),
+        (by_hand(0, 8, 1, zlib.compress(b"\0\0")[:-1] + b"?"), "data check"),
+        (by_hand(0, 8, 1, zlib.compress(bytes(9))), "Too much"),
+        (with_png_chunk(PLAIN, b"CgBI", b""), "CgBI"),
+        (PLAIN.replace(b"\r\n", b"\n", 1), "transfer as text"),
+    ],
+    ids=range(7),
+)
+def test_faults_under_good_checksums_are_named(data, cause):
+    with pytest.raises(CodecError, match=cause):
+        load(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "dropped"),
+    [
+        (b"gAMA", struct.pack(">I", 45455), None),
+        (b"tIME", bytes(7), None),
+        (b"gAMA", struct.pack(">I", 100000), "gamma"),
+        (b"cICP", bytes([9, 16, 0, 1]), "colour space"),
+        (b"tEXt", b"Title\0Boats", "text"),
+        (b"eXIf", b"??", "unreadable EXIF"),
+        (b"iCCP", b"name\0\0not deflated", "an unreadable colour profile"),
+    ],
+)
+def test_only_metadata_that_matters_is_reported(name, body, dropped):
+    notes = load(with_png_chunk(PLAIN, name, body)).notes
+    assert notes == ((f"metadata dropped: {dropped}",) if dropped else ())
+
+
+def test_significant_bits_of_other_programs_change_nothing():
+    assert_same(load(with_png_chunk(PLAIN, b"sBIT", b"\5")), noise(4, 5))
+
+
+def test_the_still_picture_before_an_animation_is_frame_0_and_is_not_painted_on():
+    still, *frames = (Image.new("RGBA", (4, 4), (n, 0, 0, 128)) for n in (10, 20, 30))
+    data = by_pillow(still, "PNG", save_all=True, append_images=frames, default_image=True, blend=1)
+    assert frame_count(data) == 3
+    corners = [load(data, frame=n).pixels[0, 0].tolist() for n in range(3)]
+    assert corners == [[10, 0, 0, 128], [20, 0, 0, 128], [27, 0, 0, 192]]
