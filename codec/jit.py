@@ -15,6 +15,7 @@ from codec import cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINE = _COMMON | {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
 _config_lock = threading.Lock()
 
 
@@ -46,8 +47,9 @@ def inline(function: Any = None, /, **options: Any) -> Any:
     """Compile a small function into each kernel that calls it.
 
     It counts no references, which would cost more than the work itself, so it cannot allocate
-    or return an array.
+    or return an array. Python must not call it: leaving out that entry point saves much of the
+    time spent compiling.
     """
     if function is None:
         return lambda function: inline(function, **options)
-    return numba.njit(**_COMMON | {"forceinline": True, "_nrt": False} | options)(function)
+    return numba.njit(**_INLINE | options)(function)

@@ -15,6 +15,7 @@ from collections import Counter
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before Numba is imported; it gets a cache of its own
 
+import numba
 import numpy as np
 
 import codec
@@ -72,8 +73,9 @@ def timed_outcome(data, case):
 
 
 def bounds_are_checked():
+    past_the_end = inline(lambda values: values[3])
     try:
-        inline(lambda values: values[3])(np.zeros(3))
+        numba.njit(lambda values: past_the_end(values))(np.zeros(3))
     except IndexError:
         return True
     return False
