@@ -13,7 +13,7 @@ from codec.fhx.ledger import GUESS_PLANES, MARK_COSTS, MARK_MISSED, PLANES_EACH,
 from codec.fhx.models import Model
 from codec.fhx.plan import Plan
 from codec.fhx.section import band_pixels, encode_tile, raw_length
-from codec.fhx.tiles import Advance, Tile, cut, for_each
+from codec.fhx.tiles import Advance, Tile, cut, for_each, strips
 from codec.insight import Contribution, PlaneReport
 from codec.job import Job
 from codec.picture import Array
@@ -70,7 +70,7 @@ class Analysis:
             else:
                 bits += account.bits[number]
                 savings += account.savings[number]
-        probes = self._model.module.probes(-1 if guesses else component)
+        probes = self._model.module.probes(None if guesses else component)
         residual = MARK_MISSED[marks]
         job.report(1)
         return PlaneReport(
@@ -92,8 +92,8 @@ class Analysis:
     def _plane(self, component: int, bit: int) -> Array:
         height, width, _ = self._plan.pixels.shape
         plane = np.empty((height, width), bool)
-        for band in Tile(0, 0, 0, height, width).bands(2**18):
-            read = self._plan.readers[component]
+        read = self._plan.readers[component]
+        for band in strips(height, width):
             plane[band.place] = read(self._plan.pixels[band.place]) >> bit & 1
         return plane
 

@@ -1,132 +1,105 @@
 """The model for two colours: nested probes near ink, and a shortcut across blank paper."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.fhx.cells import NEAREST, REACH, neighbour, new_window, scroll
+from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, new_window, scroll
 from codec.fhx.lanes import aligned_zeros, bit_length, record_type
 from codec.fhx.layout import Component
-from codec.fhx.mixer import (
-    BIAS,
-    EVEN,
-    SHORTCUT,
-    Stream,
-    code_mixed,
-    code_shortcut,
-    mixer_type,
-    start_mixer,
-)
+from codec.fhx.mixer import EVEN, Stream, code_mixed, code_shortcut, mixer_type, start_mixer
 from codec.fhx.models import Probe
-from codec.fhx.probes import PROBES, consult, count_bit, hashed, lanes_of, new_slots, start_probes
+from codec.fhx.probes import PROBES, consult, count_bit, hashed, labelled, new_slots, start_probes
 from codec.insight import Cell
 from codec.jit import inline, kernel
 from codec.picture import Array
 
-#: Each nested probe is this many of the nearest cells.
-SIZES = (4, 8, 12, 16, 22, 30, 40, 54, 74, 98)
-_NESTED = len(SIZES)
-_SIZES = np.array(SIZES)
+#: Each nested probe is this many of the nearest cells. Two more probes follow them.
+_SIZES = (4, 8, 12, 16, 22, 30, 40, 54, 74, 98)
+_NESTED = len(_SIZES)
 _COUNT = _NESTED + 2
-#: A pixel is on blank paper when nothing this near it differs.
-_CLEARING = 3
 
-_STATE = record_type(
-    ("mixer", mixer_type(1 + 16 + 64 + 64)), ("probes", PROBES), ("blank", "i8", 2 * 16 * 16)
-)
+# The mixer's rows of weights, after the one that every bit uses.
+_BY_KNOWN, _BY_NEAREST, _BY_CONFIDENCE, _ROWS = range(1, 194, 64)
+
+_STATE = record_type(("mixer", mixer_type(_ROWS)), ("probes", PROBES), ("blank", "i8", 512))
 
 
-def start(height: int, width: int, components: list[Component]) -> tuple[Any, ...]:
-    state = aligned_zeros(1, _STATE)[0]
-    start_mixer(state["mixer"], (16,) * 2 * _COUNT, 30, 200, 256)
+class Page(NamedTuple):
+    state: Any
+    slots: Array
+    window: Array
+    ages: Array  # for each column of the window, how many rows ago it last changed colour
+
+
+def start(height: int, width: int, components: list[Component]) -> tuple[Page]:
+    state, window = aligned_zeros(1, _STATE)[0], new_window(width, np.int8)
+    start_mixer(state["mixer"], (16,) * 2 * _COUNT, rate=15, boost=100, span=256)
     start_probes(state["probes"])
     state["blank"] = EVEN
-    return (
-        state,
-        new_slots(2 * height * width),
-        new_window(width, np.int8),
-        np.zeros(width + 2 * REACH, np.int32),
-    )
+    return (Page(state, new_slots(height * width), window, np.zeros(window.shape[1], np.int64)),)
 
 
-def probes(component: int) -> list[Probe]:
+def probes(component: int | None) -> list[Probe]:
     column = tuple(Cell(dx, dy) for dy in range(-REACH, 0) for dx in (-1, 0, 1))
-    named = [
-        *((f"{size} cells", NEAREST[:size]) for size in SIZES),
-        ("8 cells and the runs", NEAREST[:8]),
-        ("column", (NEAREST[0], *column)),
-    ]
-    return [
-        *(Probe(*probe, lanes_of(number)) for number, probe in enumerate(named)),
-        Probe("bias", (), (BIAS,)),
-        Probe("blank paper", (), (SHORTCUT,)),
-    ]
+    nested = [(f"{size} cells", NEAREST[:size]) for size in _SIZES]
+    others = [("8 cells and the runs", NEAREST[:8]), ("column", (NEAREST[0], *column))]
+    return labelled(nested + others, shortcut="blank paper")
 
 
 @kernel
-def code_rows(
-    stream: Stream, rows: Array, state: Any, slots: Array, window: Array, ages: Array
-) -> None:
+def code_rows(stream: Stream, rows: Array, page: Page) -> None:
     height, width, _ = rows.shape
+    window, ages = page.window, page.ages
     for y in range(height):
-        clear = run = _CLEARING * 2 + 1  # columns above, and pixels to the left, without a change
-        colour = 0
-        for x in range(-_CLEARING, width):
-            clear = clear + 1 if _is_clear(window, x + _CLEARING, colour) else 0
-            if x < 0:
-                continue
+        west = run = clear = np.int64(0)  # clear: columns of that colour in the rows above
+        for x in range(width):
             stream.ledger.pixel[0] = y * width + x
-            bit = np.int64(rows[y, x, 0])
-            above = min(
-                bit_length(min(ages[x + REACH], ages[x + REACH + 4], ages[x + REACH - 4])), 15
-            )
-            far = (colour * 16 + min(bit_length(run), 15)) * 16 + above
-            if clear > 2 * _CLEARING and run > _CLEARING:
-                bit = code_shortcut(stream, state.blank, far, 0, bit)
+            bit, at = np.int64(rows[y, x, 0]), REACH + x
+            age = min(ages[at - 4], ages[at], ages[at + 4])
+            runs = (west * 16 + min(bit_length(run), 15)) * 16 + min(bit_length(age), 15)
+            clear = clear + 1 if is_clear(window, x, west) else 0
+            if clear > 2 * CLEARING:
+                bit = code_shortcut(stream, page.state.blank, runs, np.int64(0), bit)
             else:
-                bit = _code_near_ink(stream, state, slots, window, x, far, bit)
-            rows[y, x, 0] = window[REACH, REACH + x] = bit
+                bit = _code_near_ink(stream, page, x, runs, bit)
+            rows[y, x, 0] = window[REACH, at] = bit
             run += 1
-            if bit != colour:
-                colour, run, clear = bit, 1, 0
-        for x in range(REACH, REACH + width):
-            ages[x] = ages[x] + 1 if window[REACH, x] == window[REACH - 1, x] else 0
+            if bit != west:
+                west, run, clear = bit, 1, 0
+        for at in range(REACH, REACH + width):
+            ages[at] = ages[at] + 1 if window[REACH, at] == window[REACH - 1, at] else 0
         scroll(window)
 
 
 @inline
-def _is_clear(window: Array, x: int, colour: int) -> bool:
-    ink = 0
-    for row in range(REACH - _CLEARING, REACH):
-        ink += window[row, REACH + x]
-    return ink == colour * _CLEARING
+def _code_near_ink(stream: Stream, page: Page, x: int, runs: int, bit: int) -> int:
+    probes, mixer, window = page.state.probes, page.state.mixer, page.window
+    key = first = np.int64(0)
+    for probe in range(_NESTED):
+        probes.keys[probe] = key = hashed(key + 1, _cells(window, x, first, _SIZES[probe]))
+        first = _SIZES[probe]
+    column = 1
+    for row in range(REACH):
+        for dx in range(-1, 2):
+            column = column << 1 | window[row, REACH + x + dx]
+    probes.keys[_NESTED] = hashed(probes.keys[1], runs)
+    probes.keys[_NESTED + 1] = hashed(probes.keys[0], column)
+
+    inputs = mixer.inputs
+    known = consult(probes, page.slots, _COUNT, 0, inputs)
+    mixer.chosen[1] = _BY_KNOWN + bit_length(known & (1 << _NESTED) - 1)
+    mixer.chosen[2] = _BY_NEAREST + _cells(window, x, 0, 6)
+    mixer.chosen[3] = _BY_CONFIDENCE + (abs(inputs[7]) >> 9) * 8 + (abs(inputs[13]) >> 9)
+    bit = code_mixed(stream, mixer, np.int64(0), bit)
+    count_bit(probes, page.slots, _COUNT, bit)
+    return bit
 
 
 @inline
-def _code_near_ink(
-    stream: Stream, state: Any, slots: Array, window: Array, x: int, far: int, bit: int
-) -> int:
-    probes, mixer = state.probes, state.mixer
-    key = nearest = 0
-    first = np.int64(0)
-    for probe in range(_NESTED):
-        ring = 0
-        for number in range(first, _SIZES[probe]):
-            ring = ring << 1 | neighbour(window, x, number)
-        if probe < 3:
-            nearest = nearest << 4 | ring
-        probes.keys[probe] = key = hashed(key + 1, ring)
-        first = _SIZES[probe]
-    probes.keys[_NESTED] = hashed(probes.keys[1], far + 1024)
-    tall = 0
-    for row in range(REACH):
-        for dx in range(-1, 2):
-            tall = tall << 1 | window[row, REACH + x + dx]
-    probes.keys[_NESTED + 1] = hashed(probes.keys[0], tall + (1 << 40))
-    known = consult(probes, slots, _COUNT, np.int64(0), mixer.inputs)
-    mixer.chosen[1] = 1 + bit_length(known & (1 << _NESTED) - 1)
-    mixer.chosen[2] = 17 + (nearest >> 6)
-    mixer.chosen[3] = 81 + (abs(mixer.inputs[7]) >> 9) * 8 + (abs(mixer.inputs[13]) >> 9)
-    bit = code_mixed(stream, mixer, np.int64(0), bit)
-    count_bit(probes, slots, _COUNT, bit)
-    return bit
+def _cells(window: Array, x: int, first: int, end: int) -> int:
+    """Some of the nearest cells as the bits of a number."""
+    bits = 0
+    for number in range(first, end):
+        bits = bits << 1 | neighbour(window, x, number)
+    return bits

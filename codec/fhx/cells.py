@@ -9,6 +9,11 @@ from codec.picture import Array
 #: How far a probe may look up, left and right.
 REACH = 8
 
+#: A pixel is in a flat area when nothing this near it differs.
+CLEARING = 3
+#: Neighbours that differ by no more than this are a gradient, not an edge.
+GENTLE = 5
+
 #: The cells already coded within reach, nearest first: west, north, north-west, north-east, ...
 NEAREST = tuple(
     sorted(
@@ -21,8 +26,8 @@ NEAREST = tuple(
         key=lambda cell: (cell.dx**2 + cell.dy**2, -cell.dy, cell.dx),
     )
 )
-ROWS = np.array([REACH + cell.dy for cell in NEAREST], np.uint8)
-COLUMNS = np.array([REACH + cell.dx for cell in NEAREST], np.uint8)
+_ROWS = np.array([REACH + cell.dy for cell in NEAREST], np.uint8)
+_COLUMNS = np.array([REACH + cell.dx for cell in NEAREST], np.uint8)
 
 
 def new_window(width: int, dtype: type) -> Array:
@@ -33,7 +38,16 @@ def new_window(width: int, dtype: type) -> Array:
 @inline
 def neighbour(window: Array, x: int, number: int) -> int:
     """What the cell `NEAREST[number]` holds for the pixel in column `x`."""
-    return window[ROWS[number], np.uint64(x + COLUMNS[number])]
+    return window[_ROWS[number], np.uint64(x + _COLUMNS[number])]
+
+
+@inline
+def is_clear(window: Array, x: int, colour: int) -> bool:
+    """Whether the column that comes within `CLEARING` of column `x` has only this colour."""
+    differences = 0
+    for row in range(REACH - CLEARING, REACH):
+        differences |= window[row, np.uint64(REACH + x + CLEARING)] ^ colour
+    return differences == 0
 
 
 @inline

@@ -1,50 +1,40 @@
 """What the experts expect of a sample, from its neighbours and from their own errors there."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from codec.fhx.cells import NEAREST
-from codec.fhx.experts import BELIEFS, EXPERTS
-from codec.fhx.lanes import LANES, add_scaled, aligned_zeros, dot, record_type
+from codec.fhx.experts import BELIEFS, BROAD, EXPERTS, GRADIENT, NORTH, REGRESSION, WEST
+from codec.fhx.lanes import LANES, add_scaled, aligned_zeros, clear, dot, record_type
+from codec.fhx.logistic import clamp
 from codec.fhx.models import Probe
-from codec.fhx.regression import (
-    BLOCK,
-    FIT,
-    FRACTION,
-    SPREAD,
-    TARGET,
-    WEIGHTS,
-    new_blocks,
-    observe,
-    refit,
-)
+from codec.fhx.regression import FIT, FRACTION, TARGET, block_of, new_blocks, observe, refit, rewind
 from codec.insight import Cell
 from codec.jit import inline
 from codec.picture import Array
 
-REGRESSION, BROAD, GRADIENT, WEST, NORTH = range(EXPERTS)
-
 _REACH = 3
-_WEST, _NORTH = NEAREST[:2]
-# What the history keeps of a sample: its value, then the size of each expert's error.
-_FIELDS = 5
-_VALUE, _ERROR = 0, 1
+#: The history keeps each sample, followed by the size of the error of each expert after the first.
+_FIELDS = EXPERTS
+#: With 0, 1 and 2 earlier components: the cells taken from its own, and from each of those.
+_CELL_COUNTS = ((18, 0), (14, 7), (12, 5))
 
-_COMPONENT = record_type(
-    ("cells", "i8", LANES),
+_FITTED = record_type(
+    ("weights", "i4", LANES),  # of the features, for the mean
+    ("trust", "i4", LANES),  # of the errors at their cells, for the scale
+    ("cells", "i8", LANES),  # as offsets in the history, like the next
     ("parents", "i8", LANES),
-    ("weights", "i4", LANES),
-    ("trust", "i4", LANES),
     ("count", "i8"),
-    ("fitted", "i8"),
+    ("block", "i8"),  # that the weights were fitted for
 )
 _STATE = record_type(
     ("beliefs", BELIEFS),
     ("fit", FIT),
     ("features", "i4", LANES),
     ("errors", "i4", LANES),
-    ("column", "i8"),
+    ("column", "i8"),  # the history's strides
     ("row", "i8"),
     ("y", "i8"),
 )
@@ -52,78 +42,140 @@ _STATE = record_type(
 
 class Forecaster(NamedTuple):
     state: Any
-    parts: Array
-    history: Array  # flat: rows of columns of components of fields
+    fitted: Array  # for each component
+    history: Array  # flat: the last rows, of columns, of components, of fields
     blocks: Array
 
 
-def regression_cells(component: int) -> tuple[Cell, ...]:
-    """The cells that predict a component: its own neighbours, and those in two earlier ones."""
-    around = (
-        Cell(0, 0),
-        *NEAREST[:2],
-        Cell(1, 0),
-        Cell(0, 1),
-        *NEAREST[2:4],
-        Cell(-1, 1),
-        Cell(1, 1),
-    )
-    causal = (Cell(0, 0), *NEAREST)
-    own = NEAREST[: (18, 14, 12)[min(component, 2)]]
-    count = (0, 7, 5)[min(component, 2)]
-    return own + tuple(
-        cell._replace(channel=back)
-        for back in range(1, min(component, 2) + 1)
-        for cell in causal[:count]
-    )
+def new_forecaster(width: int, components: int) -> Forecaster:
+    state, fitted = aligned_zeros(1, _STATE)[0], aligned_zeros(components, _FITTED)
+    state["column"] = column = components * _FIELDS
+    state["row"] = row = (width + 2 * _REACH) * column
+
+    def offsets(cells: Iterable[Cell]) -> list[int]:
+        return [cell.dy * row + cell.dx * column - cell.channel * _FIELDS for cell in cells]
+
+    for component, own in enumerate(fitted):
+        cells = [cell for cell in _regression_cells(component) if cell[:2] != (-1, 0)]
+        own["count"] = count = len(cells)
+        own["cells"][:count], own["parents"][:count] = offsets(cells), offsets(map(_parent, cells))
+        own["weights"][[0, TARGET]] = 1 << FRACTION - 1, -1 << FRACTION
+        own["trust"][:count], own["trust"][TARGET] = 2**14 // np.arange(4, 4 + count), 2**13
+    history = np.zeros((_REACH + 1) * row, np.int32)
+    history.reshape(-1, _FIELDS)[:, 1:] = 32
+    return Forecaster(state, fitted, history, new_blocks(components, width))
 
 
 def expert_probes(component: int) -> list[Probe]:
     return [
-        Probe("least squares", regression_cells(component), (REGRESSION, BROAD)),
+        Probe("least squares", _regression_cells(component), (REGRESSION, BROAD)),
         Probe("gradient", NEAREST[:3], (GRADIENT,)),
         Probe("west", NEAREST[:1], (WEST,)),
         Probe("north", NEAREST[1:2], (NORTH,)),
     ]
 
 
+def _regression_cells(component: int) -> tuple[Cell, ...]:
+    earlier = min(component, 2)
+    own, borrowed = _CELL_COUNTS[earlier]
+    around = (Cell(0, 0), *NEAREST)[:borrowed]
+    others = (Cell(dx, dy, 0, back + 1) for back in range(earlier) for dx, dy, *_ in around)
+    return (*NEAREST[:own], *others)
+
+
 def _parent(cell: Cell) -> Cell:
-    """A feature is a cell less this one, a step nearer: such differences are less alike."""
-    if cell[:2] in ((0, 0), (0, -1)):
-        return cell._replace(dx=-1, dy=0)
-    if abs(cell.dx) >= abs(cell.dy):
-        return cell._replace(dx=cell.dx - (1 if cell.dx > 0 else -1))
-    return cell._replace(dy=cell.dy + 1)
-
-
-def new_forecaster(width: int, components: int) -> Forecaster:
-    state = aligned_zeros(1, _STATE)[0]
-    parts = aligned_zeros(components, _COMPONENT)
-    column = state["column"] = components * _FIELDS
-    row = state["row"] = (width + 2 * _REACH) * column
-
-    def offsets(cells: Any) -> list[int]:
-        return [cell.dy * row + cell.dx * column - cell.channel * _FIELDS for cell in cells]
-
-    for component, part in enumerate(parts):
-        cells = [cell for cell in regression_cells(component) if cell[:2] != (-1, 0)]
-        count = part["count"] = len(cells)
-        part["cells"][:count] = offsets(cells)
-        part["parents"][:count] = offsets(map(_parent, cells))
-        part["fitted"] = -1
-        part["weights"][[0, TARGET]] = 1 << FRACTION - 1, -1 << FRACTION
-        part["trust"][:count] = (1 << 16) // (8 + 2 * np.arange(count))
-        part["trust"][:count] //= 2
-        part["trust"][TARGET] = 1 << 13
-    history = np.zeros((_REACH + 1) * row, np.int32)
-    history.reshape(-1, _FIELDS)[:, _ERROR:] = 32
-    return Forecaster(state, parts, history, new_blocks(components, width))
+    """A feature is a cell less this one, a step nearer: the fit converges faster on such steps."""
+    dx, dy, _, channel = cell
+    if dx == 0 and dy >= -1:
+        return Cell(-1, 0, 0, channel)
+    if abs(dx) >= abs(dy):
+        return Cell(dx - 1 if dx > 0 else dx + 1, dy, 0, channel)
+    return Cell(dx, dy + 1, 0, channel)
 
 
 @inline
 def base_of(pixel: Array, component: int) -> int:
-    """Red and blue are predicted as differences from green."""
-    return np.int64(pixel[0]) if len(pixel) > 2 and 0 < component < 3 else 0
+    """What the history takes off a sample: red and blue are kept as differences from green."""
+    return pixel[0] if len(pixel) > 2 and 0 < component < 3 else 0
+
+
+@inline
+def forecast(forecaster: Forecaster, x: int, component: int, base: int) -> None:
+    """Set the experts' means and scales."""
+    state, history, own = forecaster.state, forecaster.history, forecaster.fitted[component]
+    at, column, row = _place(state, x, component), state.column, state.row
+    if own.block != block_of(x):
+        own.block = block_of(x)
+        refit(state.fit, forecaster.blocks[component], own.block, own.count, own.weights)
+
+    features, errors = state.features, state.errors
+    clear(features)
+    clear(errors)
+    for lane in range(own.count):
+        cell = at + own.cells[lane]
+        features[lane] = _read(history, cell) - _read(history, at + own.parents[lane])
+        errors[lane] = _read(history, cell + BROAD) + 5
+    errors[TARGET] = _read(history, at - column + BROAD) + 5  # west has no feature, so no lane
+
+    means, scales = state.beliefs.means, state.beliefs.scales
+    means[WEST] = 16 * (base + _read(history, at - column))
+    means[NORTH] = 16 * (base + _read(history, at - row))
+    means[GRADIENT] = means[WEST] + means[NORTH] - 16 * (base + _read(history, at - row - column))
+    step = dot(own.weights, features) + (1 << FRACTION - 5) >> FRACTION - 4
+    means[REGRESSION] = means[BROAD] = clamp(means[WEST] + step, -(1 << 20), 1 << 21)
+
+    expected_error = min(dot(own.trust, errors) >> 16, 1 << 20)
+    scales[REGRESSION], scales[BROAD] = expected_error + 1, (5 * expected_error >> 2) + 2
+    for expert in range(GRADIENT, EXPERTS):
+        scales[expert] = _local_mean(history, at + expert, column, row) + 3
+
+
+@inline
+def learn(forecaster: Forecaster, x: int, component: int, base: int, value: int) -> None:
+    """Follow `forecast` with the sample's true value."""
+    state, history, own = forecaster.state, forecaster.history, forecaster.fitted[component]
+    at, scale = _place(state, x, component), state.beliefs.scales[REGRESSION]
+    for expert in range(BROAD, EXPERTS):
+        history[at + expert] = abs(16 * value - state.beliefs.means[expert])
+    error = history[at + BROAD]
+
+    surprise = min(19 * error >> 4, 8 * scale) - scale
+    energy = scale * scale + (dot(state.errors, state.errors) >> 6) + 16
+    add_scaled(own.trust, state.errors, (surprise << 22) // energy, 16)
+    for lane in range(len(own.trust)):
+        own.trust[lane] = min(max(own.trust[lane], 0), 1 << 20)
+
+    state.features[TARGET] = value - base - _read(history, at - state.column)
+    block = forecaster.blocks[component, own.block]
+    observe(state.fit, block, own.count, state.features, (3 * scale + error >> 2) + 16)
+    _store(forecaster, at, value - base)
+
+
+@inline
+def skip(forecaster: Forecaster, x: int, component: int, base: int, value: int) -> None:
+    """Pass over a sample in a flat area, which every expert would have got right."""
+    at = _place(forecaster.state, x, component)
+    for expert in range(BROAD, EXPERTS):
+        forecaster.history[at + expert] = 0
+    _store(forecaster, at, value - base)
+
+
+@inline
+def next_row(forecaster: Forecaster) -> None:
+    """Scroll the history. Its margins repeat the ends of the row just coded."""
+    state, history = forecaster.state, forecaster.history
+    margin, row = _REACH * state.column, state.row
+    last, below = history[_REACH * row :], history[row:]
+    for at in range(margin):
+        last[row - margin + at] = last[row - margin + at - state.column]
+        last[margin - 1 - at] = last[margin - 1 - at + state.column]
+    for at in range(len(below)):
+        history[at] = below[at]
+    for component in range(len(forecaster.fitted)):
+        own = forecaster.fitted[component]
+        own.block = 0
+        rewind(forecaster.blocks[component], own.count, own.weights)
+    state.y += 1
 
 
 @inline
@@ -132,84 +184,17 @@ def _place(state: Any, x: int, component: int) -> int:
 
 
 @inline
-def _local(history: Array, at: int, column: int, row: int) -> int:
-    """Eight times the mean of a field over the six nearest cells."""
-    beside = history[at - column] + history[at - row]
-    corners = history[at - row - column] + history[at - row + column]
-    return 2 * beside + corners + history[at - 2 * column] + history[at - 2 * row]
+def _read(history: Array, at: int) -> int:
+    return history[np.uint64(at)]  # unsigned, which spares Numba's test for a negative index
 
 
 @inline
-def forecast(forecaster: Forecaster, x: int, component: int, base: int) -> None:
-    """Set the experts' means and scales. The history holds samples less their `base`."""
-    state, history = forecaster.state, forecaster.history
-    part, blocks = forecaster.parts[component], forecaster.blocks[component]
-    at, column, row = _place(state, x, component), state.column, state.row
-    block = x // BLOCK + SPREAD
-    if part.fitted != block:
-        part.fitted = block
-        refit(state.fit, blocks, block, part.count, part.weights)
-
-    features, errors = state.features, state.errors
-    add_scaled(features, features, -1, 0)
-    add_scaled(errors, errors, -1, 0)
-    for lane in range(part.count):
-        cell = np.uint64(at + part.cells[lane])
-        features[lane] = history[cell] - history[np.uint64(at + part.parents[lane])]
-        errors[lane] = history[cell + np.uint64(_ERROR)] + 2
-    errors[TARGET] = history[at - column + _ERROR] + 2
-
-    west, north = history[at - column], history[at - row]
-    corner = history[at - row - column]
-    origin = 16 * (base + west)
-    means, scales = state.beliefs.means, state.beliefs.scales
-    means[0] = max(
-        -1 << 20, min(origin + (dot(part.weights, features) + 512 >> FRACTION - 4), 1 << 21)
-    )
-    means[1] = means[0]
-    means[2] = 16 * (base + west + north - corner)
-    means[3] = origin
-    means[4] = 16 * (base + north)
-
-    learnt = max(dot(part.trust, errors) >> 16, 0)
-    scales[0] = (learnt * 16 >> 4) + 1
-    scales[1] = (learnt * 20 >> 4) + 2
-    for expert in range(2, EXPERTS):
-        scales[expert] = (_local(history, at + expert, column, row) * 16 >> 7) + 3
-
-
-@inline
-def learn(forecaster: Forecaster, x: int, component: int, base: int, value: int) -> None:
-    """Follow `forecast` with the sample's true value."""
-    state, history = forecaster.state, forecaster.history
-    part, at = forecaster.parts[component], _place(state, x, component)
-    means, scale = state.beliefs.means, state.beliefs.scales[0]
-    miss = abs(16 * value - means[0])
-    history[at + _ERROR] = miss
-    for expert in range(2, EXPERTS):
-        history[at + expert] = abs(16 * value - means[expert])
-
-    features, errors = state.features, state.errors
-    surprise = min(miss * 16 >> 4, 4 * scale) - scale
-    step = (surprise << 22) * 16 // (scale * scale + (dot(errors, errors) >> 6) + 16)
-    add_scaled(part.trust, errors, step >> 4, 16)
-    for lane in range(LANES):
-        part.trust[lane] = max(part.trust[lane], 0)
-
-    features[TARGET] = value - base - history[at - state.column]
-    spread = (scale * 12 + miss * 4 >> 4) + 16
-    block = forecaster.blocks[component, x // BLOCK + SPREAD]
-    observe(state.fit, block, part.count, features, spread)
-    _store(forecaster, at, value - base)
-
-
-@inline
-def skip(forecaster: Forecaster, x: int, component: int, base: int, value: int) -> None:
-    """Pass over a sample in a flat area, which every expert would have got right."""
-    at = _place(forecaster.state, x, component)
-    for field in range(_ERROR, _FIELDS):
-        forecaster.history[at + field] = 0
-    _store(forecaster, at, value - base)
+def _local_mean(history: Array, at: int, column: int, row: int) -> int:
+    """Of one field, over the six nearest cells; west and north count twice."""
+    beside = _read(history, at - column) + _read(history, at - row)
+    corners = _read(history, at - row - column) + _read(history, at - row + column)
+    beyond = _read(history, at - 2 * column) + _read(history, at - 2 * row)
+    return 2 * beside + corners + beyond >> 3
 
 
 @inline
@@ -221,23 +206,3 @@ def _store(forecaster: Forecaster, at: int, value: int) -> None:
         for up in range(1, _REACH + 1):
             for right in range(_REACH + 1):
                 history[at - up * state.row + right * state.column] = value
-
-
-@inline
-def next_row(forecaster: Forecaster) -> None:
-    """Scroll the history. The margins repeat the ends of the row just coded."""
-    state, history = forecaster.state, forecaster.history
-    margin, row = _REACH * state.column, state.row
-    last = history[_REACH * row :]
-    for at in range(margin):
-        last[row - margin + at] = last[row - margin + at - state.column]
-        last[margin - 1 - at] = last[margin - 1 - at + state.column]
-    below = history[row:]
-    for at in range(len(below)):
-        history[at] = below[at]
-    for component in range(len(forecaster.parts)):
-        part = forecaster.parts[component]
-        part.fitted = -1
-        for lane in range(part.count):
-            part.weights[lane] = forecaster.blocks[component, SPREAD, WEIGHTS, lane]
-    state.y += 1

@@ -73,6 +73,18 @@ def add_scaled(_typing: Any, target: Any, source: Any, _factor: Any, _shift: Any
 
 
 @intrinsic
+def clear(_typing: Any, target: Any) -> Any:
+    """`target[:] = 0`."""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        address = _row(context, builder, target, values[0])
+        builder.store(_vector_of(target)(None), address, align=1)
+        return context.get_dummy_value()
+
+    return types.none(target), generate
+
+
+@intrinsic
 def bit_length(_typing: Any, _value: Any) -> Any:
     """`int.bit_length` of a number that is not negative."""
 
@@ -89,8 +101,11 @@ def _row(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     row = context.make_array(kind)(context, builder, value)
     if context.enable_boundscheck:
         cgutils.do_boundscheck(context, builder, row.nitems.type(LANES - 1), row.nitems)
-    vector = ir.VectorType(ir.IntType(kind.dtype.bitwidth), LANES)
-    return builder.bitcast(row.data, vector.as_pointer())
+    return builder.bitcast(row.data, _vector_of(kind).as_pointer())
+
+
+def _vector_of(kind: Any) -> Any:
+    return ir.VectorType(ir.IntType(kind.dtype.bitwidth), LANES)
 
 
 def _load(builder: Any, address: Any) -> Any:

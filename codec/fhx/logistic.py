@@ -27,7 +27,7 @@ def _squash_table() -> Array:
     for _ in range(MAX_LOGIT + 1):
         upper.append(min((2 * CERTAIN * odds // (odds + (1 << 40)) + 1) // 2, CERTAIN - 1))
         odds = odds * step >> 40
-    return np.array([CERTAIN - chance for chance in upper[:0:-1]] + upper, np.int32)
+    return np.array([CERTAIN - chance for chance in upper[:0:-1]] + upper, np.uint16)
 
 
 SQUASH = _squash_table()

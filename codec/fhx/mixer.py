@@ -6,16 +6,19 @@ import numpy as np
 
 from codec.fhx import arithmetic
 from codec.fhx.arithmetic import code_bit
-from codec.fhx.lanes import LANES, add_scaled, dot, record_type
+from codec.fhx.lanes import LANES, add_scaled, clear, dot, record_type
 from codec.fhx.ledger import Ledger, enter
-from codec.fhx.logistic import MAX_LOGIT, log_odds, squash
+from codec.fhx.logistic import MAX_LOGIT, clamp, log_odds, squash
 from codec.jit import inline
 from codec.picture import Array
 
 #: A bit's weights are the sum of this many rows, each chosen by a context of its own.
-SETS = 4
+_SETS = 4
 #: The last two inputs: a constant, and the opinion of a shortcut.
 BIAS, SHORTCUT = LANES - 2, LANES - 1
+_SHORTCUT_ALONE = (np.arange(LANES) == SHORTCUT).astype(np.int32)
+#: An error in the probability this small teaches too little to be worth the time.
+_NEGLIGIBLE = 64
 
 #: An estimate is a 22-bit probability above a 10-bit count of the bits that it has seen.
 EVEN = 1 << 31
@@ -36,7 +39,7 @@ def mixer_type(rows: int) -> np.dtype[Any]:
         ("mixed", "i4", LANES),
         ("weights", "i4", (rows, LANES)),
         ("uses", "i8", rows),
-        ("chosen", "i8", SETS),
+        ("chosen", "i8", _SETS),
         ("rate", "i8"),
         ("boost", "i8"),
         ("span", "i8"),
@@ -44,7 +47,10 @@ def mixer_type(rows: int) -> np.dtype[Any]:
 
 
 def start_mixer(mixer: Any, weights: tuple[int, ...], rate: int, boost: int, span: int) -> None:
-    """Row 0, which every bit uses, starts at `weights`; the other rows learn corrections to it."""
+    """Row 0, which every bit uses, starts at `weights`, in 256ths; the others learn corrections.
+
+    A row learns at `rate`, plus a `boost` that has halved when it has been used `span` times.
+    """
     mixer["weights"][0, : len(weights)] = [weight << 10 for weight in weights]
     mixer["inputs"][BIAS] = 256
     mixer["rate"], mixer["boost"], mixer["span"] = rate, boost, span
@@ -60,18 +66,18 @@ def open_stream(data: Array, decoding: bool, ledger: Ledger) -> Stream:
 def code_mixed(stream: Stream, mixer: Any, plane: int, bit: int) -> int:
     """Code a bit from `mixer.inputs`, with the rows of weights in `mixer.chosen`."""
     inputs, mixed = mixer.inputs, mixer.mixed
-    add_scaled(mixed, mixed, -1, 0)
-    for row in range(SETS):
+    clear(mixed)
+    for row in range(_SETS):
         add_scaled(mixed, mixer.weights[mixer.chosen[row]], 1, 0)
-    logit = max(-MAX_LOGIT, min(dot(mixed, inputs) >> 18, MAX_LOGIT))
+    logit = clamp(dot(mixed, inputs) >> 18, -MAX_LOGIT, MAX_LOGIT)
     chance = squash(logit)
     bit = code_bit(stream.interval, stream.data, chance, bit)
     if len(stream.ledger.bits):
         enter(stream.ledger, plane, logit, bit, mixed, inputs)
 
     error = (bit << 16) - chance
-    if abs(error) > 16:
-        for row in range(SETS):
+    if abs(error) > _NEGLIGIBLE:
+        for row in range(_SETS):
             chosen = mixer.chosen[row]
             uses = mixer.uses[chosen]
             mixer.uses[chosen] = uses + 1
@@ -89,9 +95,6 @@ def code_shortcut(stream: Stream, estimates: Array, context: int, plane: int, bi
         enter(stream.ledger, plane, logit, bit, _SHORTCUT_ALONE, _SHORTCUT_ALONE)
     estimates[context] = revised(estimates[context], bit)
     return bit
-
-
-_SHORTCUT_ALONE = (np.arange(LANES) == SHORTCUT).astype(np.int32)
 
 
 @inline

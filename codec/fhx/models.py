@@ -25,8 +25,8 @@ class ModelModule(Protocol):
     def code_rows(self, stream: Any, rows: Array, *state: Any) -> None:
         """Encode the tile's next rows, uint16 shaped (H, W, components), or decode into them."""
 
-    def probes(self, component: int) -> list[Probe]:
-        """What is mixed for the bits of a component."""
+    def probes(self, component: int | None) -> list[Probe]:
+        """What is mixed for the bits of a component, or with None for a drawing's guesses."""
 
 
 class Model(IntEnum):

@@ -1,28 +1,32 @@
 """The model for photographs: every sample goes to the experts."""
 
-from typing import Any
-
 import numpy as np
 
 from codec.fhx.forecast import base_of, forecast, learn, next_row
 from codec.fhx.layout import Component
 from codec.fhx.mixer import Stream
 from codec.fhx.models import Probe
-from codec.fhx.tones import Tones, Tuning, code_sample, new_tones, tone_probes
-from codec.insight import Cell
+from codec.fhx.tones import Tones, Tuning, code_sample, earlier_cells, new_tones, tone_probes
 from codec.jit import kernel
 from codec.picture import Array
 
+_TUNING = Tuning(
+    contexts=1,
+    sure=3 * 256,  # eight scales from the prediction
+    expert_weights=(160, 72, 0, 8, 8),
+    probe_weight=0,
+    rates=(20, 200, 1024),
+)
 
-def start(height: int, width: int, components: list[Component]) -> tuple[Any, ...]:
-    _TUNING = Tuning(1, 700, (160, 72, 0, 8, 8), 0, (10, 100, 256))
-    slots = min(2 * height * width * len(components), 1 << 20)
-    return (new_tones(width, components, _TUNING, slots),)
+
+def start(height: int, width: int, components: list[Component]) -> tuple[Tones]:
+    samples = min(height * width * len(components), 2**19)  # a larger table would stay empty
+    return (new_tones(width, components, _TUNING, samples),)
 
 
-def probes(component: int) -> list[Probe]:
-    earlier = tuple(Cell(0, 0, channel=back + 1) for back in range(component))
-    return tone_probes(component, [("colours seen" if component else "values seen", earlier)])
+def probes(component: int | None) -> list[Probe]:
+    assert component is not None
+    return tone_probes(component, [("colours seen", earlier_cells(component))])
 
 
 @kernel
@@ -32,15 +36,14 @@ def code_rows(stream: Stream, rows: Array, tones: Tones) -> None:
     for y in range(height):
         for x in range(width):
             stream.ledger.pixel[0] = y * width + x
-            pixel, phase = rows[y, x], (forecaster.state.y & 1) * 2 + (x & 1)
-            earlier = 0
+            pixel, earlier = rows[y, x], 0
             for component in range(components):
                 value = state.low[component]
                 if value < state.high[component]:
                     base = base_of(pixel, component)
                     forecast(forecaster, x, component, base)
                     state.contexts[0] = earlier
-                    value = code_sample(stream, tones, component, phase, np.int64(pixel[component]))
+                    value = code_sample(stream, tones, x, component, np.int64(pixel[component]))
                     learn(forecaster, x, component, base, value)
                 pixel[component] = value
                 earlier |= value << 16 * component

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.fh.bands import bands
 from codec.fh.colours import PaletteIndex, used_colours
+from codec.fhx.cells import GENTLE
 from codec.fhx.layout import ORDER, Component, indexed, pack_table
 from codec.fhx.models import Model
+from codec.fhx.tiles import strips
 from codec.job import Job
 from codec.picture import Array, Picture
 
@@ -38,32 +39,27 @@ def make_plan(picture: Picture, job: Job) -> Plan:
         component = indexed(tuple(range(picture.channels)), palette)
         return Plan(pixels, [component], [PaletteIndex(palette).find])  # type: ignore[list-item]
     counts = np.zeros((picture.channels, picture.peak + 1), np.int64)
-    for rows in bands(picture.height, picture.width):
+    for strip in strips(picture.height, picture.width):
         for channel, tally in enumerate(counts):
-            tally += np.bincount(pixels[rows, :, channel].ravel(), minlength=len(tally))
-        job.report(0.5 + 0.5 * rows.stop / picture.height)
+            tally += np.bincount(pixels[strip.place][..., channel].ravel(), minlength=len(tally))
+        job.report(0.5 + 0.5 * (strip.top + strip.height) / picture.height)
     components = [_component(channel, counts[channel]) for channel in ORDER[picture.channels]]
     return Plan(pixels, components, [_reader(component) for component in components])
 
 
 def choose_model(plan: Plan) -> Model:
+    """A drawing has much flat colour, or edges along which colours repeat exactly."""
     if len(plan.components) == 1 and plan.components[0].high <= 1:
         return Model.BILEVEL
-    flat, copied, fresh = _count_repeats(plan)
-    if 3 * flat > copied + fresh and 3 * copied > fresh:
-        return Model.DRAWING
-    return Model.PHOTO
-
-
-def _count_repeats(plan: Plan) -> tuple[int, int, int]:
-    """In a sample of rows, how many pixels equal both, one and neither of west and north."""
     height, width, _ = plan.pixels.shape
-    step = height * width // _SAMPLE_PIXELS | 1  # odd, to see every row of an enlarged picture
-    columns = slice(0, _SAMPLE_PIXELS)
-    below, above = plan.pixels[1::step, columns], plan.pixels[:-1:step, columns]
-    west = (below[:, 1:] == below[:, :-1]).all(axis=2)
-    north = (below[:, 1:] == above[:, 1:]).all(axis=2)
-    return int((west & north).sum()), int((west ^ north).sum()), int((~west & ~north).sum())
+    step = height * width // _SAMPLE_PIXELS | 1  # odd, to see both rows of a doubled picture
+    below = plan.pixels[1::step, :_SAMPLE_PIXELS].astype(np.int32)
+    here, west, north = below[:, 1:], below[:, :-1], plan.pixels[:-1:step, 1:_SAMPLE_PIXELS]
+    as_west, as_north = (here == west).all(axis=2), (here == north).all(axis=2)
+    edges = (abs(west - north) > GENTLE).any(axis=2)
+    flat = 5 * np.count_nonzero(as_west & as_north) > 2 * edges.size
+    crisp = 4 * np.count_nonzero((as_west | as_north) & edges) > np.count_nonzero(edges)
+    return Model.DRAWING if flat or crisp else Model.PHOTO
 
 
 def _palette(pixels: Array, job: Job) -> Array | None:

@@ -11,19 +11,21 @@ import numpy as np
 
 from codec.fhx.lanes import aligned_zeros, record_type
 from codec.fhx.logistic import log_odds
-from codec.fhx.mixer import opinion, revised
+from codec.fhx.mixer import BIAS, SHORTCUT, opinion, revised
+from codec.fhx.models import Probe
+from codec.insight import Cell
 from codec.jit import inline
 from codec.picture import Array
 
-MAX_PROBES = 15
+MAX_PROBES = 12
 
-_GOLDEN = 0x9E3779B97F4A7C15 - 2**64
+GOLDEN = 0x9E3779B97F4A7C15 - 2**64
 _CLASS_STARTS = np.array([0, 1, 2, 3, 4, 5, 7, 10, 15, 24, 48, 128])
 _CLASSES = len(_CLASS_STARTS)
 _CLASS_OF = np.searchsorted(_CLASS_STARTS, np.arange(256), "right").astype(np.int16) - 1
 
 PROBES = record_type(
-    ("keys", "i8", MAX_PROBES),
+    ("keys", "i8", MAX_PROBES),  # the hashed contexts, which the model sets
     ("places", "i8", MAX_PROBES),
     ("found", "i8", MAX_PROBES),
     ("kinds", "i8", MAX_PROBES),
@@ -33,23 +35,30 @@ PROBES = record_type(
 
 def start_probes(probes: Any) -> None:
     ones, zeros = 5 * _CLASS_STARTS[:, None] + 2, 5 * _CLASS_STARTS + 2
-    probes["meanings"] = np.tile(((ones << 22) // (ones + zeros)).ravel() << 10 | 2, 2)
+    probes["meanings"] = np.tile(((ones << 22) // (ones + zeros)).ravel() << 10 | 8, 2)
 
 
-def new_slots(wanted: int) -> Array:
-    """An empty table: the power of two above `wanted`, from 2^12 to 2^22 slots."""
-    return aligned_zeros(1 << min(max(wanted.bit_length(), 12), 22), np.int32)
+def new_slots(samples: int) -> Array:
+    """An empty table: roomy for a small tile, and at most 8 bytes a sample for a large one."""
+    wanted = max(samples, min(32 * samples, 2**19), 2**11)
+    return aligned_zeros(1 << min(wanted.bit_length(), 22), np.int32)
 
 
-def lanes_of(probe: int, first: int = 0) -> tuple[int, int]:
-    """Which of the mixer's inputs are a probe's, when `first` others come before all probes."""
-    return first + 2 * probe, first + 2 * probe + 1
+def labelled(
+    named: list[tuple[str, tuple[Cell, ...]]], shortcut: str, first: int = 0
+) -> list[Probe]:
+    """The mixer's inputs from lane `first` on: two for each probe, the bias and the shortcut."""
+    return [
+        *(Probe(*probe, (first + 2 * n, first + 2 * n + 1)) for n, probe in enumerate(named)),
+        Probe("bias", (), (BIAS,)),
+        Probe(shortcut, (), (SHORTCUT,)),
+    ]
 
 
 @inline
 def hashed(key: int, value: int) -> int:
     """A key that depends on both numbers. Products wrap at 64 bits."""
-    key = (key * _GOLDEN ^ value) * _GOLDEN
+    key = (key * GOLDEN ^ value) * GOLDEN
     return key ^ (key >> 32 & 0xFFFFFFFF)
 
 
@@ -71,7 +80,7 @@ def consult(probes: Any, slots: Array, count: int, node: int, inputs: Array) -> 
         last, ones, zeros = slot >> 16 & 1, slot >> 8 & 255, slot & 255
         kind = (last * _CLASSES + _CLASS_OF[ones]) * _CLASSES + _CLASS_OF[zeros]
         probes.kinds[probe] = kind
-        inputs[2 * probe] = log_odds(3 * ones + 1, 3 * zeros + 1)
+        inputs[2 * probe] = log_odds(4 * ones + 1, 4 * zeros + 1)
         inputs[2 * probe + 1] = opinion(probes.meanings[probe, kind]) if kind else 0
         known |= (1 if kind else 0) << probe
     return known
@@ -86,6 +95,6 @@ def count_bit(probes: Any, slots: Array, count: int, bit: int) -> None:
         same, other = slot >> 8 * bit & 255, slot >> 8 - 8 * bit & 255
         if same == 255:
             same, other = 192, other * 3 >> 2
-        other -= other >> 4
+        other -= other >> 3
         counts = same + 1 << 8 * bit | other << 8 - 8 * bit
         slots[probes.places[probe]] = slot >> 17 << 17 | bit << 16 | counts

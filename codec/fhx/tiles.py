@@ -41,6 +41,11 @@ class Tile(NamedTuple):
             yield self._replace(top=self.top + top, height=min(rows, self.height - top))
 
 
+def strips(height: int, width: int) -> Iterator[Tile]:
+    """The whole picture in bands that keep NumPy's temporaries small."""
+    return Tile(0, 0, 0, height, width).bands(2**18)
+
+
 def cut(height: int, width: int, model: Model, components: list[Component]) -> list[Tile]:
     """Even tiles, row by row. A narrow picture gets taller ones, and a constant one has none."""
     if not any(component.planes for component in components):

@@ -5,24 +5,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.fhx.cells import NEAREST
-from codec.fhx.experts import EXPERTS, keep_half, open_range, split_range
-from codec.fhx.forecast import (
+from codec.fhx.experts import (
+    EXPERTS,
     GRADIENT,
     NORTH,
     REGRESSION,
     WEST,
-    Forecaster,
-    expert_probes,
-    new_forecaster,
+    keep_half,
+    open_range,
+    split_range,
 )
+from codec.fhx.forecast import Forecaster, expert_probes, new_forecaster
 from codec.fhx.lanes import aligned_zeros, bit_length, record_type
 from codec.fhx.layout import Component
 from codec.fhx.ledger import PLANES_EACH
 from codec.fhx.logistic import clamp, log2
 from codec.fhx.mixer import (
-    BIAS,
     EVEN,
-    SHORTCUT,
     Stream,
     code_mixed,
     code_shortcut,
@@ -30,12 +29,10 @@ from codec.fhx.mixer import (
     start_mixer,
 )
 from codec.fhx.models import Probe
-from codec.fhx.probes import PROBES, consult, count_bit, hashed, lanes_of, new_slots, start_probes
+from codec.fhx.probes import PROBES, consult, count_bit, hashed, labelled, new_slots, start_probes
 from codec.insight import Cell
 from codec.jit import inline
 from codec.picture import Array
-
-MAX_CONTEXTS = 11
 
 # The mixer's rows of weights, after the one that every bit uses.
 _BY_PLACE, _BY_SCALE, _BY_KNOWN, _ROWS = range(1, 770, 256)
@@ -43,7 +40,7 @@ _BY_PLACE, _BY_SCALE, _BY_KNOWN, _ROWS = range(1, 770, 256)
 _STATE = record_type(
     ("mixer", mixer_type(_ROWS)),
     ("probes", PROBES),
-    ("contexts", "i8", MAX_CONTEXTS),  # of exact values; the model sets them for each sample
+    ("contexts", "i8", 7),  # of exact values; the model sets them for each sample
     ("count", "i8"),  # how many it sets
     ("sure", "i8"),  # the remoteness from which a bit takes the shortcut
     ("remote", "i8", (2, 16, 16)),  # the shortcut's estimates
@@ -68,7 +65,7 @@ class Tuning(NamedTuple):
     rates: tuple[int, int, int]  # see `start_mixer`
 
 
-def new_tones(width: int, components: list[Component], tuning: Tuning, slots: int) -> Tones:
+def new_tones(width: int, components: list[Component], tuning: Tuning, samples: int) -> Tones:
     state = aligned_zeros(1, _STATE)[0]
     weights = tuning.expert_weights + (tuning.probe_weight,) * 2 * (1 + tuning.contexts)
     start_mixer(state["mixer"], weights, *tuning.rates)
@@ -76,22 +73,22 @@ def new_tones(width: int, components: list[Component], tuning: Tuning, slots: in
     state["count"], state["sure"], state["remote"] = tuning.contexts, tuning.sure, EVEN
     for number, component in enumerate(components):
         state["low"][number], state["high"][number] = component.low, component.high
-    return Tones(state, new_slots(slots), new_forecaster(width, len(components)))
+    return Tones(state, new_slots(samples), new_forecaster(width, len(components)))
 
 
 def tone_probes(component: int, contexts: list[tuple[str, tuple[Cell, ...]]]) -> list[Probe]:
     named = [("local slopes", NEAREST[:3]), *contexts]
-    return [
-        *expert_probes(component),
-        *(Probe(*probe, lanes_of(number, EXPERTS)) for number, probe in enumerate(named)),
-        Probe("bias", (), (BIAS,)),
-        Probe("far from the prediction", (), (SHORTCUT,)),
-    ]
+    return expert_probes(component) + labelled(named, "far from the prediction", EXPERTS)
+
+
+def earlier_cells(component: int) -> tuple[Cell, ...]:
+    """The pixel's own samples that come before this one."""
+    return tuple(Cell(0, 0, channel=back + 1) for back in range(component))
 
 
 @inline
-def code_sample(stream: Stream, tones: Tones, component: int, phase: int, actual: int) -> int:
-    """Code a sample after its `forecast`. `phase` is its place in a 2×2 grid.
+def code_sample(stream: Stream, tones: Tones, x: int, component: int, actual: int) -> int:
+    """Code a sample after its `forecast`.
 
     Each bit says whether the sample reaches a threshold, whose remoteness is the logarithm of its
     distance from the prediction, measured in scales.
@@ -101,6 +98,7 @@ def code_sample(stream: Stream, tones: Tones, component: int, phase: int, actual
     low, high = state.low[component], state.high[component]
     mean = clamp(beliefs.means[REGRESSION], 16 * low, 16 * high)
     log_scale = log2(beliefs.scales[REGRESSION])
+    phase = (tones.forecaster.state.y & 1) * 2 + (x & 1)  # enlarged pictures and JPEGs have a grid
     open_range(beliefs)
     value, keyed = np.int64(0), -1
     for plane in range(bit_length(high) - 1, -1, -1):
@@ -130,7 +128,7 @@ def code_sample(stream: Stream, tones: Tones, component: int, phase: int, actual
             known = consult(probes, tones.slots, 1 + state.count, node, mixer.inputs[EXPERTS:])
 
             width = clamp((256 * plane - log_scale >> 8) + 8, 0, 7)
-            distance = clamp((remoteness + 512) // 170, 0, 7)
+            distance = clamp((remoteness + 340) // 170, 0, 7)
             roughness = clamp(log_scale - 256 >> 7, 0, 15)
             mixer.chosen[1] = _BY_PLACE + (component * 8 + width) * 8 + distance
             mixer.chosen[2] = _BY_SCALE + (component * 16 + roughness) * 4 + min(plane, 3)
@@ -151,8 +149,11 @@ def _key_contexts(state: Any, prefix: int) -> None:
 
 @inline
 def _slopes_key(means: Array, threshold: int, place: int) -> int:
-    """Where the three simplest predictions lie around the threshold."""
-    slopes = 0
+    """Where the three simplest predictions lie around the threshold.
+
+    It is not hashed, so that its few slots lie together and stay in the processor's cache.
+    """
+    key = place
     for expert in (GRADIENT, WEST, NORTH):
-        slopes = slopes * 16 + clamp((means[expert] >> 4) - threshold + 4, 0, 2 * 4 - 1)
-    return hashed(-1 - place, slopes)
+        key = key * 8 + clamp((means[expert] >> 4) - threshold + 4, 0, 7)
+    return key >> 12 << 48 | key
