@@ -62,7 +62,8 @@ def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[La
         yield from palettes
         return
 
-    used = used_values(_sample(pixels), depth, Job())
+    sample = _sample(pixels)
+    used = used_values(sample, depth, Job())
     if used.mean(1).min() <= _SPARSE:  # else the sample has shown already that no channel is sparse
         used = used_values(pixels, depth, job.part(0, 0.3))
     for layout in _with_ranks(plain, used):
@@ -72,7 +73,8 @@ def _candidates(pixels: Array, depth: int, colour: str, job: Job) -> Iterator[La
             yield _with_differences(layout, pixels, job.part(0.3, 0.3))
     # With fewer than 32 pixels a colour, the palette would outweigh whatever it saves.
     limit = min(MAX_COLOURS, max(256, pixels.size // channels // 32))
-    if colour == "auto" and channels > 1:
+    # A photograph gives itself away in the sample, which saves counting all its colours.
+    if colour == "auto" and channels > 1 and used_colours(sample, min(limit, 2**13), Job()):
         yield from _with_palettes(pixels, depth, limit, job.part(0.3, 1))
 
 

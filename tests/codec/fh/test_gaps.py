@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from codec import CodecError
-from codec.fh.gapbits import column_for, write_gaps
+from codec.fh.gapbits import write_gaps
 from codec.fh.gaps import FIXED_K, LADDER, GapCounts, pack_gaps, unpack_gaps
 
 # The paper's table of codes for 1 to 17. It prints 11100011 for 17 in the second column, which
@@ -49,7 +49,10 @@ def test_the_codes_are_those_of_the_papers_table(column):
 
 
 def test_an_escape_uses_the_column_nearest_to_log_k():
-    assert [column_for(k) for k in LADDER[1:]] == np.rint(np.log2(LADDER[1:])).tolist()
+    for k in LADDER[2:].tolist():
+        ones, words = np.ones(k + 1, np.int64), np.zeros(3, np.uint32)
+        write_gaps(positions([k + 1, 1]), k, ones, ones, words)  # every Huffman code is "1"
+        assert f"{words[0]:032b}".rstrip("0") == "10" + "0" * round(np.log2(k)) + "1"
 
 
 @pytest.mark.parametrize("coding", ["log", "fixed", "optimal"])
