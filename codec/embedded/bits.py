@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from codec.embedded.lanes import load_word, store_word
+from codec.embedded.memory import load_word, store_word
 from codec.jit import inline
 from codec.picture import Array
 

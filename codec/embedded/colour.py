@@ -6,8 +6,9 @@ in every component. Grey and alpha stay as they are.
 
 import numpy as np
 
-from codec.embedded.lanes import unsigned
+from codec.embedded.memory import prefetch
 from codec.jit import inline, kernel
+from codec.lanes import CACHE_LINE, unsigned
 from codec.picture import Array, Picture
 
 _BY_ROOT_2, _BY_ROOT_3, _BY_ROOT_6 = (np.float32(n**-0.5) for n in (2, 3, 6))
@@ -69,6 +70,8 @@ def _split(rows: Array, top: int, left: int, middle: float, scale: float, patch:
     count = min(width, rows.shape[1] // channels - left)
     for y in range(height):
         row = rows[min(top + y, len(rows) - 1), left * channels :]
+        for at in range(left * channels, (left + count) * channels, CACHE_LINE // rows.itemsize):
+            prefetch(rows, (top + y + 2) * rows.shape[1] + at)
         if channels == 1:
             _split_plain(row, 1, middle, scale, patch[0, y, :count])
         elif channels == 2:

@@ -9,13 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codec.embedded.lanes import bit_length, having, load, multiply_add, store
+from codec.embedded.words import LANES, blank_values
 from codec.jit import inline, kernel
+from codec.lanes import at_least, bit_length, load, mask_bits, multiply_add, store, zeros
 from codec.picture import Array
-
-#: Floats worked on at once. A patch is a multiple of this each way, and of the block.
-LANES = 16
-_ZEROS = np.zeros(LANES, np.float32)
 
 #: An array, the flat index of the matrix's corner in it, and the length of its rows.
 _Matrix: TypeAlias = tuple[Array, int, int]
@@ -24,13 +21,13 @@ _Matrix: TypeAlias = tuple[Array, int, int]
 def forward(patch: Array, side: int) -> None:
     """Transform each `side` × `side` block of the float32 `patch` in place."""
     matrix, transposed = _matrices(side)
-    _sandwich(matrix, patch, transposed, np.empty_like(matrix), False)
+    _sandwich(matrix, patch, transposed, blank_values(matrix.shape), False)
 
 
 def inverse(patch: Array, side: int) -> None:
     """High frequencies are mostly zero, and are skipped; that never changes a sum."""
     matrix, transposed = _matrices(side)
-    _sandwich(transposed, patch, matrix, np.empty_like(matrix), True)
+    _sandwich(transposed, patch, matrix, blank_values(matrix.shape), True)
 
 
 @cache
@@ -38,8 +35,10 @@ def _matrices(side: int) -> tuple[Array, Array]:
     frequency, place = np.ogrid[:side, :side]
     basis = np.cos(np.pi * frequency * (place + 0.5) / side) * np.sqrt(2 / side)
     basis[0] = np.sqrt(1 / side)
-    matrix = np.kron(np.eye(max(LANES // side, 1)), basis).astype(np.float32)
-    return matrix, matrix.T.copy()
+    diagonal = np.kron(np.eye(max(LANES // side, 1)), basis)
+    matrix, transposed = blank_values((2, *diagonal.shape))
+    matrix[:], transposed[:] = diagonal, diagonal.T
+    return matrix, transposed
 
 
 @inline
@@ -51,7 +50,7 @@ def _multiply(left: _Matrix, right: _Matrix, out: _Matrix, shape: tuple[int, int
     rows, terms, columns = shape
     for x in range(0, columns, LANES):
         for y in range(0, rows, 4):  # four sums at once hide the latency of each
-            first = second = third = fourth = load(_ZEROS, 0, LANES)
+            first = second = third = fourth = zeros(LANES, np.float32)
             for k in range(terms):
                 line, at = load(b, b_corner + k * b_row + x, LANES), a_corner + y * a_row + k
                 first = multiply_add(load(a, at, 1), line, first)
@@ -67,12 +66,13 @@ def _multiply(left: _Matrix, right: _Matrix, out: _Matrix, shape: tuple[int, int
 
 @inline
 def _extent(square: _Matrix, n: int) -> tuple[int, int]:
-    """How many rows and columns reach the last number that is not zero."""
+    """How many rows and columns reach the last coefficient; none is between 0 and 1."""
     patch, corner, width = square
     rows = columns = 0
     for x in range(0, n, LANES):
         for y in range(n):
-            used = having(load(patch, corner + y * width + x, LANES), -1)
+            line = load(patch, corner + y * width + x, LANES)
+            used = mask_bits(at_least(line * line, 0.25))
             rows, columns = rows | (used != 0) << y, columns | used << x
     return bit_length(rows), bit_length(columns)
 

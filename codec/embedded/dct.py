@@ -12,12 +12,13 @@ import numpy as np
 from codec.backends import Region
 from codec.embedded import colour, cosine, regroup
 from codec.embedded.transform import Arranged, Result, Transform, reduced
-from codec.embedded.words import Cut, dequantise, quantise, rewind
+from codec.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
 from codec.job import Job
 from codec.picture import Array
 from codec.progressive import REDUCTIONS
 
-_PATCH_SAMPLES = 2**17
+#: A patch fits a core's own cache; but threads need longer steps, or they queue for the GIL.
+_PATCH_SAMPLES, _THREADED_PATCH_SAMPLES = 2**17, 2**19
 #: Whole blocks, but no power of two: that would put a block's rows in one set of the cache.
 _PATCH_WIDTH = 33 * 32
 
@@ -50,7 +51,7 @@ class BlockDct(Transform):
         self, samples: Array, use: Callable[[Array, int, int], Result], job: Job
     ) -> list[Result]:
         def transform(patch: _Patch) -> Result:
-            values = np.empty(patch.shape, np.float32)
+            values = blank_values(patch.shape)
             colour.split(samples, self.depth, patch.top, patch.left, values)
             cosine.forward(values, self.block)
             # Small blocks share a vector, so the patch may end in a block beyond the picture.
@@ -58,7 +59,7 @@ class BlockDct(Transform):
             values[:, :, _round_up(self.width, self.block) - patch.left :] = 0
             return use(values, patch.top, patch.left)
 
-        return job.map(transform, self._patches(Region(0, 0, self.width, self.height), self.block))
+        return self._map_patches(transform, self.whole, self.block, job)
 
     def synthesise(self, coefficients: Array, job: Job) -> Array:
         def fetch(top: int, left: int, values: Array) -> None:
@@ -66,20 +67,21 @@ class BlockDct(Transform):
             regroup.to_blocks(coefficients, self.layout, self.block, top, left, words)
             dequantise(words.ravel(), values.ravel())
 
-        return self._invert(fetch, Region(0, 0, self.width, self.height), 1, job)
+        return self._invert(fetch, self.whole, 1, job)
 
     def arrange(self, numbers: Array, job: Job) -> Arranged:
         """Blocks side by side; then, for each reduction, just the frequencies that it needs."""
 
         def gather(reduce: int) -> Array:
             side = self.block // reduce
-            unit = max(side, cosine.LANES)
+            unit = max(side, LANES)
             height, width = (_round_up(count * side, unit) for count in self.layout.grid)
             blocks = np.zeros((self.layout.channels, height, width), numbers.dtype)
             regroup.to_blocks(numbers, self.layout, side, 0, 0, blocks)
             return blocks
 
-        return [gather(reduce) for reduce in REDUCTIONS if reduce <= self.block]
+        reductions = [reduce for reduce in REDUCTIONS if reduce <= self.block]
+        return self.sized(job, self.whole).map(gather, reductions)
 
     def render(
         self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
@@ -105,26 +107,31 @@ class BlockDct(Transform):
         side = self.block // reduce
 
         def invert(patch: _Patch) -> None:
-            values = np.empty(patch.shape, np.float32)
+            values = blank_values(patch.shape)
             fetch(patch.top, patch.left, values)
             cosine.inverse(values, side)
             top, left = patch.top - view.y, patch.left - view.x
             colour.merge(values, top, left, 1 / reduce, self.depth, samples)
 
-        job.map(invert, self._patches(view, side))
+        self._map_patches(invert, view, side, job)
         return samples
 
-    def _patches(self, view: Region, side: int) -> list[_Patch]:
-        unit, channels = max(side, cosine.LANES), self.layout.channels
+    def _map_patches(
+        self, work: Callable[[_Patch], Result], view: Region, side: int, job: Job
+    ) -> list[Result]:
+        unit, channels = max(side, LANES), self.layout.channels
         top, bottom = view.y - view.y % unit, _round_up(view.y + view.height, unit)
         left, right = view.x - view.x % unit, _round_up(view.x + view.width, unit)
+        job = self.sized(job, view)
+        samples = _PATCH_SAMPLES if job.workers == 1 else _THREADED_PATCH_SAMPLES
         width = min(right - left, _PATCH_WIDTH)
-        height = _round_up(_PATCH_SAMPLES // (channels * width), unit)
-        return [
+        height = _round_up(samples // (channels * width), unit)
+        patches = (
             _Patch(y, x, (channels, min(height, bottom - y), min(width, right - x)))
             for y in range(top, bottom, height)
             for x in range(left, right, width)
-        ]
+        )
+        return job.map(work, patches)
 
 
 def _round_up(value: int, unit: int) -> int:

@@ -5,15 +5,17 @@ what it lowers its coefficient's. Those gains are summed by plane, pass and rank
 error at a cut is the picture's energy less the gains before it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from codec.embedded import colour
-from codec.embedded.lanes import bit_length
 from codec.embedded.planes import Timeline
 from codec.embedded.transform import Transform
-from codec.embedded.words import coarsened, reconstruct
+from codec.embedded.words import FIRST_INTERVAL_BIAS
 from codec.jit import inline, kernel
 from codec.job import Job
+from codec.lanes import bit_length, trailing_zeros
 from codec.picture import Array, Picture
 
 #: Ranks are binned like floating-point numbers with this many bits: the first 128 one by one.
@@ -38,7 +40,7 @@ def squared_errors(
     def tally(values: Array, top: int, left: int) -> float:
         return _tally(values, words, ranks, top, left, transform.error_weight(top, left), gains)
 
-    one_thread = Job(job.report, threads=1)  # as they would share `gains`
+    one_thread = replace(job, threads=1)  # as they would share `gains`
     energy = sum(transform.map_spectrum(colour.samples_of(original), tally, one_thread))
 
     totals = np.zeros((plane_count, 2, len(edges)))
@@ -90,9 +92,11 @@ def _tally(
                 if word == 0:
                     continue
                 twice, place = word >> 1, _bin(np.int64(ranks[channel, top + y, left + x]))
-                kind = _SORTING
-                for plane in range(bit_length(twice) - 2, bit_length(twice & -twice) - 2, -1):
-                    left_over = weight * (value - reconstruct(coarsened(word, plane))) ** 2
+                magnitude = -value if word & 1 else value
+                kind, share = _SORTING, 0.5 - FIRST_INTERVAL_BIAS
+                for plane in range(bit_length(twice) - 2, trailing_zeros(twice) - 1, -1):
+                    start, span = twice >> (plane + 1) << plane, (1 << plane) - 1
+                    left_over = weight * (magnitude - start - share * span) ** 2
                     gains[plane, kind, place] += error - left_over
-                    error, kind = left_over, _REFINEMENT
+                    error, kind, share = left_over, _REFINEMENT, 0.5
     return energy

@@ -5,12 +5,11 @@ The prefix is decoded again with every significance test counted, as only the in
 
 import numpy as np
 
-from codec.embedded.lanes import bit_length
 from codec.embedded.scheme import Scheme
-from codec.embedded.words import reconstruct
 from codec.insight import StreamInsight
 from codec.jit import kernel
 from codec.job import Job
+from codec.lanes import bit_length
 from codec.picture import Array
 
 #: The maps of subbands are halved until they have no more than this each way.
@@ -77,7 +76,7 @@ def _draw_subbands(
     for y in range(len(rows)):
         for x in range(len(columns)):
             word = words[rows[y] + columns[x]]
-            magnitudes[y >> shrink, x >> shrink] += weight * abs(reconstruct(word))
+            magnitudes[y >> shrink, x >> shrink] += weight * (word >> 1) / 2
             significant[y >> shrink, x >> shrink] += weight * (word != 0)
 
 

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codec.embedded.lanes import unsigned
 from codec.jit import inline, kernel
+from codec.lanes import unsigned
 from codec.picture import Array
 
 Subbands: TypeAlias = tuple[Array, Array, Array, Array]

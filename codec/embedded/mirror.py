@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.embedded.coder import Coder, list_room
-from codec.embedded.lanes import bit_length
 from codec.embedded.layout import Layout
 from codec.jit import inline, kernel
+from codec.lanes import bit_length
 from codec.picture import Array
 
 # The counters of a `Mirror`.

@@ -6,10 +6,10 @@ import numpy as np
 
 from codec.embedded.bits import peek
 from codec.embedded.coder import list_room
-from codec.embedded.lanes import load, offset, store, unsigned
 from codec.embedded.layout import Layout
 from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
 from codec.jit import inline, kernel
+from codec.lanes import convert, load, store, unsigned
 from codec.picture import Array
 
 #: The lengths of the LIP, the LSP and LIS2.
@@ -68,9 +68,9 @@ def _split2(
     lip, lsp, lis2 = lengths
     row = bits & 511
     first = 2 * (first_child(sets, node) - sets.first_pixel)
-    store(pixels.lip, lip, offset(first, load(_SPLIT2, 16 * row + _TO_LIP, 4)))
-    store(pixels.lsp, lsp, offset(first, load(_SPLIT2, 16 * row + _TO_LSP, 4)))
-    store(pixels.signed_at, lsp, offset(at, load(_SPLIT2, 16 * row + _SIGNED_AT, 4)))
+    store(pixels.lip, lip, convert(load(_SPLIT2, 16 * row + _TO_LIP, 4), np.uint32) + first)
+    store(pixels.lsp, lsp, convert(load(_SPLIT2, 16 * row + _TO_LSP, 4), np.uint32) + first)
+    store(pixels.signed_at, lsp, convert(load(_SPLIT2, 16 * row + _SIGNED_AT, 4), np.uint32) + at)
     sets.lis2[unsigned(lis2)] = node
     lip, lsp = lip + _SPLIT2[row, _LIP_GAIN], lsp + _SPLIT2[row, _LSP_GAIN]
     return (lip, lsp, lis2 + _SPLIT2[row, _LIS2_GAIN]), np.int64(_SPLIT2[row, _BITS])
@@ -94,30 +94,35 @@ def _sorting_pass(
     start: int,
     end: int,
 ) -> tuple[int, Lengths, int]:
-    counting, at = len(tests) > 0, start
+    counting, at, bits = len(tests) > 0, start, np.int64(0)
 
     lip, lsp = np.int64(0), before[1]
     for entry in range(before[0]):
         if at >= end:
             break
-        pixel, bits = np.int64(pixels.lip[entry]), peek(stream, at)
+        if entry % 16 == 0:  # so many codes fit one look at the stream
+            bits = peek(stream, at)
+        pixel = np.int64(pixels.lip[entry])
         if counting:
             tests[sets.first_pixel + (pixel >> 1)] += 1
         significant = bits & 1
         pixels.lip[unsigned(lip)] = pixel
         pixels.lsp[unsigned(lsp)] = pixel | bits >> 1 & 1
         pixels.signed_at[unsigned(lsp)] = at + 1 - start
-        lip, lsp, at = lip + 1 - significant, lsp + significant, at + 1 + significant
+        lip, lsp = lip + 1 - significant, lsp + significant
+        bits, at = bits >> 1 >> significant, at + 1 + significant
 
     lengths = (lip, lsp, np.int64(0))
     for entry in range(before[2]):
         if at >= end:
             break
-        node, bits = np.int64(sets.lis2[entry]), peek(stream, at)
+        if entry % 4 == 0:
+            bits = peek(stream, at)
+        node = np.int64(sets.lis2[entry])
         if counting:
             _count_split2(tests, sets, node, bits)
         lengths, length = _split2(pixels, sets, lengths, node, bits, at - start)
-        at += length
+        bits, at = bits >> length, at + length
 
     entry = kept = 0
     while entry < lis4_length and at < end:  # dSplit4

@@ -9,10 +9,11 @@ import numpy as np
 
 from codec.embedded.bits import put, writer_at
 from codec.embedded.coder import list_room
-from codec.embedded.lanes import having, load, prefetch, unsigned
 from codec.embedded.layout import Layout
+from codec.embedded.memory import prefetch
 from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
 from codec.jit import inline, kernel
+from codec.lanes import at_least, load, mask_bits, unsigned
 from codec.picture import Array
 
 #: The lengths of the LIP, the LSP and LIS2.
@@ -72,7 +73,7 @@ def _split2(
     lip, lsp, lis2 = lengths
     first = first_child(sets, node)
     words = load(pixels.tree, first, 4)
-    row = 16 * having(words, -threshold) + having(words, 1)
+    row = 16 * mask_bits(at_least(words, threshold)) + mask_bits(at_least(words & 1, 1))
     for n in range(4):
         pixels.lip[unsigned(lip + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LIP + n])]
         pixels.lsp[unsigned(lsp + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LSP + n])]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.embedded.coder import list_room
-from codec.embedded.lanes import unsigned
 from codec.embedded.layout import Layout
 from codec.jit import inline
+from codec.lanes import unsigned
 from codec.picture import Array
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from codec.embedded.bits import SLACK_BYTES, peek, put, writer_at
 from codec.embedded.coder import Coder
-from codec.embedded.lanes import unsigned
 from codec.embedded.layout import Layout
 from codec.embedded.words import Cut
 from codec.jit import kernel
 from codec.job import Job
+from codec.lanes import unsigned
 from codec.picture import Array
 
 

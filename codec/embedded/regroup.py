@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from codec.embedded.lanes import load, prefetch, store, unsigned
 from codec.embedded.layout import Z_COLUMN, Z_ROW, Layout
+from codec.embedded.memory import prefetch
 from codec.jit import inline, kernel
+from codec.lanes import load, store, unsigned
 from codec.picture import Array
 
 #: Where each 4×4 group of the largest subband of a 32×32 block lies, in Z-order.

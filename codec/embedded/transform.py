@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -14,6 +14,9 @@ from codec.job import Job
 from codec.picture import Array, dtype_for
 
 Result = TypeVar("Result")
+
+#: Less work than this, a screenful for example, is done sooner without starting threads.
+_SAMPLES_FOR_THREADS = 2**23
 
 #: One number for each coefficient, arranged as the transform likes to read them. The first array
 #: is (channels, h, w) and holds them all; any others are copies for reduced rendering.
@@ -56,6 +59,15 @@ class Transform(ABC):
     @abstractmethod
     def error_weight(self, top: int, left: int) -> float:
         """The squared error in the picture for each unit of it in the window at (top, left)."""
+
+    @property
+    def whole(self) -> Region:
+        return Region(0, 0, self.width, self.height)
+
+    def sized(self, job: Job, view: Region) -> Job:
+        """The job, with threads only if `view` is large enough to gain by them."""
+        large = view.width * view.height * self.layout.channels >= _SAMPLES_FOR_THREADS
+        return job if large else replace(job, threads=1)
 
     def blank(self, height: int, width: int) -> Array:
         """Room for samples. Bilevel ones are bytes until they leave the package."""

@@ -11,11 +11,11 @@ import numpy as np
 
 from codec.backends import Region
 from codec.embedded import colour, lifting
-from codec.embedded.lanes import unsigned
 from codec.embedded.transform import Arranged, Result, Transform, reduced
-from codec.embedded.words import Cut, dequantise, quantise, rewind
+from codec.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
 from codec.jit import kernel
 from codec.job import Job
+from codec.lanes import unsigned
 from codec.picture import Array
 
 LEVELS = 5
@@ -23,7 +23,7 @@ LEVELS = 5
 _ENERGIES = ((0.983, 1.040), (1.031, 0.967), (1.052, 1.040), (1.058, 1.075), (1.060, 1.086))
 _STRIP_SAMPLES = 2**19
 
-#: Fills its last argument with the coefficients from (top, left) of the canvas on.
+#: Fills its blank last argument with the coefficients from (top, left) of the canvas on.
 _Fetch: TypeAlias = Callable[[int, int, Array], None]
 
 
@@ -53,7 +53,8 @@ class Wavelet(Transform):
             low, *details = lifting.forward(low)
             subbands += zip(details, self._corners(level), strict=True)
         subbands.append((low, (0, 0)))
-        return job.part(0.5, 1).map(lambda subband: use(subband[0], *subband[1]), subbands)
+        job = self.sized(job.part(0.5, 1), self.whole)
+        return job.map(lambda subband: use(subband[0], *subband[1]), subbands)
 
     def synthesise(self, coefficients: Array, job: Job) -> Array:
         def fetch(top: int, left: int, values: Array) -> None:
@@ -61,7 +62,7 @@ class Wavelet(Transform):
             _move(words, top, left, self.layout.rows, self.layout.columns, coefficients, False)
             dequantise(words.ravel(), values.ravel())
 
-        return self._invert(fetch, Region(0, 0, self.width, self.height), 0, job)
+        return self._invert(fetch, self.whole, 0, job)
 
     def arrange(self, numbers: Array, job: Job) -> Arranged:
         layout = self.layout
@@ -89,16 +90,19 @@ class Wavelet(Transform):
             values = self._low_band(fetch, level, rows, range(view.x, view.x + view.width))
             colour.merge(values, y - view.y, 0, 0.5 ** (halvings / 2), self.depth, samples)
 
-        job.map(invert, range(view.y, view.y + view.height, height))
+        self.sized(job, view).map(invert, range(view.y, view.y + view.height, height))
         return samples
 
     def _low_band(self, fetch: _Fetch, level: int, rows: range, columns: range) -> Array:
         """A window of a low band, rebuilt from slightly wider ones of the level below."""
 
         def window(corner: tuple[int, int], rows: range, columns: range) -> Array:
-            values = np.empty((self.layout.channels, len(rows), len(columns)), np.float32)
-            fetch(corner[0] + rows.start, corner[1] + columns.start, values)
-            return values
+            left = corner[1] + columns.start
+            skipped = left % LANES
+            width = -(-(skipped + len(columns)) // LANES) * LANES
+            values = blank_values((self.layout.channels, len(rows), width))
+            fetch(corner[0] + rows.start, left - skipped, values)
+            return np.ascontiguousarray(values[:, :, skipped : skipped + len(columns)])
 
         if level == LEVELS:
             return window((0, 0), rows, columns)

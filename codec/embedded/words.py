@@ -5,17 +5,22 @@ interval that the bits so far leave open, so its lowest set bit says how wide th
 Zero stands for a coefficient that is still insignificant.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.embedded.lanes import unsigned
+from codec.embedded.memory import prefetch
 from codec.jit import inline, kernel
+from codec.lanes import aligned_zeros, at_least, convert, load, mask_bits, store, where
 from codec.picture import Array
+
+#: Coefficients worked on at once. Rows are a multiple of this.
+LANES = 16
 
 #: Small coefficients are likelier than large ones, so one that has had no refinement is put
 #: this share of its interval below the middle.
-FIRST_INTERVAL_BIAS = np.float32(0.1)
+FIRST_INTERVAL_BIAS = 0.1
 
 _HALF = np.float32(0.5)
 
@@ -38,6 +43,10 @@ def max_planes(depth: int) -> int:
     return 14 if depth <= 8 else 22
 
 
+def blank_values(shape: tuple[int, ...]) -> Array:
+    return aligned_zeros(math.prod(shape), np.float32).reshape(shape)
+
+
 @kernel(_nrt=False)
 def quantise(values: Array, words: Array) -> None:
     """Round the flat array `values` to the nearest integers."""
@@ -47,45 +56,50 @@ def quantise(values: Array, words: Array) -> None:
 
 
 @inline
-def reconstruct(word: Any) -> Any:
-    """The coefficient that a decoder's word stands for."""
-    twice = np.int32(word >> 1)
-    width = np.int32(twice & -twice)
-    # The interval holds the integers from its start to one before its end.
-    value = np.float32(np.int32(twice - 1)) * _HALF
-    if twice == np.int32(3 * width):
-        value -= np.float32(np.int32(width - 1)) * FIRST_INTERVAL_BIAS
-    if twice == 0:
-        value = np.float32(0)
-    return -value if word & 1 else value
+def _reconstruct(words: Any) -> Any:
+    """The coefficients that the decoder's words, as int32 lanes, stand for."""
+    twice = words >> 1
+    width = twice & twice * -1
+    # An interval holds the integers from its start to one before its end.
+    middle = convert(twice - 1, np.float32) * 0.5
+    lowered = middle - convert(width - 1, np.float32) * FIRST_INTERVAL_BIAS
+    magnitudes = where(at_least(width * 3, twice), lowered, middle)
+    return where(at_least(twice, 1), magnitudes * convert((words & 1) * -2 + 1, np.float32), 0)
 
 
 @inline
-def coarsened(word: Any, plane: Any) -> Any:
-    """The word as it was when `plane` was the lowest known."""
-    width = np.uint32(np.uint32(2) << plane)
-    return np.uint32(word & (np.uint32(-2 * width) | 1) | width)
+def _coarsened(words: Any, plane: int) -> Any:
+    """The words as they were when `plane` was the lowest known."""
+    return words & (-4 << plane | 1) | 2 << plane
 
 
 @kernel(_nrt=False)
 def dequantise(words: Array, values: Array) -> None:
-    """Reconstruct the flat array `words`."""
-    for at in range(len(words)):
-        values[at] = reconstruct(words[at])
+    """Reconstruct `words` into the blank `values`. Both are flat."""
+    for at in range(0, len(words), LANES):
+        lanes = load(words, at, LANES)
+        if mask_bits(at_least(lanes, 1)):
+            store(values, at, _reconstruct(convert(lanes, np.int32)))
 
 
 @kernel(_nrt=False)
 def rewind(words: Array, ranks: Array, top: int, left: int, cut: Cut, values: Array) -> None:
-    """Reconstruct the window of `words` at (top, left) as it stood at `cut`. All are 3-D."""
-    significant, older = np.uint32(cut.significant), np.uint32(cut.older)
-    refined = np.uint32(cut.refined)
+    """Reconstruct the window of `words` at (top, left) as it stood at `cut`, in blank `values`."""
     channels, height, width = values.shape
+    ahead = 2 * words.shape[2]  # the CPU does not foresee the step to another row
     for channel in range(channels):
         for y in range(height):
-            word_row, rank_row = words[channel, top + y], ranks[channel, top + y]
-            for x in range(width):
-                word, rank = word_row[unsigned(left + x)], rank_row[unsigned(left + x)]
-                waiting = (refined <= rank) & (rank < older)
-                known = coarsened(word, cut.plane + 1) if waiting else coarsened(word, cut.plane)
-                found = (word != 0) & (rank < significant)
-                values[channel, y, x] = reconstruct(known if found else np.uint32(0))
+            source = (channel * words.shape[1] + top + y) * words.shape[2] + left
+            for x in range(0, width, LANES):
+                prefetch(words, source + x + ahead)
+                last = convert(load(words, source + x, LANES), np.int32)
+                large = at_least(last, 4 << cut.plane)
+                if mask_bits(large):
+                    prefetch(ranks, source + x + ahead)
+                    rank = load(ranks, source + x, LANES)
+                    current, stale = _coarsened(last, cut.plane), _coarsened(last, cut.plane + 1)
+                    old = where(at_least(rank, cut.refined), stale, current)
+                    known = where(at_least(rank, cut.older), current, old)
+                    known = where(at_least(rank, cut.significant), known * 0, known)
+                    at = (channel * height + y) * width + x
+                    store(values, at, _reconstruct(where(large, known, 0)))

@@ -1,0 +1,192 @@
+"""UFERS beside its peers at 1 bpp, its rivals' speed, and from 2.4 to 50 megapixels."""
+
+import io
+import os
+import statistics
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+import codec
+from tests.bench.timing import race, row, seconds
+
+#: How many times as fast as each peer `ufers` should encode and decode the grey photograph.
+TARGETS = {"OpenJPEG": (6, 4), "progressive JPEG": (1, 1)}
+WINDOW = 1600, 1000
+
+
+def main(corpus: Path) -> None:
+    grey, colour = photographs(corpus)
+    for kind, pixels in (("grey", grey), ("colour", colour)):
+        against_peers(kind, pixels)
+        on_two_cores(kind, pixels)
+        at_scale(kind, pixels)
+    against_rivals(grey)
+    scrubbing(tiled(colour, 4000, 6000))
+    at_50_megapixels(colour)
+
+
+def photographs(corpus):
+    return [np.array(Image.open(corpus / f"large/photo_{kind}.png")) for kind in ("grey", "rgb")]
+
+
+def against_peers(kind, pixels):
+    data = encode(pixels)
+    for peer, (save, load, rounds) in peers(pixels, len(data)).items():
+        theirs = save()
+        sizes = f"{len(theirs) / len(data):.2f} of our bytes"
+        jobs = {
+            "encode": (partial(encode, pixels), save),
+            "decode": (partial(decode, data), partial(load, theirs)),
+        }
+        targets = TARGETS.get(peer, (None, None)) if kind == "grey" else (None, None)
+        for (job, pair), target in zip(jobs.items(), targets, strict=True):
+            speed_up, ours, other = race(*pair, rounds)
+            measured = f"{speed_up:.2f}× as fast ({ms(ours)}, {ms(other)}; {sizes})"
+            verdict = (f"{target}×", speed_up >= target) if target else ("report",)
+            row(f"`ufers` {job} against {peer}, {kind}", measured, *verdict)
+
+
+def peers(pixels, nbytes):
+    """For each: how to encode at about `nbytes`, how to decode, and how many rounds to run."""
+    image = Image.fromarray(pixels)
+    rate = {"quality_mode": "rates", "quality_layers": [pixels.size / nbytes]}
+    settings = {"irreversible": True, "mct": int(pixels.ndim == 3), "no_jp2": True}
+    return {
+        "OpenJPEG": (partial(saved, image, "JPEG2000", **settings, **rate), loaded, 3),
+        "progressive JPEG": (jpeg_of_size(image, nbytes, progressive=True), loaded, 15),
+        "optimised baseline JPEG": (jpeg_of_size(image, nbytes, optimize=True), loaded, 15),
+        "SPERR": sperr(pixels),
+    }
+
+
+def jpeg_of_size(image, nbytes, **options):
+    """The best quality that takes no more bytes, which errs in JPEG's favour."""
+    fits, too_large = 1, 101
+    while too_large - fits > 1:
+        quality = (fits + too_large) // 2
+        small = len(saved(image, "JPEG", quality=quality, **options)) <= nbytes
+        fits, too_large = (quality, too_large) if small else (fits, quality)
+    return partial(saved, image, "JPEG", quality=fits, **options)
+
+
+def sperr(pixels):
+    """It codes each channel apart, as floats; those are made before the clock starts."""
+    planes = np.moveaxis(np.atleast_3d(pixels), 2, 0).astype(np.float32, order="C")
+    sizes = []
+
+    def save():
+        parts = [imagecodecs.sperr_encode(p, 1 / len(planes), "bpp", numthreads=1) for p in planes]
+        sizes[:] = map(len, parts)
+        return b"".join(parts)
+
+    def load(data):
+        file = io.BytesIO(data)
+        return [imagecodecs.sperr_decode(file.read(size), numthreads=1) for size in sizes]
+
+    return save, load, 3
+
+
+def on_two_cores(kind, pixels):
+    for job, work in (("encode", encode), ("decode", decode)):
+        source = pixels if work is encode else encode(pixels)
+        speed_up, two, one = race(partial(work, source, threads=2), partial(work, source), 15)
+        measured = f"{speed_up:.2f}× as fast ({ms(two)}, {ms(one)})"
+        row(f"`ufers` {job} on two cores against one, {kind}", measured, "report")
+
+
+def against_rivals(pixels):
+    data = encode(pixels)
+    for name in ("mspeck", "speck", "spiht", "dct-spiht"):
+        encoding = race(partial(encode, pixels), partial(encode, pixels, name), 3)
+        decoding = race(partial(decode, data), partial(decode, encode(pixels, name)), 3)
+        measured = f"{encoding[0]:.1f}× / {decoding[0]:.1f}× as fast"
+        row(f"`ufers` encode / decode against `{name}`, grey", measured, "report")
+
+
+def at_scale(kind, pixels):
+    """The large picture is ten copies of the small one, so only the size differs."""
+    small = tiled(pixels, 2000, 1200)
+    large = tiled(small, 4000, 6000)
+    sources = {"encode": (small, large), "decode": (encode(small), encode(large))}
+    for job, work in (("encode", encode), ("decode", decode)):
+        runs = [partial(work, source) for source in sources[job]]
+        growth, brief, long = race(*runs, 7)
+        measured = f"{growth:.1f}-fold ({ms(brief)}, {ms(long)})"
+        row(f"`ufers` {job} time, 2.4 to 24 MP {kind}", measured, "12-fold", growth <= 12)
+        growth = peak_bytes(runs[1]) / peak_bytes(runs[0])
+        job = f"`ufers` {job} memory, 2.4 to 24 MP {kind}"
+        row(job, f"{growth:.1f}-fold", "12-fold", growth <= 12)
+    for rate, bpp in (("1 bpp", 1), ("whole stream", None)):
+        each = peak_bytes(partial(encode, large, bpp=bpp)) / large.size
+        job = f"`ufers` encode peak memory, 24 MP {kind}, {rate}"
+        row(job, f"{each:.1f} bytes a sample", "24", each <= 24)
+
+
+def scrubbing(pixels):
+    data, streams = encode(pixels, bpp=None), []
+    start = partial(codec.Progressive, data, threads=1)
+    parsing = seconds(start)
+    peak = peak_bytes(lambda: streams.append(start()))
+    measured = f"{parsing:.2f} s, {peak / 1e9:.2f} GB at most"
+    row("`ufers` parse of the whole stream, 24 MP colour", measured, "report")
+    sizes = np.geomspace(1000, len(data), 30).astype(int)
+    views = {"1:1": {"region": (2203, 1501, *WINDOW)}, "fitted": {"reduce": 4}}
+    for view, place in views.items():
+        times = [seconds(partial(streams[0].render, size, **place)) for size in sizes]
+        measured = f"median {ms(statistics.median(times))}, slowest {ms(max(times))}"
+        row(f"`ufers` render of a 1600×1000 view, {view}, one core", measured, "report")
+
+
+def at_50_megapixels(pixels):
+    large, done = tiled(pixels, 5800, 8700), []
+    encoding = seconds(lambda: done.append(encode(large, threads=None)))
+    decoding = seconds(lambda: done.append(decode(done[0], threads=None)))
+    psnr, expected = codec.psnr(large, done[1]), codec.psnr(pixels, decode(encode(pixels)))
+    measured = f"{encoding:.2f} s / {decoding:.2f} s, {psnr:.1f} dB ({expected:.1f} dB untiled)"
+    row("`ufers` encode / decode, 50 MP colour", measured, "works", abs(psnr - expected) < 1.5)
+
+
+def encode(pixels, name="ufers", bpp=1, threads=1):
+    return codec.encode(pixels, name, bpp=bpp, threads=threads)
+
+
+def decode(data, threads=1):
+    return codec.decode(data, threads=threads)
+
+
+def saved(image, kind, **options):
+    file = io.BytesIO()
+    image.save(file, kind, **options)
+    return file.getvalue()
+
+
+def loaded(data):
+    Image.open(io.BytesIO(data)).load()
+
+
+def tiled(pixels, height, width):
+    repeats = -(-height // pixels.shape[0]), -(-width // pixels.shape[1]), *[1] * (pixels.ndim - 2)
+    return np.ascontiguousarray(np.tile(pixels, repeats)[:height, :width])
+
+
+def peak_bytes(work):
+    """Of what is allocated, which is more than is ever touched."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def ms(duration):
+    return f"{1000 * duration:.1f} ms"
+
+
+if __name__ == "__main__":
+    main(Path(os.environ["PLANESCOPE_CORPUS"]))
