@@ -13,6 +13,7 @@ from app.model.document import LEFT, Document, Notice
 from app.model.scene import Mode, Subject
 from app.model.wording import sentence
 from app.views import help as help_pages
+from app.views.dialogs import ask_display_range
 from app.views.parts import tooltip
 
 Key = QKeySequence.StandardKey
@@ -75,7 +76,8 @@ class Actions(QObject):
         key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip(tooltip(f"{tip or action.iconText()} ({key})" if key else tip))
         if do is not None:
-            action.triggered.connect(lambda: (do(), self.refresh()))
+            action.triggered.connect(lambda: do())
+        action.triggered.connect(self.refresh)
         if not always:
             self._conditions.append((action.setEnabled, lambda: self._document.source and when()))
         if on is not None:
@@ -161,6 +163,12 @@ class Actions(QObject):
         )
         add("zoom_in", "Zoom &In", partial(viewport.zoom_step, 1), "+", "=", Key.ZoomIn, "Ctrl+=")
         add("zoom_out", "Zoom &Out", partial(viewport.zoom_step, -1), "-", Key.ZoomOut)
+        add(
+            "display_range",
+            "Display &Range…",
+            partial(ask_display_range, self._window, document),
+            when=lambda: document.source and document.source.picture.depth > 8,
+        )
         add(
             "bits_spent",
             "Bits Spent on the Plane",

@@ -17,7 +17,7 @@ from app.model.layers import Layer, Still, whole
 from app.model.side import Side
 from app.model.table import table_csv
 from app.model.wording import bpp_text, sentence
-from app.model.workers import Task
+from app.model.workers import Priority, Task
 from app.views.dialogs import ask_where
 from app.views.rd_plot import RdPlot
 from codec import api, files, writing
@@ -38,7 +38,7 @@ class Exports(QObject):
         self._stage, self._document = stage, document
         self._folder: Path | None = None
         self._table_path: Path | None = None
-        self._lane = document.workers.lane()
+        self._lane = document.workers.lane(Priority.ASSURED)
         document.survey.changed.connect(self._write_table_when_measured)
         document.opened.connect(self._forget_table)
 
@@ -47,7 +47,8 @@ class Exports(QObject):
         if source is None or rendition is None:
             return
         suffix = side.codec.entry.suffix if side.codec else Path(source.name).suffix
-        what = f"{side.codec.name if side.codec else 'copy'}-{bpp_text(source.bpp(rendition.nbytes))}bpp"
+        name = side.codec.name if side.codec else "copy"
+        what = f"{name}-{bpp_text(source.bpp(rendition.nbytes))}bpp"
         self._export("Save", what, [suffix], lambda _: (rendition.data, rendition.notes))
 
     def picture(self) -> None:

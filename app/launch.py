@@ -6,7 +6,7 @@ import sys
 import threading
 from functools import partial
 
-from PySide6.QtCore import QEventLoop, Qt, QThread, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QThread, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from app.commands import arguments
@@ -42,6 +42,10 @@ def show_window(args: argparse.Namespace) -> int:
     app = application()
     window = _window(args, Preferences.of_user())
     _windows[:] = [*(other for other in _windows if other.isVisible()), window]
+    room = window.screen().availableSize()
+    if not args.size and (window.width() >= room.width() or window.height() >= room.height()):
+        window.resize(window.size().boundedTo(room * 0.9))
+        window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
     if QThread.currentThread().loopLevel() > 0:
         return 0
@@ -57,6 +61,8 @@ def show_window(args: argparse.Namespace) -> int:
 
 def save_screenshot(args: argparse.Namespace) -> int:
     """Wait until all that is on view has been worked out. What the window refuses is an error."""
+    if QApplication.instance() is None:
+        qInstallMessageHandler(lambda *_: None)  # the offscreen platform's remarks on its limits
     application()
     window = _window(args, Preferences())
     document = window.document

@@ -63,6 +63,10 @@ QToolButton::menu-indicator { subcontrol-position: right center; right: 5px; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: 0; width: 16px; }
 QComboBox QAbstractItemView { background: $field; border: 1px solid $line; outline: 0; }
+QComboBox QAbstractItemView::item { padding: 2px 4px 2px 14px; }
+QComboBox QAbstractItemView::item:selected { background: $accent; color: $on_accent; }
+QComboBox QAbstractItemView::item:disabled { color: $muted; background: $window;
+    padding-left: 4px; }
 #segments { background: $field; border: 1px solid $line; border-radius: 6px; }
 #segments QToolButton { border-color: transparent; padding: 2px 6px; }
 QPushButton[primary="true"] { background: $accent; border-color: $accent; color: $on_accent;
@@ -81,6 +85,7 @@ QProgressBar { background: $line; border: 0; border-radius: 2px; max-height: 4px
 QProgressBar::chunk { background: $accent; border-radius: 2px; }
 QTableView { background: $field; alternate-background-color: $window; border: 0;
     selection-background-color: $wash; selection-color: $text; }
+QTableView::item { padding: 0 4px; }
 QHeaderView::section { background: $window; color: $muted; border: 0;
     border-bottom: 1px solid $line; padding: 3px 6px; }
 #banner { background: $wash; }

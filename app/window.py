@@ -1,6 +1,5 @@
 """The window: it puts the parts together, and has no behaviour of its own."""
 
-from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow
 
@@ -52,7 +51,7 @@ class Window(QMainWindow):
         self._welcome.setFocus()
         actions.refresh()
         if not self.restoreGeometry(preferences.state("geometry")):
-            self.resize(self.screen().availableSize().boundedTo(QSize(*USUAL_SIZE)))
+            self.resize(*USUAL_SIZE)
         document.opened.connect(self._show_picture)
 
     def closeEvent(self, event: QCloseEvent) -> None:

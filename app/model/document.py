@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from app.model import source as sources
 from app.model.choice import FILE, ORIGINAL, Choice
 from app.model.inside import Inside
+from app.model.layers import Still
 from app.model.planes import Planes
 from app.model.rate import DEFAULT_BPP, Rate
 from app.model.scene import Scene
@@ -108,6 +109,12 @@ class Document(QObject):
             self._read(
                 partial(sources.with_original, source, path.absolute(), self.reading), path.name
             )
+
+    def set_display_range(self, black: int, white: int) -> None:
+        """Which sample values are shown as black and as white, in both panes."""
+        if (source := self.source) is not None and black < white:
+            levels = replace(source.levels, black=black, white=white)
+            self._show(replace(source, levels=levels, still=Still(source.picture, levels)))
 
     def choose(self, index: int, choice: Choice) -> None:
         side, before = self.sides[index], self.lead.codec

@@ -15,6 +15,7 @@ from codec.progressive import stream_insight
 from codec.warmup import Use
 
 MAP_TITLES = ("Subbands", "Significant coefficients", "Bits per block")
+_MAP_POWERS = (0.2, 0.5, 0.75)
 _THUMBNAIL_PIXELS = 320
 
 
@@ -70,7 +71,8 @@ class Inside(QObject):
         def work(task: Task) -> Look:
             task.prepare(codec.entry, Use.INSIGHT, coding.source.picture)
             insight = stream_insight(coding.stream, nbytes, task.progress)
-            maps = tuple(map(HeatMap, (insight.subbands, insight.significant, insight.block_bits)))
+            amounts = (insight.subbands, insight.significant, insight.block_bits)
+            maps = tuple(map(HeatMap, amounts, _MAP_POWERS))
             small = tuple(thumbnail(layer, _THUMBNAIL_PIXELS) for layer in maps)
             return Look(codec.title, nbytes, insight, maps, small)
 

@@ -1,7 +1,7 @@
 """Things that a pane can show. Each gives any region, at any power-of-two reduction."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -24,7 +24,7 @@ _HEAT_TABLE = np.stack(
 ).astype(np.uint8)
 
 
-class Layer(Protocol):
+class Layer(Hashable, Protocol):
     @property
     def size(self) -> tuple[int, int]:
         """Width and height. A layer smaller than the picture is stretched over it."""
@@ -124,11 +124,11 @@ def _density(bits: Array, reduce: int) -> Array:
 
 
 class HeatMap(_Held):
-    """Amounts from 0 to the largest, on a logarithmic scale of colours."""
+    """Amounts from 0 to the largest, as colours. A `power` below 1 brings out small ones."""
 
-    def __init__(self, amounts: Array) -> None:
+    def __init__(self, amounts: Array, power: float) -> None:
         super().__init__(amounts.shape[1], amounts.shape[0])
-        self._amounts = amounts
+        self._amounts, self._power = amounts, power
         self.top = float(amounts.max())
 
     def values_at(self, x: int, y: int) -> str:
@@ -138,7 +138,7 @@ class HeatMap(_Held):
         return self._amounts[rows, columns]
 
     def _paint(self, part: Array, reduce: int) -> Array:
-        shades = np.log1p(part, dtype=np.float32) * (255 / math.log1p(self.top or 1))
+        shades = 255 * (part.astype(np.float32) / (self.top or 1)) ** self._power
         return _HEAT_TABLE.take(averaged(np.rint(shades).astype(np.uint8), reduce), axis=0)
 
 

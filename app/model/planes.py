@@ -31,7 +31,9 @@ class Plane:
     @classmethod
     def of(cls, report: PlaneReport, automatic: "Plane | None" = None) -> "Plane":
         bits, residual = BitMap(report.plane, sparse=False), BitMap(report.residual, sparse=True)
-        spent = None if report.bits_spent is None else HeatMap(report.bits_spent.astype(np.float16))
+        spent = (
+            None if (cost := report.bits_spent) is None else HeatMap(cost.astype(np.float16), 0.5)
+        )
         bare = replace(report, plane=_NO_MAP, residual=_NO_MAP, bits_spent=None)
         return cls(bare, bits, residual, spent, automatic)
 

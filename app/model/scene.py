@@ -133,7 +133,7 @@ class Scene(QObject):
             return right if right.message else left
         layer = self._difference(left.layer, right.layer, self.gain, source)
         title = f"|{left.title} − {right.title}| × {self.gain}"
-        return Shown(layer, title, right.detail)
+        return Shown(layer, title, right.detail if self._sides[0].choice == ORIGINAL else "")
 
     def _plane(self, source: Source) -> tuple[Shown, Shown]:
         planes, plane = self._planes, self._planes.current
@@ -174,7 +174,8 @@ def _side(side: Side, source: Source) -> Shown:
     if rendition is None:
         return Shown(source.still, side.title, "", sentence(side.problem) or BUSY)
     parts = (format_bytes(rendition.nbytes), psnr_text(side), rendition.remark)
-    detail = " · ".join(filter(None, (*parts, "catching up…" * side.is_behind)))
+    state = "the rest is being coded…" if side.is_cut_short else "catching up…" * side.is_behind
+    detail = " · ".join(filter(None, (*parts, state)))
     return Shown(rendition.layer, side.title, detail)
 
 

@@ -38,7 +38,8 @@ class Side(QObject):
         self.estimate: tuple[Array, Array] | None = None  # sizes, and the PSNR at each
         self.problem = ""
         self._source: Source | None = None
-        self._asked: int | None = None
+        self._wanted = 0  # the slider's size
+        self._asked: int | None = None  # the same, as the coding can give it
         self._goal: Callable[[], None] | None = None
         self._remote = Remote()
         self._coder, self._decoder = workers.lane(Priority.URGENT), workers.lane()
@@ -64,6 +65,13 @@ class Side(QObject):
         return self.rendition is not None and self.rendition.asked != self._asked
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether all that has been coded so far is on view, and more is to come."""
+        coding = self.coding
+        unfinished = isinstance(coding, StreamCoding) and not coding.complete
+        return unfinished and coding is not None and self._wanted > len(coding.data)
+
+    @property
     def estimated_psnr(self) -> float | None:
         if self.estimate is None or self.rendition is None:
             return None
@@ -87,7 +95,10 @@ class Side(QObject):
 
     def seek(self, nbytes: int) -> None:
         """Follow the slider: at once for a stream, and otherwise as fast as the codec can."""
+        was_cut_short, self._wanted = self.is_cut_short, nbytes
         if self.coding is None or self.coding.snap(nbytes) == self._asked:
+            if self.is_cut_short != was_cut_short:
+                self.changed.emit()
             return
         self._asked = self.coding.snap(nbytes)
         if draft := self.coding.draft(self._asked):

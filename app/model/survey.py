@@ -132,8 +132,8 @@ class Survey(QObject):
         self.nbytes = self._rate.nbytes
         entrants = [] if self._cancelled else self.entrants
         rows = map(self._row_of, entrants if self._table_watchers else ())
-        missing = (*(r for r in rows if r not in self._rows), *filter(self._needs_curve, entrants))
-        job = next(iter(missing), None)
+        row = next((row for row in rows if row not in self._rows), None)
+        job = row or next(filter(self._needs_curve, entrants), None)
         if job != self._under_way:
             self._under_way = job
             self._lane.cancel()

@@ -26,6 +26,7 @@ _REPORT_MS = 200  # work that is over sooner is never mentioned
 class Priority(Enum):
     URGENT = auto()  # the user waits for it, so background work pauses meanwhile
     NORMAL = auto()
+    ASSURED = auto()  # never cancelled: a file is written even if the window closes
     BACKGROUND = auto()  # also pauses while the slider moves
 
 
@@ -115,14 +116,14 @@ class Lane:
 
     def cancel(self) -> None:
         for task in self.tasks:
-            task.cancelled = True
+            task.cancelled = self.priority is not Priority.ASSURED
 
     def skip_to_newest(self) -> None:
         for task in self.tasks[:-1]:
             task.cancelled = True
 
     def join(self) -> None:
-        self._thread.shutdown(cancel_futures=True)
+        self._thread.shutdown()
 
     def _run(
         self,

@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QGraphicsItem
 from app.theme import colours, is_restyling, scaled_font
 from app.views.parts import Align, draw_box, draw_paragraph, draw_text
 
+_SIDES = ("left", "bottom")
+
 
 class Series(NamedTuple):
     x: Any
@@ -28,6 +30,12 @@ class Dot(NamedTuple):
     filled: bool = True
 
 
+class _Axis(pg.AxisItem):
+    def boundingRect(self) -> QRectF:
+        """Wider than usual, or the labels at either end would be left out."""
+        return super().boundingRect().adjusted(-14, -8, 14, 8)
+
+
 class Chart(pg.PlotWidget):
     """Moving `rule` and `dots` repaints no curve or axis, as those are cached."""
 
@@ -39,14 +47,14 @@ class Chart(pg.PlotWidget):
         self._curves: list[Any] = []
         self._x_title = self._y_title = ""
         self._cached = cached
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in _SIDES})
         self._plot = plot = self.getPlotItem()
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         plot.showGrid(True, True, 0.18)
         line = self.fontMetrics().height()
         plot.layout.setContentsMargins(2, line + 2, 12, line - 2)
-        for name in ("left", "bottom"):
+        for name in _SIDES:
             axis = plot.getAxis(name)
             axis.setStyle(tickFont=scaled_font(self, 0.85), maxTickLevel=0, tickTextOffset=4)
             self._cache(axis)
@@ -129,7 +137,9 @@ class Chart(pg.PlotWidget):
             return
         metrics, backing = painter.fontMetrics(), QColor(colours().window)
         width = max(metrics.horizontalAdvance(each.name) for each in named) + 34
-        box = QRectF(area.left() + 4, area.top(), min(width, area.width() - 4), metrics.height())
+        box = QRectF(
+            area.left() + 10, area.top() + 4, min(width, area.width() - 10), metrics.height()
+        )
         backing.setAlphaF(0.8)
         draw_box(painter, box.adjusted(0, 0, 0, box.height() * (len(named) - 1) + 2), backing)
         for each in named:
@@ -148,7 +158,7 @@ class Chart(pg.PlotWidget):
     def _restyle(self) -> None:
         look = colours()
         self.setBackground(look.window)
-        for name in ("left", "bottom"):
+        for name in _SIDES:
             axis = self._plot.getAxis(name)
             axis.setPen(look.line)
             axis.setTickPen(look.muted)

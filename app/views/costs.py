@@ -19,6 +19,8 @@ _GAPS_HELP = (
     "Residuals are stored as the gaps between them. Gaps up to K get Huffman codes, and longer "
     "ones an escape. A larger K fits better but needs a larger table. The dot is the K in use."
 )
+#: A curve is cut off at this multiple of its minimum, which would otherwise look flat.
+_SHOWN_RISE = 1.5
 
 
 class CostsPage(Page):
@@ -60,7 +62,7 @@ class CostsPage(Page):
             chosen = f"K = {report.k}" if report.k else f"stored {report.stored_as}"
             self._gaps.set_titles("K", f"KiB of the gap code: {chosen}")
             curve = [(_octave(k), nbytes) for k, nbytes in report.k_curve]
-            self._gaps.set_x_ticks([(n, str(2**n)) for n in range(0, 20, 1 + len(curve) // 9)])
+            self._gaps.set_x_ticks([(n, str(2**n)) for n in range(0, 20, 2)])
             _plot(self._gaps, curve, _octave(report.k) if report.k else None)
         else:
             self._gaps.show_message(f"This plane has no gap code ({report.stored_as}).")
@@ -74,6 +76,7 @@ def _plot(chart: Chart, points: Sequence[tuple[float, float]], chosen: float | N
     x, nbytes = np.array(sorted(points), float).T
     y, colour = nbytes / 1024, colours().accent
     chart.dots = [] if chosen is None else [Dot(chosen, float(np.interp(chosen, x, y)), colour)]
-    spare = 0.08 * max(np.ptp(y), 0.01)
-    series = Series(x, y, colour, dotted=True)
-    chart.show_series([series], (x[0] - 0.2, x[-1] + 0.2), (y.min() - spare, y.max() + spare))
+    top = min(y.max(), _SHOWN_RISE * y.min())
+    spare = 0.08 * max(top - y.min(), 0.01)
+    series = Series(x, y, colour, dotted=len(x) < 30)
+    chart.show_series([series], (x[0] - 0.2, x[-1] + 0.2), (y.min() - spare, top + spare))

@@ -71,7 +71,7 @@ class Docks(QObject):
         window.resizeDocks(
             [self._quality, self._probe], [height // 2, height * 4 // 9], _Along.Vertical
         )
-        window.resizeDocks([self._bits], [round(0.18 * height)], _Along.Vertical)
+        window.resizeDocks([self._bits], [round(max(9.6 * line, 0.18 * height))], _Along.Vertical)
 
     def _place(self) -> None:
         for deck in self._decks:

@@ -6,7 +6,17 @@ from app.model.document import Document
 from app.model.wording import sentence
 from app.views.contributions import Contributions
 from app.views.deck import Page
-from app.views.parts import Align, ElidedLabel, column, explained, flat_button, holder, label, row
+from app.views.parts import (
+    Align,
+    ElidedLabel,
+    column,
+    explained,
+    flat_button,
+    holder,
+    label,
+    row,
+    tooltip,
+)
 from app.views.probe_bars import ProbeBars
 
 _HELP = (
@@ -21,7 +31,7 @@ class EstimativnessPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__("Estimativness", _HELP)
         self._planes = planes = document.planes
-        self._bars = ProbeBars(planes)
+        self._bars = explained(ProbeBars(planes), "Estimativness")
         self._bars.setObjectName("estimativnessPlot")
         self._mix = explained(Contributions(planes), "What each probe contributes", _MIX_HELP)
         self._mix.setObjectName("contributionPlot")
@@ -49,7 +59,7 @@ class EstimativnessPage(Page):
         planes, plane = self._planes, self._planes.current
         self._undo.setVisible(plane is not None and plane.automatic is not None)
         switchable = planes.analysis is not None and planes.analysis.switchable
-        explained(self._bars, "Estimativness", f"{_HELP} {_SWITCH_HELP}" if switchable else _HELP)
+        self._bars.setToolTip(tooltip(f"{_HELP} {_SWITCH_HELP}" if switchable else _HELP))
         if plane is None:
             self._outcome.show_text("")
             self._say(sentence(planes.problem) or "The probe appears once a plane is analysed.")

@@ -76,6 +76,7 @@ def _show(parent: QWidget, title: str, html: str) -> None:
     dialog, text = QDialog(parent), QTextBrowser()
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setWindowTitle(title)
+    text.setObjectName("helpText")
     text.setHtml(html)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(dialog.reject)

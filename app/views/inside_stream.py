@@ -1,8 +1,8 @@
 """The page that looks inside an embedded stream at the slider's position."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractButton, QWidget
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from app.model.document import Document
 from app.model.inside import MAP_TITLES
@@ -11,6 +11,7 @@ from app.theme import colours, scaled_font
 from app.views.bars import Bar, bar_rows, draw_bars
 from app.views.deck import Page
 from app.views.parts import (
+    CHOOSING_KEYS,
     Align,
     ElidedLabel,
     column,
@@ -87,9 +88,12 @@ class _MapButton(QAbstractButton):
         explained(self, MAP_TITLES[index], f"{_MAP_HELP[index]} Click to see it large.")
         self._document, self._index = document, index
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setSizePolicy(*[self.sizePolicy().Policy.Expanding] * 2)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.clicked.connect(self._enlarge)
         document.scene.rearranged.connect(self.update)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.click() if event.key() in CHOOSING_KEYS else super().keyPressEvent(event)
 
     def _is_enlarged(self) -> bool:
         return self._document.scene.subject is _SUBJECTS[self._index]

@@ -47,7 +47,8 @@ class MenuBar(QMenuBar):
             ),
             self._menu(
                 "&View",
-                "side wipe flicker diff - fit actual zoom_in zoom_out - bits_spent back -",
+                "side wipe flicker diff - fit actual zoom_in zoom_out -",
+                "display_range bits_spent back -",
                 *(panels, self._theme_menu()),
             ),
             self._menu(

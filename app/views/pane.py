@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QBrush,
     QColor,
@@ -29,6 +29,8 @@ _WHEEL_NOTCH = 120
 _KEY_PAN = 80
 _CHECK = 8
 _MARGIN = 8
+#: The last picture stays up this long while the next is made, so that short waits do not blink.
+_PATIENCE_MS = 250
 
 
 class Pane(QWidget):
@@ -47,6 +49,8 @@ class Pane(QWidget):
         self._grip: QPointF | None = None
         self._wheel = 0
         self._lane = document.workers.lane()
+        self._patience = QTimer(self, singleShot=True)
+        self._patience.timeout.connect(lambda: self._request(waited=True))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setMouseTracking(True)
@@ -55,9 +59,15 @@ class Pane(QWidget):
         document.opened.connect(self._start_afresh)
         document.workers.progressed.connect(self._follow_work)
 
-    def _request(self) -> None:
+    def _request(self, *, waited: bool = False) -> None:
         """The caption changes with the frame, so that the two never disagree."""
         wanted, view = self._wanted(), self._document.viewport.view
+        if wanted.message != BUSY:
+            self._patience.stop()
+        elif self._shown.message != BUSY and self.frame is not None and not waited:
+            if not self._patience.isActive():
+                self._patience.start(_PATIENCE_MS)
+            return
         if wanted.layer is not None and (wanted.layer, view) != self._asked:
             self._asked = (wanted.layer, view)
             work = partial(render_frame, wanted.layer, view)
@@ -77,7 +87,9 @@ class Pane(QWidget):
 
     def _start_afresh(self) -> None:
         self._lane.cancel()
-        self.frame = self._asked = None
+        self._asked = None
+        if self.frame and self.frame.view.picture != self._document.viewport.view.picture:
+            self.frame = None
         self._request()
 
     def _follow_work(self) -> None:
@@ -101,7 +113,8 @@ class Pane(QWidget):
     def _paint_frame(self, painter: QPainter, frame: Frame) -> None:
         """In device pixels. A frame made for an earlier view is stretched to the present one."""
         view, area, ratio = self._document.viewport.view, frame.area, self.devicePixelRatioF()
-        left, top, right, bottom = (round(edge * view.scale) for edge in area.getCoords())
+        edges = (area.left(), area.top(), area.right(), area.bottom())
+        left, top, right, bottom = (round(edge * view.scale) for edge in edges)
         target = QRect(left, top, right - left, bottom - top)
         target.translate(view.left - round(self.offset * ratio), view.top)
         painter.save()

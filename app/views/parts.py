@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QMenu,
     QSizePolicy,
+    QStyledItemDelegate,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -58,7 +59,8 @@ def button(action: QAction, *, flat: bool = False) -> QToolButton:
 
 
 def flat_button(text: str, name: str, help_text: str) -> QToolButton:
-    made = explained(QToolButton(text=text), name, help_text)
+    made = explained(QToolButton(), name, help_text)
+    made.setText(text)
     made.setProperty("flat", True)
     return made
 
@@ -75,6 +77,7 @@ def combo(name: str, help_text: str, *, flat: bool = False) -> QComboBox:
     made = explained(QComboBox(maxVisibleItems=40), name, help_text)
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     made.setProperty("flat", flat)
+    made.setItemDelegate(QStyledItemDelegate(made))  # the usual one ignores the style sheet
     return made
 
 

@@ -159,7 +159,7 @@ class PlaneStrip(QWidget):
         report = plane.report
         return (
             f"Bit {report.bit}: {report.residual_count:,} residuals in {report.nbytes:,} bytes "
-            f"({report.stored_as}). The gauge shows that as {self._share(plane):.0%} of the raw plane."
+            f"({report.stored_as}). The gauge: {self._share(plane):.0%} of the raw plane."
         )
 
     def _bit_at(self, place: QPointF) -> int | None:

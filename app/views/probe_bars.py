@@ -28,7 +28,7 @@ class ProbeBars(QWidget):
 
     def places(self, plane: Plane) -> dict[int, tuple[QRectF, QRectF]]:
         """For each cell's index, its square in the diagram and the room of its bar."""
-        order, room = _order(plane), self._bar_room()
+        order, room = _order(plane), self._bar_room().adjusted(0, 0, 0, -self._stagger(plane))
         width = min(room.width() / len(order), _WIDEST_BAR)
         left = room.center().x() - width * len(order) / 2
         squares = {cell: box for grid in self._grids(plane) for cell, box in grid.boxes.items()}
@@ -76,8 +76,9 @@ class ProbeBars(QWidget):
             painter.setFont(scaled_font(self, 0.78))
             probe.draw_grids(painter, self._grids(plane))
             places = self.places(plane)
-            for index, (square, slot) in places.items():
-                self._paint_cell(painter, report, index, square, slot)
+            for place, (index, (square, slot)) in enumerate(places.items()):
+                drop = self._stagger(plane) * (place % 2)
+                self._paint_cell(painter, report, index, square, slot, drop)
             fallen = [places[index][1] for index in (plane.automatic or plane).report.drop_order]
             if fallen:
                 top = fallen[0].center().y() - line
@@ -89,7 +90,13 @@ class ProbeBars(QWidget):
                 draw_text(painter, box.adjusted(4, 0, 0, 0), name, look.muted, Align.AlignLeft)
 
     def _paint_cell(
-        self, painter: QPainter, report: PlaneReport, index: int, square: QRectF, slot: QRectF
+        self,
+        painter: QPainter,
+        report: PlaneReport,
+        index: int,
+        square: QRectF,
+        slot: QRectF,
+        drop: int,
     ) -> None:
         look, line = colours(), painter.fontMetrics().height()
         kept, value = _is_kept(report, index), report.estimativness[index]
@@ -107,11 +114,9 @@ class ProbeBars(QWidget):
             above = wide.translated(0, -height - line)
             above.moveLeft(max(above.left(), -10))
             draw_text(painter, above, count_text(value), look.muted)
-        painter.save()
-        digits = painter.fontMetrics().horizontalAdvance("00") + 2
-        painter.setFont(scaled_font(self, 0.78 * min(slot.width() / digits, 1)))
-        draw_text(painter, wide, str(index + 1), look.text if kept else look.muted)
-        painter.restore()
+        draw_text(
+            painter, wide.translated(0, drop), str(index + 1), look.text if kept else look.muted
+        )
 
     def _caption(self, report: PlaneReport) -> tuple[str, str]:
         index = _best(report) if self._pointed is None else self._pointed
@@ -137,6 +142,14 @@ class ProbeBars(QWidget):
         room.setTop(room.bottom())
         room.setBottom(self.height() - 2 * self.fontMetrics().height() - 7)
         return room
+
+    def _stagger(self, plane: Plane) -> int:
+        """How far down every other number goes, where they would touch in one row."""
+        metrics = self.fontMetrics()
+        crowded = (
+            self._bar_room().width() / len(plane.report.cells) < metrics.horizontalAdvance("00") + 2
+        )
+        return round(0.62 * metrics.height()) * crowded
 
     def _grids(self, plane: Plane) -> list[probe.Grid]:
         line, report = round(0.8 * self.fontMetrics().height()), plane.report

@@ -58,7 +58,7 @@ class RdPlot(Chart):
         remarks = self.verdicts[:1] if self._for_export else []
         self.set_titles("bits a pixel", "  ·  ".join((self._y_title_text(), *remarks)))
         y_range = (values.min() - spare, values.max() + spare)
-        self.show_series(self._series(), np.log10([low, high]), y_range)
+        self.show_series(self._series(), (math.log10(low), math.log10(high)), y_range)
         self.move_marker()
 
     def move_marker(self) -> None:
@@ -120,7 +120,7 @@ class RdPlot(Chart):
             used = [each.colour for each in series]
             colour = min(turn, key=used.count)
             if line.choice in survey.refusals:
-                title += " (cannot hold this picture)"
+                title += " (not for this picture)"
             x = np.log10(line.rates)
             series.append(
                 Series(x, line.values, colour, title, name in standard, not line.estimated)

@@ -18,7 +18,8 @@ _LARGE_STEP = 8  # doubles or halves the size
 
 class BitrateSlider(QSlider):
     def __init__(self, document: Document) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=_POSITIONS)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(_POSITIONS)
         self.setObjectName("bitrateSlider")
         explained(self, "Bitrate")
         self._document, self._rate = document, document.rate

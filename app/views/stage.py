@@ -19,6 +19,7 @@ _KEY_WIPE = 0.02
 class Stage(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
+        self.setObjectName("stage")
         self._document = document
         self._left, self._right = Pane(self, document, LEFT), Pane(self, document, RIGHT)
         self._handle = _WipeHandle(self, document.scene)

@@ -1,7 +1,7 @@
 """The pixel readout and the zoom, the picture's notes, and the work under way."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QSpinBox, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QSpinBox, QStatusBar
 
 from app.actions import Actions
 from app.model.document import Document
@@ -20,9 +20,8 @@ class StatusBar(QStatusBar):
         self._pixel, self._notes = label(muted=True), ElidedLabel(Align.AlignRight)
         self._pixel.setObjectName("pixelReadout")
         self._notes.setObjectName("notes")
-        self._frame = explained(
-            QSpinBox(prefix="Frame ", keyboardTracking=False), "Frame", _FRAME_HELP
-        )
+        self._frame = explained(QSpinBox(prefix="Frame "), "Frame", _FRAME_HELP)
+        self._frame.setKeyboardTracking(False)
         self._frame.setObjectName("frameChooser")
         self._frame.valueChanged.connect(self._choose_frame)
         self._work, self._bar = label(), explained(QProgressBar(textVisible=False), "Progress")
@@ -34,6 +33,7 @@ class StatusBar(QStatusBar):
         )
         content.setMinimumSize(1, self.fontMetrics().height() + 4)
         self.addPermanentWidget(content, 1)
+        self._busy.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         self._busy.hide()
         self._frame.hide()
         self._told = QTimer(self, singleShot=True, interval=_TOLD_MS)

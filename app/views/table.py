@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtGui import QColor, QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -17,13 +17,23 @@ from app.model.wording import sentence
 from app.theme import colours
 from app.views.codec_menu import SurveyMenu
 from app.views.deck import Page
-from app.views.parts import Align, ElidedLabel, column, explained, menu_button, row, tooltip
+from app.views.parts import (
+    Align,
+    ElidedLabel,
+    column,
+    draw_paragraph,
+    explained,
+    menu_button,
+    painting,
+    row,
+    tooltip,
+)
 from codec.units import format_bytes
 
 
 class TablePage(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("Table", "The chosen codecs' figures, at the slider's size.", 0.27)
+        super().__init__("Table", "The chosen codecs' figures, at the slider's size.", 0.24)
         self._document = document
         self._rows: list[Row] = []
         self._table = table = explained(_Table(0, 1 + len(FIGURES)), "Table of codecs")
@@ -109,6 +119,13 @@ class _Table(QTableWidget):
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        room = self.viewport().rect().adjusted(0, self.verticalHeader().length(), 0, 0)
+        if 0 < self.rowCount() < 4 and room.height() > 30:
+            with painting(self.viewport()) as painter:
+                draw_paragraph(painter, room, "Tick more codecs under Codecs, above on the right.")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Space sorts by the current column."""

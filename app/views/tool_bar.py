@@ -1,5 +1,6 @@
 """Open and Save, the codec of each side, the way to compare them, and the zoom."""
 
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QFrame, QToolBar, QWidget
 
 from app.actions import Actions
@@ -43,6 +44,7 @@ class SideChooser(QWidget):
         name = "Left" if index == LEFT else "Right"
         self.codecs = combo(f"{name} side", f"What the {name.lower()} pane shows.")
         self.codecs.setObjectName(f"{name.lower()}Codec")
+        self.codecs.setFixedWidth(self.fontMetrics().horizontalAdvance("JPEG 2000") + 46)
         self.codecs.activated.connect(lambda: self._choose(index))
         menu = OptionsMenu(self, document, index)
         self._options = menu_button("Options", "The settings of this side's codec.", menu)
@@ -66,13 +68,15 @@ class SideChooser(QWidget):
         )
         if source and source.is_compressed:
             codecs.addItem("This file", FILE.name)
+        model = codecs.model()
+        assert isinstance(model, QStandardItemModel)
         for title, entries in codec_groups():
-            codecs.insertSeparator(codecs.count())
+            codecs.addItem(title)
+            model.item(codecs.count() - 1).setEnabled(False)
             for entry in entries:
                 codecs.addItem(entry.title, entry.name)
-                codecs.setItemData(
-                    codecs.count() - 1, tooltip(f"{title}. {entry.summary}"), TOOLTIP
-                )
+                codecs.setItemData(codecs.count() - 1, tooltip(entry.summary), TOOLTIP)
+        codecs.view().setMinimumWidth(codecs.view().sizeHintForColumn(0) + 8)
         self._follow()
 
     def _follow(self) -> None:

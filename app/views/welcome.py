@@ -56,7 +56,9 @@ def application_icon() -> QIcon:
 
 
 def _sample_button(path: Path) -> QToolButton:
-    sample = QToolButton(text=path.stem.capitalize(), iconSize=_SAMPLE_SIZE)
+    sample = QToolButton()
+    sample.setText(path.stem.capitalize())
+    sample.setIconSize(_SAMPLE_SIZE)
     sample.setObjectName(f"{path.stem}Sample")
     sample.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
     sample.setCursor(Qt.CursorShape.PointingHandCursor)

@@ -1,0 +1,71 @@
+import pytest
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QFileDialog
+
+import codec
+import resources
+from app.model.source import Reading
+from app.preferences import Preferences
+from app.window import USUAL_SIZE, Window
+from tests.app.viewer.driver import Driver
+
+
+@pytest.fixture(autouse=True)
+def own_settings(tmp_path):
+    """The user's settings are never read or written."""
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "user"))
+
+
+@pytest.fixture
+def new_viewer(qtbot, monkeypatch):
+    """Opens windows. They plot no second codec unless told to, which saves a process each."""
+    windows = []
+
+    def make(size=USUAL_SIZE, theme="light", **reading):
+        window = Window(Preferences.of_user(), Reading(**reading), theme)
+        driver = Driver(window, monkeypatch)
+        windows.append(window)
+        qtbot.addWidget(window, before_close_func=lambda _: [gate.set() for gate in driver.gates])
+        window.document.survey.choose(())
+        window.resize(*size)
+        window.show()
+        window.activateWindow()
+        driver.wait(window.isActiveWindow)
+        return driver
+
+    yield make
+    for window in windows:
+        assert "internal error" not in window.document.failure
+
+
+@pytest.fixture
+def viewer(new_viewer):
+    return new_viewer()
+
+
+@pytest.fixture
+def photo(tmp_path):
+    """A 240×160 part of a sample, small enough to lie clear of the caption at 1:1."""
+    path = tmp_path / "photo.png"
+    codec.write(path, codec.read(resources.FOLDER / "samples/coffee.png").pixels[60:220, 240:480])
+    return path
+
+
+@pytest.fixture
+def opened(viewer, photo):
+    """A window on the photograph at 1:1, with all its work done."""
+    viewer.document.open(photo, then=viewer.action("actual").trigger)
+    viewer.rest()
+    return viewer
+
+
+@pytest.fixture
+def answer(monkeypatch):
+    """Says which file the next file dialogs return."""
+
+    def choose(path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, dialog, lambda *_, **__: (str(path), ""))
+        return path
+
+    return choose

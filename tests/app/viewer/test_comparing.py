@@ -1,0 +1,98 @@
+import csv
+import io
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import codec
+from app.model.choice import Choice
+from codec import catalog
+from codec.entry import Family
+
+
+def column(table, title):
+    titles = [table.horizontalHeaderItem(at).text() for at in range(table.columnCount())]
+    return [table.item(row, titles.index(title)).text() for row in range(table.rowCount())]
+
+
+def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, tmp_path):
+    opened.document.survey.choose(["jpeg", "png", "g4"])
+    opened.type("bppField", "1")
+    exported = answer(tmp_path / "table.csv")
+    opened.action("export_table").trigger()
+    opened.turn_to("Table")
+    opened.rest()
+    original, table = codec.read(photo), opened["codecTable"]
+    png, jpeg = codec.encode(original, "png"), codec.encode(original, "jpeg", nbytes=4800)
+    assert column(table, "Codec") == ["UFERS", "JPEG", "PNG", "G4"]
+    assert column(table, "Bytes")[:3] == ["4,800", f"{len(jpeg):,}", f"{len(png):,}"]
+    assert "bilevel" in column(table, "Bytes")[3]
+    assert f"{column(table, 'PSNR dB')[0]} dB" == opened["psnrReadout"].text()
+    assert float(column(table, "BD-rate %")[1]) > 10
+
+    rows = list(csv.DictReader(io.StringIO(exported.read_text("utf-8-sig"))))
+    assert [row["codec"] for row in rows] == column(table, "Codec")
+    assert float(rows[1]["psnr"]) == pytest.approx(codec.psnr(original, codec.decode(jpeg)))
+    assert f"{float(rows[1]['bd_rate']):+.1f}" == column(table, "BD-rate %")[1]
+    opened.action("copy_table").trigger()
+    assert (
+        QApplication.clipboard().text().splitlines() == exported.read_text("utf-8-sig").splitlines()
+    )
+
+    table.setCurrentCell(0, 1)
+    QTest.keyClick(table, Qt.Key.Key_Space)
+    QTest.keyClick(table, Qt.Key.Key_Space)
+    assert column(table, "Codec") == ["PNG", "UFERS", "JPEG", "G4"]
+
+    assert [series.name for series in opened["rdPlot"].series] == ["UFERS", "JPEG"]
+    opened.pick("metricChooser", "SSIM")
+    for series in opened["rdPlot"].series:
+        assert len(series.y) > 4
+        assert 0.99 < series.y[-1] < 1
+
+
+def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened):
+    gate = opened.hold_up("app.model.codings.StandardCoding.exact")
+    opened.pick("leftCodec", "WebP")
+    opened.type("bppField", "2")
+    opened.wait(
+        lambda: "9.4 KiB" in opened.caption("rightPane") and opened["workLabel"].isVisible()
+    )
+    opened.wait(lambda: opened["workLabel"].text() == "Coding with WebP")
+    opened.action("cancel").trigger()
+    gate.set()
+    opened.rest()
+    assert opened.banner() == "The work was cancelled."
+    assert opened.document.sides[0].rendition is None
+    opened.press(Qt.Key.Key_F5)
+    opened.rest()
+    assert 9000 < opened.document.sides[0].rendition.nbytes <= 9600
+
+
+def test_a_standard_codec_says_what_it_cannot_do(opened, photo):
+    opened.pick("rightCodec", "GIF")
+    opened.rest()
+    assert "256" in opened.caption("rightPane")
+    assert not opened.action("save").isEnabled()
+    opened.pick("rightCodec", "JPEG")
+    opened.wait(opened["bitrateSlider"].isEnabled)
+    opened.type("bppField", "0.01")
+    opened.rest()
+    assert opened.caption("rightPane").endswith("its smallest file")
+    opened.type("targetField", "35 dB")
+    opened.rest()
+    assert 35 <= opened.document.lead.rendition.psnr < 35.5
+
+
+def test_every_stream_codec_ends_at_its_exact_picture(opened, photo):
+    original = codec.read(photo)
+    modules = {e.module: e.name for e in catalog.CODECS.values() if e.family is Family.EMBEDDED}
+    for name in modules.values():
+        opened.document.choose(1, Choice(name))
+        opened.rest()
+        opened.type("sizeField", "2")
+        opened.rest()
+        expected = codec.decode(codec.encode(original, name, nbytes=2048))
+        assert (opened.picture_in("rightPane") == expected.pixels).all()

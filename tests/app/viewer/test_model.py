@@ -1,0 +1,82 @@
+import os
+import time
+
+import numpy as np
+import pytest
+
+from app.model.choice import Choice
+from app.model.curves import Line, verdict
+from app.model.frames import render_frame
+from app.model.layers import BitMap
+from app.model.remote import Remote
+from app.model.source import neighbour
+from app.model.viewport import View
+from app.model.wording import parse_target
+from app.model.workers import Task
+from codec.errors import Cancelled, CodecError
+from tests.app.viewer.driver import pixels_of
+from tests.app.viewer.errands import crash, process_id, sleep_deafly
+from tests.pictures import noise
+
+
+@pytest.mark.parametrize(
+    ("text", "usual", "amount", "unit"),
+    [
+        ("50 KB", "", 50_000, "bytes"),
+        ("Fit in 1.5MiB", "bpp", 1_572_864, "bytes"),
+        ("4,096 bytes", "", 4096, "bytes"),
+        ("1,024.5", "KiB", 1_049_088, "bytes"),
+        ("0,250", "bpp", 0.25, "bpp"),
+        (" reach 38 dB", "KiB", 38, "db"),
+    ],
+)
+def test_targets_are_read_as_people_write_them(text, usual, amount, unit):
+    assert parse_target(text, usual) == (pytest.approx(amount, abs=1e-3), unit)
+
+
+@pytest.mark.parametrize("text", ["50", "", "0 KB", "-3 dB", "1.2.3 KB", "5 cows", "9" * 400 + "B"])
+def test_anything_else_is_no_target(text):
+    with pytest.raises(CodecError, match="is not a target"):
+        parse_target(text, "")
+
+
+@pytest.mark.parametrize("scale", [0.51, 0.2, 0.033])
+def test_a_lone_residual_outlasts_any_reduction(scale):
+    bits = np.zeros((2000, 3000), bool)
+    bits[777, 1234] = True
+    layer = BitMap(bits, sparse=True)
+    frame = render_frame(layer, View((1600, 1100), (3000, 2000), scale))
+    assert pixels_of(frame.image).max() >= 40
+    assert layer.thumbnail(60, 40).max() >= 76
+
+
+def test_a_crossing_is_interpolated_in_log_rate_and_worded_by_its_direction():
+    rates, ufers = np.array([0.25, 1.0, 4.0]), Choice("ufers")
+
+    def words(*gains):
+        return verdict(Line(Choice("jpeg"), rates, np.array(gains)), ufers)
+
+    assert words(-1, 1, 2) == "JPEG overtakes UFERS at 0.5 bpp"
+    assert words(-1, 1, -1) == "UFERS overtakes JPEG at 2 bpp, the last of 2 crossings"
+    assert words(-1, -2, -1) == "JPEG is behind UFERS throughout"
+
+
+def test_neighbours_go_in_natural_order_round_the_folder(tmp_path):
+    for name in ("b10.PNG", "b2.jpg", "a.ufers", "notes.txt", ".hidden.png"):
+        (tmp_path / name).touch()
+    steps = [neighbour(tmp_path / "a.ufers", step).name for step in (1, 2, 3, -1)]
+    assert steps == ["b2.jpg", "b10.PNG", "a.ufers", "b10.PNG"]
+
+
+def test_the_child_process_is_kept_but_replaced_after_a_crash_or_a_cancel_that_it_ignores():
+    remote, picture, task = Remote(), noise(4, 4), Task(None, "")
+    first, again = (list(remote.results(process_id, picture, task)) for _ in range(2))
+    assert first == again != [os.getpid()]
+    with pytest.raises(CodecError, match="stopped unexpectedly"):
+        list(remote.results(crash, picture, task))
+    began = time.monotonic()
+    with pytest.raises(Cancelled):
+        for _ in remote.results(sleep_deafly, picture, task, 600):
+            task.cancelled = True
+    assert time.monotonic() - began < 300
+    remote.close()

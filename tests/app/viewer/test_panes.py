@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+import codec
+from tests.app.viewer.driver import LEFT_BUTTON
+
+Key = Qt.Key
+
+
+def open_array(viewer, tmp_path, picture):
+    codec.write(tmp_path / "made.png", picture)
+    viewer.document.open(tmp_path / "made.png", then=viewer.action("panels").trigger)
+    viewer.rest()
+
+
+def test_the_wheel_zooms_about_the_cursor_and_both_panes_stay_sharp_and_linked(opened, photo):
+    spot, viewport = QPoint(300, 200), opened.document.viewport
+    before = viewport.view.to_picture(*spot.toTuple())
+    opened.wheel("rightPane", spot, 5)
+    assert viewport.view.scale == 8
+    assert viewport.view.to_picture(*spot.toTuple()) == pytest.approx(before, abs=0.5)
+
+    QTest.mousePress(opened["leftPane"], LEFT_BUTTON, pos=spot)
+    QTest.mouseMove(opened["leftPane"], spot + QPoint(40, -24))
+    QTest.mouseRelease(opened["leftPane"], LEFT_BUTTON)
+    opened.rest()
+    view = viewport.view
+    assert view.to_picture(340, 176) == pytest.approx(before, abs=0.5)
+    rows, columns = np.ix_((np.arange(60, 400) - view.top) // 8, (np.arange(500) - view.left) // 8)
+    right = opened.document.lead.rendition.layer.picture
+    for pane, picture in (("leftPane", codec.read(photo)), ("rightPane", right)):
+        assert np.array_equal(opened.screen(pane)[60:400, :500], picture.pixels[rows, columns])
+
+
+def test_reduced_pixels_are_averaged(viewer, tmp_path):
+    open_array(viewer, tmp_path, np.tile(np.array([0, 255], np.uint8), (300, 1000)))
+    assert viewer.document.viewport.view.scale < 0.5
+    assert np.abs(viewer.picture_in("leftPane").astype(int) - 128).max() <= 2
+
+
+def test_the_readout_gives_both_sides_values_under_the_pointer(opened, photo):
+    view = opened.document.viewport.view
+    QTest.mouseMove(opened["rightPane"], QPoint(view.left + 17, view.top + 90))
+    pictures = (codec.read(photo), opened.document.lead.rendition.layer.picture)
+    left, right = (",".join(map(str, picture.pixels[90, 17])) for picture in pictures)
+    assert opened["pixelReadout"].text() == f"x 17 y 90 · left {left} · right {right} · 100 %"
+
+
+def test_the_difference_is_amplified(opened, photo):
+    opened.press(Key.Key_D)
+    opened.rest()
+    error = (
+        codec.read(photo).pixels.astype(int) - opened.document.lead.rendition.layer.picture.pixels
+    )
+    assert np.array_equal(opened.picture_in("rightPane"), np.minimum(8 * np.abs(error), 255))
+
+
+def test_flicker_shows_the_sides_in_turn_in_one_place(opened):
+    opened.press(Key.Key_K)
+    opened.rest()
+    for pane in ("leftPane", "rightPane", "leftPane"):
+        opened.wait(lambda pane=pane: np.array_equal(opened.screen("stage"), opened.screen(pane)))
+    assert not np.array_equal(opened.picture_in("leftPane"), opened.picture_in("rightPane"))
+
+
+def test_a_checkerboard_shows_through_alpha(viewer, tmp_path):
+    pixels = np.zeros((64, 64, 4), np.uint8)
+    pixels[:, 32:] = (200, 30, 30, 255)
+    open_array(viewer, tmp_path, pixels)
+    viewer.press(Key.Key_1)
+    viewer.rest()
+    shown = viewer.picture_in("leftPane")
+    assert set(np.unique(shown[:, :32])) == {0x8F, 0xBD}
+    assert (shown[:, 32:] == (200, 30, 30)).all()
+
+
+def test_a_deep_picture_has_one_display_range_for_both_panes_and_states_its_peak(viewer, tmp_path):
+    ramp = np.tile(np.linspace(1000, 3000, 128).astype(np.uint16), (64, 1))
+    open_array(viewer, tmp_path, ramp)
+    viewer.type("bppField", "2")
+    viewer.press(Key.Key_1)
+    viewer.rest()
+    left, right = (viewer.picture_in(pane).astype(int) for pane in ("leftPane", "rightPane"))
+    assert (left.min(), left.max()) == (0, 255)
+    assert np.abs(left - right).max() <= 1
+    assert "shown from 1,000 to 3,000" in viewer["notes"].text()
+    assert "65,535" in viewer["psnrReadout"].toolTip()
+
+    viewer.action("display_range").trigger()
+    viewer["black"].setValue(0)
+    viewer["white"].setValue(6000)
+    viewer["white"].window().accept()
+    viewer.rest()
+    assert viewer.picture_in("rightPane").max() == pytest.approx(128, abs=1)
