@@ -96,6 +96,7 @@ def one_of_each(height=24, width=40):
         "tiff": ("TIFF", by_tifffile(rgb, photometric="rgb", rowsperstrip=8)),
         "tiles": ("TIFF", by_tifffile(rgb, photometric="rgb", tile=(16, 16), compression="zlib")),
         "lzw": ("TIFF", by_pillow(rgb, "TIFF", compression="tiff_lzw")),
+        "jpeg tiff": ("TIFF", by_pillow(rgb, "TIFF", compression="jpeg")),
         "g4": ("TIFF", by_pillow(bits, "TIFF", compression="group4")),
         "bmp": ("BMP", by_pillow(few, "BMP")),
         "gif": ("GIF", by_pillow(few, "GIF", **moving)),

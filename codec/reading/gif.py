@@ -35,13 +35,18 @@ class GifReader(Reader):
         self.table = self._read_table(flags)
         self.frames: list[Patch[_Image]] = []
         self.control = _NO_CONTROL
-        while (block := self._take(1)[0]) != _TRAILER:
+        while self.offset < len(self.data) or not self.frames:
+            block = self._take(1)[0]
+            if block == _TRAILER:
+                break
             if block == _IMAGE:
                 self._read_image()
             elif block == _EXTENSION:
                 self._read_extension()
             elif block:  # some writers leave a stray terminator
                 raise Damaged(f"there is no block at byte {self.offset - 1:,}")
+        else:
+            self.metadata.notes.append("the file has no end mark, so later frames may be cut off")
         if not self.frames:
             raise Damaged("it has no image data")
         first = self.frames[0]  # as in browsers, the screen grows to hold it

@@ -16,7 +16,8 @@ from codec.reading.reader import Reader
 
 _START, _END, _SCAN, _COMMENT = 0xD8, 0xD9, 0xDA, 0xFE
 _JFIF, _APP1, _APP2, _PHOTOSHOP = 0xE0, 0xE1, 0xE2, 0xED
-_PROGRESSIVE, _JPEG_LS = (0xC2, 0xCA), 0xF7
+_PROGRESSIVE, _LOSSLESS, _JPEG_LS = (0xC2, 0xCA), 0xC3, 0xF7
+_ARITHMETIC = 0xC9  # and above, where the decoder is meant to read past the end
 _FRAMES = {*range(0xC0, 0xD0), _JPEG_LS} - {0xC4, 0xC8, 0xCC}
 #: Within coded data, FF is followed by a byte under 80 or by a restart marker.
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")
@@ -45,9 +46,14 @@ class JpegReader(Reader):
         if self.channels not in (1, 3, 4):
             raise Unsupported(f"{self.channels} components, which is neither grey nor colour")
         with ThreadPoolExecutor(1, "codec") as pool:
-            check = pool.submit(self._check_coded_data)
-            samples = self._samples()
+            check = pool.submit(self.check_coded_data)
+            samples = self._samples(self.stream)
             check.result()
+        # libtiff cannot check these kinds, but a sound stream never reads what is added to it.
+        if self.process == _LOSSLESS or (self.depth != 8 and self.process < _ARITHMETIC):
+            padded = b"".join([self.stream[:-2], b"\x55" * 64, self.stream[-2:]])
+            if (self._samples(padded) != samples).any():
+                raise Damaged("its coded data ends before the picture does")
         if self.channels == 4:  # stored inverted, as Photoshop began it
             return from_cmyk((1 << self.depth) - 1 - samples, self.depth, self.metadata)
         return Picture(samples, self.depth)
@@ -133,11 +139,11 @@ class JpegReader(Reader):
         if len(finished) < self.channels:
             self.metadata.notes.append("the file ends before its last scan, so detail is missing")
 
-    def _samples(self) -> Array:
+    def _samples(self, stream: bytes | memoryview) -> Array:
         space = "CMYK" if self.channels == 4 else None
-        return imagecodecs.jpeg8_decode(self.stream, outcolorspace=space)
+        return imagecodecs.jpeg8_decode(stream, outcolorspace=space)
 
-    def _check_coded_data(self) -> None:
+    def check_coded_data(self) -> None:
         photometric = {1: 1, 3: 6, 4: 5}[self.channels]  # grey, YCbCr, CMYK
         tags = {libtiff.COMPRESSION: 7, libtiff.PHOTOMETRIC: photometric}
         tags |= {libtiff.BITS: self.depth, libtiff.SAMPLES: self.channels}

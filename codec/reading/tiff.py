@@ -9,8 +9,10 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
+from codec.errors import CodecError
 from codec.picture import Array, Picture, check_size
 from codec.reading import libtiff
+from codec.reading.formats import identify
 from codec.reading.guard import (
     CutShort,
     Damaged,
@@ -18,12 +20,12 @@ from codec.reading.guard import (
     library_warnings,
     quoted,
 )
+from codec.reading.jpeg import JpegReader
 from codec.reading.reader import Reader
 from codec.reading.samples import contiguous
 from codec.reading.tiff_samples import check_kind, picture_of
 
 _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
-_JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _DROPPED = {
     "EXIF": ("ExifTag", "GPSTag", "Make", "Model"),
     "XMP": ("XMP",),
@@ -35,6 +37,8 @@ _DROPPED = {
 }
 #: Those of DNG and of Canon's files, whose first page is only a preview.
 _RAW_TAGS = (50706, 50648)
+#: A small picture may sit in one tile of this many pixels.
+_USUAL_TILE = 2**20
 #: Left on, tifffile would rearrange pages after the private tags of some microscopes.
 _PLAIN = {"is_lsm": False, "is_ndpi": False, "is_scanimage": False}
 
@@ -70,11 +74,13 @@ class TiffReader(Reader):
         self._check_layout(page)
         self._read_metadata(page)
         if page.photometric == PHOTOMETRIC.CIELAB or (
-            page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEG
+            page.photometric == PHOTOMETRIC.YCBCR and page.compression != COMPRESSION.JPEG
         ):
             return self._converted_by_libtiff(page)
         if page.compression in _FAX:
             self._check_fax(page)
+        elif page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS:
+            self._check_inner_pictures(page)
         return picture_of(page, _samples(page), self.metadata)
 
     def _sound_pages(self) -> list[Any]:
@@ -99,8 +105,8 @@ class TiffReader(Reader):
         return list(pages.values())
 
     def _check_layout(self, page: Any) -> None:
-        if page.is_tiled:  # a small picture may sit in one tile of the usual size
-            check_size(page.tilewidth, page.tilelength, max(self.max_pixels, 2**20))
+        if page.is_tiled:
+            check_size(page.tilewidth, page.tilelength, max(self.max_pixels, _USUAL_TILE))
         if page.samplesperpixel * page.imagewidth * page.imagelength > 5 * self.max_pixels:
             raise Unsupported(f"{page.samplesperpixel} channels, too many for the pixel limit")
         count = math.prod(page.chunked)
@@ -120,6 +126,22 @@ class TiffReader(Reader):
             for warning in libtiff.warnings_about(self.part(offset, length), width, height, tags):
                 if " at line " in warning:
                     raise Damaged(f"its fax codes are invalid: {quoted(warning)}")
+
+    def _check_inner_pictures(self, page: Any) -> None:
+        """These strips are files in their own right, with sizes of their own to allocate."""
+        for offset, length in zip(page.dataoffsets, page.databytecounts, strict=False):
+            strip = bytes(self.part(offset, length))
+            if page.jpegtables:
+                strip = page.jpegtables[:-2] + strip[2:]
+            try:
+                kind = identify(strip)
+            except CodecError:
+                raise Unsupported("strips that are damaged or of a rare compression") from None
+            inner = kind.reader(strip, self.max_pixels)
+            check_size(*inner.size(0), max(self.max_pixels, _USUAL_TILE))
+            if isinstance(inner, JpegReader) and inner.channels != 2:
+                inner.check_coded_data()
+            self.metadata.notes += [n for n in inner.metadata.notes if n not in self.metadata.notes]
 
     def _read_metadata(self, page: Any) -> None:
         tags, metadata = page.tags, self.metadata

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from contextlib import suppress
 from typing import Any
 
 import imagecodecs
@@ -77,11 +78,11 @@ def jpeg_xl(draft: Draft) -> bytes:
 
 def j2k(draft: Draft) -> bytes:
     draft.drop_profile()
-    return _jpeg_2000(draft.picture, "j2k")
+    return _jpeg_2000(draft, "j2k")
 
 
 def jp2(draft: Draft) -> bytes:
-    file, profile = _jpeg_2000(draft.picture, "jp2"), draft.suitable_profile()
+    file, profile = _jpeg_2000(draft, "jp2"), draft.suitable_profile()
     if profile is None:
         return file
 
@@ -104,9 +105,16 @@ def saved(image: Image.Image, name: str, **options: Any) -> bytes:
     return file.getvalue()
 
 
-def _jpeg_2000(picture: Picture, wrapping: str) -> bytes:
-    options = {"codecformat": wrapping, "bitspersample": picture.depth, "planar": False}
-    return bytes(imagecodecs.jpeg2k_encode(_integers(picture), reversible=True, **options))
+def _jpeg_2000(draft: Draft, wrapping: str) -> bytes:
+    """OpenJPEG's transforms can overflow on saturated patterns, so each file is verified."""
+    samples = _integers(draft.picture)
+    options = {"codecformat": wrapping, "bitspersample": draft.picture.depth, "planar": False}
+    for plainer in ({}, {"mct": False}, {"mct": False, "resolutions": 1}):
+        with suppress(imagecodecs.Jpeg2kError):
+            file = imagecodecs.jpeg2k_encode(samples, reversible=True, **options, **plainer)
+            if np.array_equal(imagecodecs.jpeg2k_decode(file, planar=False), samples):
+                return bytes(file)
+    raise draft.refusal("this picture exactly")
 
 
 def marked_srgb(data: bytes) -> bytes:

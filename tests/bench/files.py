@@ -1,6 +1,7 @@
 """Reading 24 megapixels beside Pillow, and showing a pane through a profile beside Little CMS."""
 
 import io
+import os
 import threading
 import time
 from pathlib import Path
@@ -56,6 +57,4 @@ def main(corpus: Path) -> None:
 
 
 if __name__ == "__main__":
-    import os
-
     main(Path(os.environ["PLANESCOPE_CORPUS"]))

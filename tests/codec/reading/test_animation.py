@@ -31,6 +31,11 @@ def test_frames_are_composed_as_pillow_shows_them(name, options, background):
         np.testing.assert_array_equal(ours[ours[..., 3] > 0], theirs[ours[..., 3] > 0])
 
 
+def test_a_gif_without_its_end_mark_opens_with_a_note():
+    picture = load(by_pillow(moving_square("red")[0], "GIF")[:-1])
+    assert picture.width == 32 and "no end mark" in picture.notes[0]
+
+
 @pytest.mark.parametrize("interlace", [False, True])
 def test_a_gifs_transparent_colour_stays_underneath(interlace):
     image = Image.fromarray(np.arange(40 * 20, dtype=np.uint8).reshape(40, 20) // 7 % 3)

@@ -1,4 +1,4 @@
-"""The corpus of real files, against decoders that share no code with our readers."""
+"""The corpus of real files, against pypng, Pillow and libtiff."""
 
 import io
 import re
@@ -82,6 +82,23 @@ def test_every_valid_file_can_be_written_back_exactly(corpus, suffix):
         data, _ = to_bytes(picture, suffix)
         assert_same(load(data), picture)
         assert load(data).profile == picture.profile, path.name
+
+
+@pytest.mark.parametrize(
+    "suffix", [".jp2", ".jxl", ".avif", ".webp", ".jls", ".bmp", ".gif", ".pcx", ".pam"]
+)
+def test_no_format_changes_a_picture_without_a_note(corpus, suffix):
+    exact = 0
+    for path in valid_files(corpus, "pngsuite"):
+        picture = codec.read(path)
+        try:
+            data, notes = to_bytes(picture, suffix)
+        except CodecError:
+            continue
+        if not notes:
+            assert_same(load(data), picture)
+            exact += 1
+    assert exact > 50
 
 
 def test_the_eight_orientations_all_stand_upright(corpus):

@@ -5,6 +5,7 @@ PLANESCOPE_MUTATIONS sets the number of mutations of each file, for a longer run
 
 import os
 
+import imagecodecs
 import numpy as np
 import pytest
 
@@ -68,6 +69,13 @@ def test_a_jpeg_with_a_piece_missing_is_never_painted_over(channels, options):
     for end in range(data.index(b"\xff\xda") + 20, len(data) - 8, 23):
         result = attempt(data[:end] + b"\xff\xd9")
         assert "damaged" in result if isinstance(result, str) else "missing" in result.notes[0]
+
+
+@pytest.mark.parametrize("lossless", [False, True])
+def test_a_deep_jpeg_with_a_piece_missing_is_refused(lossless):
+    pixels = photo_like(40, 56, 3, 12).pixels
+    data = bytes(imagecodecs.jpeg8_encode(pixels, lossless=lossless, bitspersample=12))
+    assert "ends before the picture" in attempt(data[:-70] + b"\xff\xd9")
 
 
 def test_a_jpeg_with_a_wiped_sector_is_reported():

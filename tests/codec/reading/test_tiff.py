@@ -134,6 +134,21 @@ def test_a_chain_of_pages_that_loops_is_followed_once():
     assert frame_count(bytes(data)) == 120
 
 
+@pytest.mark.parametrize("compression", ["png", "jpeg2000", "jpegxl", "webp"])
+def test_strips_may_be_files_of_another_format(compression):
+    picture = noise(20, 30, 3)
+    assert_same(load(by_tifffile(picture.pixels, compression=compression)), picture)
+
+
+def test_a_jpeg_strip_is_checked_like_a_jpeg_file():
+    data = by_pillow(photo_like(64, 64, 3).pixels, "TIFF", compression="jpeg")
+    size, scan = data.index(b"\xff\xc0") + 5, data.index(b"\xff\xda") + 100
+    with pytest.raises(CodecError, match="over the limit"):
+        load(data[:size] + b"\xf0" * 4 + data[size + 4 :])
+    with pytest.raises(CodecError, match="premature end"):
+        load(data[:scan] + b"\xff\xd9" + data[scan + 2 :])
+
+
 def test_a_cameras_raw_file_is_not_mistaken_for_its_preview():
     data = by_tifffile(noise(4, 4).pixels, extratags=[(50706, "B", 4, b"\1\4\0\0")])
     with pytest.raises(CodecError, match="raw data"):

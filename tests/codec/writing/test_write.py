@@ -1,4 +1,5 @@
 import io
+import itertools
 
 import numpy as np
 import png
@@ -75,6 +76,17 @@ def test_pillow_sees_the_same_bilevel_grey_and_colour(suffix):
         assert_same(read, picture)
         assert notes == ()
         np.testing.assert_array_equal(pillow_rgba(to_bytes(picture, suffix)[0]), rgba(picture))
+
+
+@pytest.mark.parametrize("suffix", [".jp2", ".j2k", ".jxl", ".avif", ".webp", ".jls"])
+def test_saturated_patterns_come_back_exactly(suffix):
+    colours = np.array([[0, 255, 0], [255, 0, 0], [255, 255, 0], [0, 0, 255]], np.uint8)
+    y, x = np.mgrid[:32, :32]
+    for side in (1, 2, 4, 8):
+        for order in itertools.permutations(range(4)):
+            if order[0] == 0:
+                picture = Picture(colours[list(order)][(x // side + y // side) % 4])
+                assert_same(round_trip(picture, suffix)[0], picture)
 
 
 def test_other_decoders_see_deep_values_as_they_are():
