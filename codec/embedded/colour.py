@@ -4,6 +4,8 @@ Red, green and blue go through a three-point DCT, which is orthonormal, so an er
 in every component. Grey and alpha stay as they are.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
 from codec.embedded.memory import prefetch
@@ -14,10 +16,11 @@ from codec.picture import Array, Picture
 _BY_ROOT_2, _BY_ROOT_3, _BY_ROOT_6 = (np.float32(n**-0.5) for n in (2, 3, 6))
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
 
-
-def gain(depth: int) -> int:
-    """Shallow samples are scaled up to 8 bits, lest rounding the coefficients swamp them."""
-    return 1 << max(8 - depth, 0)
+_Shape: TypeAlias = tuple[int, ...]
+#: A factor, the middle of the samples' range, and their peak.
+_Levels: TypeAlias = tuple[np.float32, np.float32, np.float32]
+#: The flat samples and the flat patch, each with the index at which a row begins.
+_Row: TypeAlias = tuple[Array, int, Array, int]
 
 
 def samples_of(picture: Picture) -> Array:
@@ -30,14 +33,23 @@ def samples_of(picture: Picture) -> Array:
 
 def split(samples: Array, depth: int, top: int, left: int, patch: Array) -> None:
     """Fill `patch`, float32 (channels, h, w), from (top, left) on. The picture's edges repeat."""
-    rows = samples.reshape(len(samples), -1)
-    _split(rows, top, left, np.float32(1 << (depth - 1)), np.float32(gain(depth)), patch)
+    levels = _levels(_gain(depth), depth)
+    _split(samples.ravel(), samples.shape, top, left, levels, patch.ravel(), patch.shape)
 
 
 def merge(patch: Array, top: int, left: int, scale: float, depth: int, samples: Array) -> None:
     """Write `patch` times `scale` at (top, left) of `samples`, leaving out what overhangs."""
-    levels = np.float32(scale / gain(depth)), np.float32(1 << (depth - 1)), np.float32(2**depth - 1)
-    _merge(patch, top, left, levels, samples.reshape(len(samples), -1))
+    levels = _levels(scale / _gain(depth), depth)
+    _merge(samples.ravel(), samples.shape, top, left, levels, patch.ravel(), patch.shape)
+
+
+def _gain(depth: int) -> int:
+    """Shallow samples are scaled up to 8 bits, lest rounding the coefficients swamp them."""
+    return 1 << max(8 - depth, 0)
+
+
+def _levels(scale: float, depth: int) -> _Levels:
+    return np.float32(scale), np.float32(1 << (depth - 1)), np.float32((1 << depth) - 1)
 
 
 # The row functions are given `step`, the channel count, as a constant wherever speed counts:
@@ -45,92 +57,97 @@ def merge(patch: Array, top: int, left: int, scale: float, depth: int, samples: 
 
 
 @inline
-def _split_plain(row: Array, step: int, middle: float, scale: float, out: Array) -> None:
-    for x in range(len(out)):
-        out[x] = (np.float32(row[unsigned(step * x)]) - middle) * scale
+def _to_value(sample: int, levels: _Levels) -> np.float32:
+    scale, middle, _ = levels
+    return (np.float32(sample) - middle) * scale
 
 
 @inline
-def _split_rgb(
-    row: Array, step: int, middle: float, scale: float, out: tuple[Array, Array, Array]
-) -> None:
-    luma, orange, purple = out
-    for x in range(len(luma)):
-        red = (np.float32(row[unsigned(step * x)]) - middle) * scale
-        green = (np.float32(row[unsigned(step * x + 1)]) - middle) * scale
-        blue = (np.float32(row[unsigned(step * x + 2)]) - middle) * scale
-        luma[x] = (red + blue + green) * _BY_ROOT_3
-        orange[x] = (red - blue) * _BY_ROOT_2
-        purple[x] = (red + blue - green - green) * _BY_ROOT_6
+def _split_plain(row: _Row, step: int, count: int, levels: _Levels) -> None:
+    samples, source, values, target = row
+    for x in range(count):
+        values[unsigned(target + x)] = _to_value(samples[unsigned(source + step * x)], levels)
+
+
+@inline
+def _split_rgb(row: _Row, step: int, count: int, levels: _Levels, plane: int) -> None:
+    samples, source, values, target = row
+    for x in range(count):
+        red = _to_value(samples[unsigned(source + step * x)], levels)
+        green = _to_value(samples[unsigned(source + step * x + 1)], levels)
+        blue = _to_value(samples[unsigned(source + step * x + 2)], levels)
+        values[unsigned(target + x)] = (red + blue + green) * _BY_ROOT_3
+        values[unsigned(target + x + plane)] = (red - blue) * _BY_ROOT_2
+        values[unsigned(target + x + 2 * plane)] = (red + blue - green - green) * _BY_ROOT_6
 
 
 @kernel(_nrt=False)
-def _split(rows: Array, top: int, left: int, middle: float, scale: float, patch: Array) -> None:
-    channels, height, width = patch.shape
-    count = min(width, rows.shape[1] // channels - left)
-    for y in range(height):
-        row = rows[min(top + y, len(rows) - 1), left * channels :]
-        for at in range(left * channels, (left + count) * channels, CACHE_LINE // rows.itemsize):
-            prefetch(rows, (top + y + 2) * rows.shape[1] + at)
-        if channels == 1:
-            _split_plain(row, 1, middle, scale, patch[0, y, :count])
-        elif channels == 2:
-            _split_plain(row, channels, middle, scale, patch[0, y, :count])
-        else:
-            out = patch[0, y, :count], patch[1, y, :count], patch[2, y, :count]
-            if channels == 3:
-                _split_rgb(row, 3, middle, scale, out)
-            else:
-                _split_rgb(row, 4, middle, scale, out)
-        if channels % 2 == 0:
-            _split_plain(row[channels - 1 :], channels, middle, scale, patch[-1, y, :count])
-        for channel in range(channels):
-            for x in range(count, width):
-                patch[channel, y, x] = patch[channel, y, count - 1]
-
-
-@inline
-def _to_sample(value: float, levels: tuple[float, float, float]) -> np.int32:
-    scale, middle, peak = levels
-    return np.int32(min(max(value * scale + middle, _ZERO), peak) + _HALF)
-
-
-@inline
-def _merge_plain(values: Array, levels: tuple[float, float, float], step: int, row: Array) -> None:
-    for x in range(len(values)):
-        row[unsigned(step * x)] = _to_sample(values[x], levels)
-
-
-@inline
-def _merge_rgb(
-    values: tuple[Array, Array, Array], levels: tuple[float, float, float], step: int, row: Array
+def _split(
+    samples: Array, size: _Shape, top: int, left: int, levels: _Levels, values: Array, patch: _Shape
 ) -> None:
-    for x in range(len(values[0])):
-        luma = values[0][x] * _BY_ROOT_3
-        orange = values[1][x] * _BY_ROOT_2
-        purple = values[2][x] * _BY_ROOT_6
-        row[unsigned(step * x)] = _to_sample(luma + purple + orange, levels)
-        row[unsigned(step * x + 1)] = _to_sample(luma - purple - purple, levels)
-        row[unsigned(step * x + 2)] = _to_sample(luma + purple - orange, levels)
+    channels, height, width = patch
+    count, plane = min(width, size[1] - left), height * width
+    for y in range(height):
+        source, target = (min(top + y, size[0] - 1) * size[1] + left) * channels, y * width
+        for at in range(source, source + count * channels, CACHE_LINE // samples.itemsize):
+            prefetch(samples, at + 2 * size[1] * channels)
+        if channels == 1:
+            _split_plain((samples, source, values, target), 1, count, levels)
+        elif channels == 3:
+            _split_rgb((samples, source, values, target), 3, count, levels, plane)
+        elif channels == 4:
+            _split_rgb((samples, source, values, target), 4, count, levels, plane)
+        for channel in range(channels):
+            start = target + channel * plane
+            if channels == 2 or channel == 3:
+                _split_plain((samples, source + channel, values, start), channels, count, levels)
+            for x in range(count, width):
+                values[unsigned(start + x)] = values[unsigned(start + count - 1)]
+
+
+@inline
+def _to_sample(value: float, levels: _Levels) -> np.int32:
+    scale, middle, peak = levels
+    sample = value * scale + middle
+    sample = sample if sample > _ZERO else _ZERO
+    return np.int32((sample if sample < peak else peak) + _HALF)
+
+
+@inline
+def _merge_plain(row: _Row, step: int, count: int, levels: _Levels) -> None:
+    samples, target, values, source = row
+    for x in range(count):
+        samples[unsigned(target + step * x)] = _to_sample(values[unsigned(source + x)], levels)
+
+
+@inline
+def _merge_rgb(row: _Row, step: int, count: int, levels: _Levels, plane: int) -> None:
+    samples, target, values, source = row
+    for x in range(count):
+        luma = values[unsigned(source + x)] * _BY_ROOT_3
+        orange = values[unsigned(source + x + plane)] * _BY_ROOT_2
+        purple = values[unsigned(source + x + 2 * plane)] * _BY_ROOT_6
+        samples[unsigned(target + step * x)] = _to_sample(luma + purple + orange, levels)
+        samples[unsigned(target + step * x + 1)] = _to_sample(luma - purple - purple, levels)
+        samples[unsigned(target + step * x + 2)] = _to_sample(luma + purple - orange, levels)
 
 
 @kernel(_nrt=False)
 def _merge(
-    patch: Array, top: int, left: int, levels: tuple[float, float, float], rows: Array
+    samples: Array, size: _Shape, top: int, left: int, levels: _Levels, values: Array, patch: _Shape
 ) -> None:
-    channels, height, width = patch.shape
-    start, stop = max(-left, 0), min(width, rows.shape[1] // channels - left)
-    for y in range(max(-top, 0), min(height, len(rows) - top)):
-        row = rows[top + y, (left + start) * channels :]
+    channels, height, width = patch
+    first = max(-left, 0)
+    count, plane = min(width, size[1] - left) - first, height * width
+    for y in range(max(-top, 0), min(height, size[0] - top)):
+        target, source = ((top + y) * size[1] + left + first) * channels, y * width + first
         if channels == 1:
-            _merge_plain(patch[0, y, start:stop], levels, 1, row)
-        elif channels == 2:
-            _merge_plain(patch[0, y, start:stop], levels, channels, row)
-        else:
-            values = patch[0, y, start:stop], patch[1, y, start:stop], patch[2, y, start:stop]
-            if channels == 3:
-                _merge_rgb(values, levels, 3, row)
-            else:
-                _merge_rgb(values, levels, 4, row)
-        if channels % 2 == 0:
-            _merge_plain(patch[-1, y, start:stop], levels, channels, row[channels - 1 :])
+            _merge_plain((samples, target, values, source), 1, count, levels)
+        elif channels == 3:
+            _merge_rgb((samples, target, values, source), 3, count, levels, plane)
+        elif channels == 4:
+            _merge_rgb((samples, target, values, source), 4, count, levels, plane)
+        for channel in range(channels):
+            if channels == 2 or channel == 3:
+                start = source + channel * plane
+                _merge_plain((samples, target + channel, values, start), channels, count, levels)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from codec.embedded.memory import signed
 from codec.embedded.words import LANES, blank_values
 from codec.jit import inline, kernel
 from codec.lanes import at_least, bit_length, load, mask_bits, multiply_add, store, zeros
@@ -80,7 +81,7 @@ def _extent(square: _Matrix, n: int) -> tuple[int, int]:
 @kernel(_nrt=False)
 def _sandwich(before: Array, patch: Array, after: Array, scratch: Array, sparse: bool) -> None:
     """Replace each square of `patch` by `before @ square @ after`."""
-    top, n, width = np.int64(0), len(before), patch.shape[2]
+    top, n, width = signed(0), len(before), patch.shape[2]
     for strip in range(0, patch.size, n * width):
         for corner in range(strip, strip + width, n):
             square = patch, corner, width

@@ -34,11 +34,6 @@ class BlockDct(Transform):
     def block(self) -> int:
         return 1 << self.layout.levels
 
-    def error_weight(self, top: int, left: int) -> float:
-        """The error that falls on the padding is not seen."""
-        padded = _round_up(self.height, self.block) * _round_up(self.width, self.block)
-        return self.height * self.width / padded
-
     def analyse(self, samples: Array, coefficients: Array, job: Job) -> None:
         def regroup_patch(values: Array, top: int, left: int) -> None:
             words = np.empty(values.shape, coefficients.dtype)

@@ -1,8 +1,11 @@
 """The squared error of every prefix, from one look at each coefficient.
 
-The transforms keep energy, so each sign and each refinement bit lowers the picture's error by
-what it lowers its coefficient's. Those gains are summed by plane, pass and rank in the LSP; the
-error at a cut is the picture's energy less the gains before it.
+Each sign and each refinement bit lowers its coefficient's error. Those gains are summed by plane,
+pass and rank in the LSP; the error at a cut is the picture's energy less the gains before it.
+
+The error in the pixels differs by a factor that changes slowly with the rate: pixels are rounded
+and clipped, padding is not seen, and the wavelet is only nearly orthonormal. So a few prefixes,
+the anchors, are rendered to measure it.
 """
 
 from dataclasses import replace
@@ -10,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from codec.embedded import colour
+from codec.embedded.memory import signed
 from codec.embedded.planes import Timeline
 from codec.embedded.transform import Transform
 from codec.embedded.words import FIRST_INTERVAL_BIAS
@@ -22,23 +26,37 @@ from codec.picture import Array, Picture
 _PRECISION = 6
 _SORTING, _REFINEMENT = 0, 1
 
+#: There are as many anchors as take this many samples to render, within these limits.
+_ANCHOR_SAMPLES, _FEWEST_ANCHORS, _MOST_ANCHORS = 2**24, 4, 24
+_WIDEST_ANCHOR_RATIO = 6.0
+#: Two more, as shares of the payload: towards its end, rounding makes the factor change fast.
+_LATE_ANCHORS = np.array([0.7, 0.9])
 
-def squared_errors(
+
+def anchor_lengths(length: int, samples: int) -> Array:
+    """Lengths in even ratios, from that of the whole payload downwards."""
+    count = min(max(_ANCHOR_SAMPLES // samples, _FEWEST_ANCHORS), _MOST_ANCHORS)
+    shortest = max((length + 1) / _WIDEST_ANCHOR_RATIO ** (count - 1), 1)
+    ends = [*np.geomspace(shortest, length + 1, count), *(length + 1) * _LATE_ANCHORS]
+    return np.unique(np.rint(ends).astype(np.int64) - 1)
+
+
+def coefficient_errors(
     transform: Transform,
     timeline: Timeline,
     words: Array,
     ranks: Array,
     original: Picture,
-    lengths: Array,
+    lengths: list[int],
     job: Job,
 ) -> Array:
-    """The estimate at each length, given the arranged `words` and `ranks` of the whole stream."""
+    """The error at each length, given the arranged `words` and `ranks` of the whole stream."""
     edges = _bin_edges(len(timeline.signed_at))
     plane_count = timeline.planes[0].number + 1 if timeline.planes else 1
     gains = np.zeros((plane_count, 2, len(edges) - 1))
 
     def tally(values: Array, top: int, left: int) -> float:
-        return _tally(values, words, ranks, top, left, transform.error_weight(top, left), gains)
+        return _tally(values, words, ranks, top, left, gains)
 
     one_thread = replace(job, threads=1)  # as they would share `gains`
     energy = sum(transform.map_spectrum(colour.samples_of(original), tally, one_thread))
@@ -53,7 +71,7 @@ def squared_errors(
         errors[cuts[:, 0] < plane.number] -= sorting[-1] + refinement[-1]
         errors[here] -= _gained(sorting, edges.clip(plane.older, plane.significant), cuts[here, 1])
         errors[here] -= _gained(refinement, edges.clip(0, plane.older), cuts[here, 3])
-    return errors / colour.gain(original.depth) ** 2
+    return errors.clip(0)
 
 
 def _gained(totals: Array, edges: Array, counts: Array) -> Array:
@@ -76,9 +94,7 @@ def _bin(rank: int) -> int:
 
 
 @kernel(_nrt=False)
-def _tally(
-    values: Array, words: Array, ranks: Array, top: int, left: int, weight: float, gains: Array
-) -> float:
+def _tally(values: Array, words: Array, ranks: Array, top: int, left: int, gains: Array) -> float:
     """Add the gains of a window's coefficients, and return its energy."""
     energy = 0.0
     channels, height, width = values.shape
@@ -86,17 +102,17 @@ def _tally(
         for y in range(height):
             for x in range(width):
                 value = np.float64(values[channel, y, x])
-                word = np.int64(words[channel, top + y, left + x])
-                error = weight * value**2
+                word = signed(words[channel, top + y, left + x])
+                error = value**2
                 energy += error
                 if word == 0:
                     continue
-                twice, place = word >> 1, _bin(np.int64(ranks[channel, top + y, left + x]))
+                twice, place = word >> 1, _bin(signed(ranks[channel, top + y, left + x]))
                 magnitude = -value if word & 1 else value
                 kind, share = _SORTING, 0.5 - FIRST_INTERVAL_BIAS
                 for plane in range(bit_length(twice) - 2, trailing_zeros(twice) - 1, -1):
                     start, span = twice >> (plane + 1) << plane, (1 << plane) - 1
-                    left_over = weight * (magnitude - start - share * span) ** 2
+                    left_over = (magnitude - start - share * span) ** 2
                     gains[plane, kind, place] += error - left_over
                     error, kind, share = left_over, _REFINEMENT, 0.5
     return energy

@@ -5,6 +5,7 @@ The prefix is decoded again with every significance test counted, as only the in
 
 import numpy as np
 
+from codec.embedded.memory import signed
 from codec.embedded.scheme import Scheme
 from codec.insight import StreamInsight
 from codec.jit import kernel
@@ -105,7 +106,7 @@ def _add_block_bits(
             while y >= 2 * height or x >= 2 * width:
                 level, height, width = level + 1, 2 * height, 2 * width
             index = rows[y] + columns[x]
-            twice = np.int64(words[index] >> 1)
+            twice = signed(words[index] >> 1)
             sign_and_refinement = bit_length(twice) - bit_length(twice & -twice)
             bits = tests[index] + quad_shares[index >> 2] / 4 + sign_and_refinement
             row, column = y - height * (y >= height), x - width * (x >= width)

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from codec.embedded.memory import signed
 from codec.jit import inline, kernel
 from codec.lanes import unsigned
 from codec.picture import Array
@@ -46,7 +47,7 @@ def inverse(subbands: Subbands) -> Array:
 
 
 @inline
-def _scale(values: Array, factor: float) -> None:
+def _scale(values: Array, factor: np.float32) -> None:
     for at in range(len(values)):
         values[at] *= factor
 
@@ -90,8 +91,8 @@ def _filter_planes(low: Array, high: Array, width: int, analysing: bool) -> None
 
 
 def _filter_columns(low: Array, high: Array, analysing: bool) -> None:
-    flat = (half.reshape(len(half), half[0].size) for half in (low, high))
-    _filter_planes(*flat, low.shape[2], analysing)
+    flat_low, flat_high = (half.reshape(len(half), half[0].size) for half in (low, high))
+    _filter_planes(flat_low, flat_high, low.shape[2], analysing)
 
 
 @kernel(_nrt=False)
@@ -105,7 +106,7 @@ def _filter_rows(picture: Array, subbands: Subbands, analysing: bool) -> None:
                 low[-1] = row[-1]  # stands if the length is odd
                 for x in range(len(high)):
                     low[x], high[x] = row[unsigned(2 * x)], row[unsigned(2 * x + 1)]
-            _filter(low, high, np.int64(1), analysing)
+            _filter(low, high, signed(1), analysing)
             if not analysing:
                 row[-1] = low[-1]
                 for x in range(len(high)):

@@ -1,5 +1,6 @@
 """Ways into memory that Numba has no words for."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -8,6 +9,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from codec.lanes import address
+
+#: Makes one type of a list's entry or a constant, so that a function is compiled only once.
+signed: Callable[[Any], int] = types.int64
 
 
 @intrinsic

@@ -11,6 +11,7 @@ import numpy as np
 
 from codec.embedded.coder import Coder, list_room
 from codec.embedded.layout import Layout
+from codec.embedded.memory import signed
 from codec.jit import inline, kernel
 from codec.lanes import bit_length
 from codec.picture import Array
@@ -128,7 +129,7 @@ def code_set(mirror: Mirror, mark: int, index: int) -> bool:
 def code_pixel(mirror: Mirror, index: int) -> None:
     """Test a coefficient, and add it to the LSP with its sign, or else to the LIP."""
     counters = mirror.counters
-    mark = np.int64(mirror.marks[index]) if is_encoding(mirror) else 0
+    mark = signed(mirror.marks[index]) if is_encoding(mirror) else 0
     if len(mirror.tests):
         mirror.tests[mirror.first_pixel + index] += 1
     if decide(mirror, is_significant(mirror, mark)):
@@ -145,7 +146,7 @@ def _sort_pixels(mirror: Mirror) -> None:
     length, mirror.counters[LIP] = mirror.counters[LIP], 0
     for entry in range(length):
         if has_room(mirror):
-            code_pixel(mirror, np.int64(mirror.lip[entry]))
+            code_pixel(mirror, signed(mirror.lip[entry]))
 
 
 @kernel(_nrt=False)

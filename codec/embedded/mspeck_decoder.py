@@ -7,6 +7,7 @@ import numpy as np
 from codec.embedded.bits import peek
 from codec.embedded.coder import list_room
 from codec.embedded.layout import Layout
+from codec.embedded.memory import signed
 from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
 from codec.jit import inline, kernel
 from codec.lanes import convert, load, store, unsigned
@@ -73,7 +74,7 @@ def _split2(
     store(pixels.signed_at, lsp, convert(load(_SPLIT2, 16 * row + _SIGNED_AT, 4), np.uint32) + at)
     sets.lis2[unsigned(lis2)] = node
     lip, lsp = lip + _SPLIT2[row, _LIP_GAIN], lsp + _SPLIT2[row, _LSP_GAIN]
-    return (lip, lsp, lis2 + _SPLIT2[row, _LIS2_GAIN]), np.int64(_SPLIT2[row, _BITS])
+    return (lip, lsp, lis2 + _SPLIT2[row, _LIS2_GAIN]), signed(_SPLIT2[row, _BITS])
 
 
 @inline
@@ -94,15 +95,15 @@ def _sorting_pass(
     start: int,
     end: int,
 ) -> tuple[int, Lengths, int]:
-    counting, at, bits = len(tests) > 0, start, np.int64(0)
+    counting, at, bits = len(tests) > 0, start, signed(0)
 
-    lip, lsp = np.int64(0), before[1]
+    lip, lsp = signed(0), before[1]
     for entry in range(before[0]):
         if at >= end:
             break
         if entry % 16 == 0:  # so many codes fit one look at the stream
             bits = peek(stream, at)
-        pixel = np.int64(pixels.lip[entry])
+        pixel = signed(pixels.lip[entry])
         if counting:
             tests[sets.first_pixel + (pixel >> 1)] += 1
         significant = bits & 1
@@ -112,13 +113,13 @@ def _sorting_pass(
         lip, lsp = lip + 1 - significant, lsp + significant
         bits, at = bits >> 1 >> significant, at + 1 + significant
 
-    lengths = (lip, lsp, np.int64(0))
+    lengths = (lip, lsp, signed(0))
     for entry in range(before[2]):
         if at >= end:
             break
         if entry % 4 == 0:
             bits = peek(stream, at)
-        node = np.int64(sets.lis2[entry])
+        node = signed(sets.lis2[entry])
         if counting:
             _count_split2(tests, sets, node, bits)
         lengths, length = _split2(pixels, sets, lengths, node, bits, at - start)
@@ -126,7 +127,7 @@ def _sorting_pass(
 
     entry = kept = 0
     while entry < lis4_length and at < end:  # dSplit4
-        node, bits = np.int64(sets.lis4[unsigned(entry)]), peek(stream, at)
+        node, bits = signed(sets.lis4[unsigned(entry)]), peek(stream, at)
         entry, at = entry + 1, at + 1
         if counting:
             tests[node] += 1

@@ -10,7 +10,7 @@ import numpy as np
 from codec.embedded.bits import put, writer_at
 from codec.embedded.coder import list_room
 from codec.embedded.layout import Layout
-from codec.embedded.memory import prefetch
+from codec.embedded.memory import prefetch, signed
 from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
 from codec.jit import inline, kernel
 from codec.lanes import at_least, load, mask_bits, unsigned
@@ -79,9 +79,9 @@ def _split2(
         pixels.lsp[unsigned(lsp + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LSP + n])]
     sets.lis2[unsigned(lis2)] = node
     lip, lsp = lip + _SPLIT2[row, _LIP_GAIN], lsp + _SPLIT2[row, _LSP_GAIN]
-    insignificant = np.int64(_SPLIT2[row, _LIS2_GAIN])
+    insignificant = signed(_SPLIT2[row, _LIS2_GAIN])
     code = 1 - insignificant + 2 * _SPLIT2[row, _PIXEL_CODE]
-    return (lip, lsp, lis2 + insignificant), code, np.int64(_SPLIT2[row, _BITS])
+    return (lip, lsp, lis2 + insignificant), code, signed(_SPLIT2[row, _BITS])
 
 
 @kernel(_nrt=False)
@@ -97,33 +97,33 @@ def _sorting_pass(
 ) -> tuple[int, Lengths, int]:
     writer, threshold = writer_at(stream, at), 2 << plane
 
-    lip, lsp = np.int64(0), before[1]
+    lip, lsp = signed(0), before[1]
     for entry in range(before[0]):
         if writer[0] >= end:
             break
-        word = np.int64(pixels.lip[entry])
+        word = signed(pixels.lip[entry])
         significant = word >> (plane + 1)  # 0 or 1, as higher planes had nothing
         pixels.lip[unsigned(lip)] = pixels.lsp[unsigned(lsp)] = word
         lip, lsp = lip + 1 - significant, lsp + significant
         writer = put(stream, writer, significant | (word & significant) << 1, 1 + significant)
 
-    lengths = (lip, lsp, np.int64(0))
+    lengths = (lip, lsp, signed(0))
     for entry in range(before[2]):
         if writer[0] >= end:
             break
-        node = np.int64(sets.lis2[entry])
+        node = signed(sets.lis2[entry])
         prefetch(pixels.tree, first_child(sets, sets.lis2[entry + _LOOKAHEAD]))
         lengths, code, length = _split2(pixels, sets, lengths, node, threshold)
         writer = put(stream, writer, code, length)
 
     entry = kept = 0
     while entry < lis4_length and writer[0] < end:  # Split4
-        node = np.int64(sets.lis4[unsigned(entry)])
-        coming = np.int64(sets.lis4[unsigned(entry + _LOOKAHEAD)])
+        node = signed(sets.lis4[unsigned(entry)])
+        coming = signed(sets.lis4[unsigned(entry + _LOOKAHEAD)])
         prefetch(pixels.tree, coming)
         prefetch(pixels.tree, first_child(sets, first_child(sets, coming)))
         entry += 1
-        code = length = np.int64(1)
+        code = length = signed(1)
         if pixels.tree[unsigned(node)] < threshold:
             sets.lis4[unsigned(kept)] = node
             code, kept = 0, kept + 1

@@ -10,6 +10,7 @@ import numpy as np
 
 from codec.embedded.coder import list_room
 from codec.embedded.layout import Layout
+from codec.embedded.memory import signed
 from codec.jit import inline
 from codec.lanes import unsigned
 from codec.picture import Array
@@ -41,7 +42,7 @@ def four(entries: list[int]) -> list[int]:
 
 @inline
 def first_child(sets: Sets, node: int) -> int:
-    return 4 * np.int64(node) + sets.roots
+    return 4 * signed(node) + sets.roots
 
 
 @inline

@@ -9,6 +9,7 @@ import numpy as np
 from codec.embedded.bits import SLACK_BYTES, peek, put, writer_at
 from codec.embedded.coder import Coder
 from codec.embedded.layout import Layout
+from codec.embedded.memory import signed
 from codec.embedded.words import Cut
 from codec.jit import kernel
 from codec.job import Job
@@ -85,9 +86,10 @@ def encode(
         if at >= end:
             break
         at, significant = encoder.sorting_pass(plane, stream, at, end)
-        job.report(max(at / end, 2.0 ** (-plane - 0.5)))
+        job.report(max(at / end, 2.0 ** (-plane - 0.5)))  # a plane about doubles the bits
         _write_refinement(encoder.lsp[: min(older, max(end - at, 0))], plane, stream, at)
         at, older = at + older, significant
+    job.report(1)
     return planes, stream[: (min(at, end) + 7) // 8].tobytes()
 
 
@@ -134,7 +136,7 @@ def _unite(children: Array, sets: Array) -> None:
 def _write_refinement(lsp: Array, plane: int, stream: Array, at: int) -> None:
     writer = writer_at(stream, at) if len(lsp) else (at, 0)
     for first in range(0, len(lsp), 32):
-        count, code = min(32, len(lsp) - first), np.int64(0)
+        count, code = min(32, len(lsp) - first), signed(0)
         for bit in range(count):
             code |= (lsp[unsigned(first + bit)] >> (plane + 1) & 1) << bit
         writer = put(stream, writer, code, count)

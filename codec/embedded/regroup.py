@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec.embedded.layout import Z_COLUMN, Z_ROW, Layout
-from codec.embedded.memory import prefetch
+from codec.embedded.memory import prefetch, signed
 from codec.jit import inline, kernel
 from codec.lanes import load, store, unsigned
 from codec.picture import Array
@@ -75,7 +75,7 @@ def _regroup(
     blocks_across = min(width // side, grid[1] - first_column)
     for channel in range(channels):
         for row in range(min(height // side, grid[0] - first_row)):
-            size, band = np.int64(1), 0  # 0 is LL, 1 is HL, 2 is LH and 3 is HH
+            size, band = signed(1), 0  # 0 is LL, 1 is HL, 2 is LH and 3 is HH
             while band == 0 or size < side:
                 down, right = band >> 1, band & 1
                 place = (channel * height + row * side + down * size) * width + right * size

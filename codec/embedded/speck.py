@@ -8,6 +8,7 @@ The LIS is visited from the smallest sets to the largest.
 import numpy as np
 
 from codec.embedded.coder import list_room
+from codec.embedded.memory import signed
 from codec.embedded.mirror import (
     Mirror,
     MirroredPass,
@@ -73,7 +74,7 @@ def _largest_mark(mirror: Mirror, rows: Array, columns: Array, s: Array) -> int:
             if is_significant(mirror, mark):
                 return mark
         s[_MARK] = mark
-    return np.int64(s[_MARK])
+    return signed(s[_MARK])
 
 
 @inline

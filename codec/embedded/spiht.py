@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.embedded.coder import list_room
+from codec.embedded.memory import signed
 from codec.embedded.mirror import (
     LIP,
     Mirror,
@@ -100,8 +101,8 @@ def _put(lis: Array, at: int, channel: int, y: int, x: int, kind: int) -> int:
 def _sort_sets(mirror: Mirror, trees: _Trees, lis: Array, length: int) -> int:
     entry = kept = 0
     while entry < length and has_room(mirror):
-        channel, kind = np.int64(lis[entry].channel), np.int64(lis[entry].type)
-        y, x = np.int64(lis[entry].y), np.int64(lis[entry].x)
+        channel, kind = signed(lis[entry].channel), signed(lis[entry].type)
+        y, x = signed(lis[entry].y), signed(lis[entry].x)
         entry += 1
         top, left = _offspring(trees, y, x)
         first = trees.rows[channel, top] + trees.columns[left]
@@ -117,9 +118,9 @@ def _sort_sets(mirror: Mirror, trees: _Trees, lis: Array, length: int) -> int:
             for child in range(4):
                 code_pixel(mirror, first + child)
             if _has_offspring(trees, top, left):
-                length = _put(lis, length, channel, y, x, np.int64(_TYPE_B))
+                length = _put(lis, length, channel, y, x, signed(_TYPE_B))
         else:
             for child in range(4):
                 y, x = top + (child >> 1), left + (child & 1)
-                length = _put(lis, length, channel, y, x, np.int64(_TYPE_A))
+                length = _put(lis, length, channel, y, x, signed(_TYPE_A))
     return kept

@@ -4,12 +4,20 @@ The LSP only grows, and it is refined in order. So a coefficient at any prefix f
 last word and its rank in that list, and the prefix itself comes down to the numbers of a `Cut`.
 """
 
+from dataclasses import replace
+
+import numpy as np
+
 from codec.backends import Region
-from codec.embedded.error_curve import squared_errors
+from codec.embedded.error_curve import anchor_lengths, coefficient_errors
+from codec.embedded.insight import inspect
 from codec.embedded.scheme import Scheme
 from codec.insight import StreamInsight
 from codec.job import Job
+from codec.metrics import psnr
 from codec.picture import Array, Picture
+
+_NEARLY_ZERO = 1e-6
 
 
 class Stream:
@@ -26,10 +34,19 @@ class Stream:
         return self._scheme.pixels(samples)
 
     def squared_errors(self, original: Picture, lengths: Array, job: Job) -> Array:
-        known = self._timeline, self._words[0], self._ranks[0]
-        return squared_errors(self._scheme.transform, *known, original, lengths, job)
+        transform = self._scheme.transform
+
+        def pixel_error(length: int) -> float:
+            decibels = psnr(original, self.render(length, transform.whole, 1, False, quiet))
+            return original.pixels.size * original.peak**2 / 10 ** (decibels / 10)
+
+        quiet = Job(threads=job.threads)
+        anchors = anchor_lengths(len(self._payload), original.pixels.size)
+        known = transform, self._timeline, self._words[0], self._ranks[0], original
+        errors = _NEARLY_ZERO + coefficient_errors(*known, [*anchors, *lengths], job.part(0, 0.6))
+        measured = replace(job.part(0.6, 1), threads=1).map(pixel_error, anchors.tolist())
+        factors = np.array(measured) / errors[: len(anchors)]
+        return errors[len(anchors) :] * np.interp(np.log1p(lengths), np.log1p(anchors), factors)
 
     def insight(self, length: int, job: Job) -> StreamInsight:
-        from codec.embedded.insight import inspect
-
         return inspect(self._scheme, self._plane_count, self._payload[:length], job)

@@ -56,10 +56,6 @@ class Transform(ABC):
     ) -> list[Result]:
         """Call `use(values, top, left)` on arranged windows of the unrounded coefficients."""
 
-    @abstractmethod
-    def error_weight(self, top: int, left: int) -> float:
-        """The squared error in the picture for each unit of it in the window at (top, left)."""
-
     @property
     def whole(self) -> Region:
         return Region(0, 0, self.width, self.height)

@@ -19,8 +19,6 @@ from codec.lanes import unsigned
 from codec.picture import Array
 
 LEVELS = 5
-#: Of the low and the high basis function of each level; all 1 if the wavelet were orthonormal.
-_ENERGIES = ((0.983, 1.040), (1.031, 0.967), (1.052, 1.040), (1.058, 1.075), (1.060, 1.086))
 _STRIP_SAMPLES = 2**19
 
 #: Fills its blank last argument with the coefficients from (top, left) of the canvas on.
@@ -28,12 +26,6 @@ _Fetch: TypeAlias = Callable[[int, int, Array], None]
 
 
 class Wavelet(Transform):
-    def error_weight(self, top: int, left: int) -> float:
-        for level, (low, high) in enumerate(_ENERGIES, 1):
-            if (top, left) in self._corners(level):
-                return (high if top else low) * (high if left else low)
-        return _ENERGIES[-1][0] ** 2
-
     def analyse(self, samples: Array, coefficients: Array, job: Job) -> None:
         def place(values: Array, top: int, left: int) -> None:
             words = np.empty(values.shape, coefficients.dtype)
@@ -47,7 +39,7 @@ class Wavelet(Transform):
     ) -> list[Result]:
         low = np.empty((self.layout.channels, self.height, self.width), np.float32)
         colour.split(samples, self.depth, 0, 0, low)
-        subbands = []
+        subbands: list[tuple[Array, tuple[int, int]]] = []
         for level in range(1, LEVELS + 1):
             job.report(level / LEVELS / 2)
             low, *details = lifting.forward(low)
