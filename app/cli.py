@@ -1,6 +1,7 @@
 """The `planescope` command: choose a subcommand, and turn every failure into one line."""
 
 import argparse
+import difflib
 import io
 import os
 import sys
@@ -20,12 +21,16 @@ _COMMANDS = {
     "bitmap": bitmap,
     "papers": papers,
 }
+_BAD_USAGE = 2  # as argparse has it
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or words[0] not in (*_COMMANDS, "-h", "--help", "--version"):
+        if words and (meant := _misspelt_command(words[0])):
+            warn(f"there is no command or file {words[0]!r}; did you mean `{meant}`?")
+            return _BAD_USAGE
         words.insert(0, "view")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -46,7 +51,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         _discard_output()
         return _PIPE_CLOSED
     except OSError as error:
-        warn(str(error))
+        warn(
+            f"{error.filename}: {error.strerror}"
+            if error.filename
+            else error.strerror or str(error)
+        )
         _discard_output()
     except Exception as error:
         if os.environ.get("PLANESCOPE_DEBUG"):
@@ -69,6 +78,12 @@ def build_parser() -> argparse.ArgumentParser:
     for command in _COMMANDS.values():
         command.add_parser(subparsers)
     return parser
+
+
+def _misspelt_command(word: str) -> str | None:
+    if not word.isalpha() or os.path.lexists(word):
+        return None
+    return next(iter(difflib.get_close_matches(word, _COMMANDS)), None)
 
 
 class _ShowVersion(argparse.Action):

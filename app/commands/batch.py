@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections import Counter
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -37,14 +38,18 @@ def run_batch(
         check_output(args.output, args.force, args.inputs)
         return 0 if convert(args.inputs[0], args.output) else 1
 
-    sources = [source for given in args.inputs for source in _expand(given, input_suffixes)]
+    found = (source for given in args.inputs for source in _expand(given, input_suffixes))
+    sources = list(dict.fromkeys(found))
+    # Many disks ignore letter case, so names that differ only in case collide too.
+    stems = Counter(Path(source).stem.casefold() for source in sources)
     folder = _make_folder(args.output)
     taken: dict[str, str] = {}
     failures = 0
-    for source in dict.fromkeys(sources):
-        target = str(folder / (Path(source).stem + output_suffix))
+    for source in sources:
+        path = Path(source)
+        name = path.stem if stems[path.stem.casefold()] == 1 else path.name
+        target = str(folder / (name + output_suffix))
         try:
-            # Many disks ignore letter case, so names that differ only in case collide too.
             first = taken.setdefault(target.casefold(), source)
             if first != source:
                 raise CodecError(

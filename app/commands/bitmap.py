@@ -76,8 +76,9 @@ def _corner_file(source: str, args: argparse.Namespace) -> bytes:
     data = streams.read_input(source)
     if container.is_ours(data):
         with named_errors(name):
-            entry, header, _ = open_header(data, arguments.reading_options(args)["max_pixels"])
-        if (entry.name, header.channels, header.depth) == (_CORNER_CODEC, 1, 1):
+            entry, header, offset = open_header(data, arguments.reading_options(args)["max_pixels"])
+        whole = container.read_sections(data, offset)[1][-1:] == [len(data)]
+        if whole and (entry.name, header.channels, header.depth) == (_CORNER_CODEC, 1, 1):
             return data
     picture = streams.decode_input(source, data, args)
     if picture.damaged:

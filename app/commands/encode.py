@@ -9,9 +9,10 @@ from app.commands import arguments, batch, streams
 from app.commands.console import progress_bar, warn
 from codec import catalog
 from codec.entry import Entry, Family, Option
+from codec.errors import CodecError
 from codec.files import named_errors, shown
 
-_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif"}
+_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif", ".jp2": ".j2k"}
 
 
 def add_parser(subparsers: Any) -> None:
@@ -63,6 +64,9 @@ def run(args: argparse.Namespace) -> int:
     has_target = any(target.values())
     suffix = "" if batch.writes_to_folder(args) else Path(args.output).suffix.lower()
     entry = _choose_codec(args.codec, suffix, has_target)
+    misnamed = suffix in reading.SUFFIXES and _SAME_SUFFIX.get(suffix, suffix) != entry.suffix
+    if misnamed and args.codec is None:
+        raise CodecError(f"no codec writes {suffix}; choose a --codec, or convert with `decode`")
     options = {name: value for name in _flag_options() if (value := vars(args)[name]) is not None}
     entry.settings(options)
     entry.check_target(has_target)
@@ -80,8 +84,10 @@ def run(args: argparse.Namespace) -> int:
         exactness = "lossless" if exact else "lossy"
         rate = 8 * len(data) / (picture.width * picture.height)
         summary = f"{entry.title}, {exactness}, {len(data):,} bytes, {rate:.3f} bpp"
+        if args.psnr:
+            summary += f", at least {args.psnr:g} dB (peak {picture.peak})"
         streams.write_output(output, data, args.force, summary)
-        if suffix in reading.SUFFIXES and _SAME_SUFFIX.get(suffix, suffix) != entry.suffix:
+        if misnamed:
             warn(f"{shown(output)}: despite its name it holds {entry.title} ({entry.suffix})")
         return not picture.damaged
 

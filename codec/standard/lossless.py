@@ -14,7 +14,7 @@ from codec.errors import CodecError
 from codec.picture import Array, Picture
 from codec.standard.libraries import pillow_file, samples
 from codec.standard.search import Trial
-from codec.writing.modern import marked_srgb
+from codec.writing.modern import JPEG_2000_FALLBACKS, marked_srgb
 
 _PALETTE_SIZE = 256
 
@@ -22,9 +22,7 @@ _PALETTE_SIZE = 256
 def exact_file(picture: Picture, name: str, threads: int, **options: int) -> Trial:
     if name != "jpeg2000":
         return Trial.of(partial(WRITERS[name], picture, threads, **options))
-    # OpenJPEG silently overflows its guard bits on some patterns of saturated colours.
-    # Each transform that is left out makes the coefficients smaller.
-    for transforms in ({}, {"mct": False}, {"mct": False, "resolutions": 1}):
+    for transforms in JPEG_2000_FALLBACKS:
         trial = Trial.of(partial(WRITERS[name], picture, threads, **transforms))
         decoded = imagecodecs.jpeg2k_decode(trial.data, numthreads=threads)
         if np.array_equal(decoded, picture.pixels):

@@ -18,6 +18,14 @@ from codec.writing.draft import Draft
 _JPEG_QUALITY = 95
 _ICC_METHOD = 2
 
+#: OpenJPEG silently overflows its guard bits on some patterns of saturated colours, so a lossless
+#: file must be verified. Each transform that is then left out makes the coefficients smaller.
+JPEG_2000_FALLBACKS: tuple[dict[str, int], ...] = (
+    {},
+    {"mct": False},
+    {"mct": False, "resolutions": 1},
+)
+
 
 def webp(draft: Draft) -> bytes:
     draft.limit_sides(16383)
@@ -106,10 +114,9 @@ def saved(image: Image.Image, name: str, **options: Any) -> bytes:
 
 
 def _jpeg_2000(draft: Draft, wrapping: str) -> bytes:
-    """OpenJPEG's transforms can overflow on saturated patterns, so each file is verified."""
     samples = _integers(draft.picture)
     options = {"codecformat": wrapping, "bitspersample": draft.picture.depth, "planar": False}
-    for plainer in ({}, {"mct": False}, {"mct": False, "resolutions": 1}):
+    for plainer in JPEG_2000_FALLBACKS:
         with suppress(imagecodecs.Jpeg2kError):
             file = imagecodecs.jpeg2k_encode(samples, reversible=True, **options, **plainer)
             if np.array_equal(imagecodecs.jpeg2k_decode(file, planar=False), samples):

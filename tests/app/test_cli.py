@@ -100,6 +100,7 @@ def test_every_command_has_help(command, capsys):
         ("encode in.png out.ufers --max-pixels 100", "over the limit"),
         ("encode in.png cut.ufers text.png --force", "need a folder"),
         ("encode in.png text.png new.ufers", "need a folder"),
+        ("encode in.png out.bmp", "no codec writes .bmp"),
         ("decode in.png out.xyz", "xyz"),
         ("bitmap invert in.png out.fhz", "in.png: not bilevel"),
     ],
@@ -112,6 +113,11 @@ def test_a_refusal_is_one_line_and_changes_no_file(run, line, cause):
     assert (status, output, errors.count("\n")) == (1, "", 1)
     assert cause in errors
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_misspelt_command_gets_a_suggestion(run):
+    status, _, errors = run("encod in.png out.ufers")
+    assert status == 2 and "did you mean `encode`" in errors
 
 
 def test_force_replaces_a_file(run):
@@ -133,12 +139,15 @@ def test_a_batch_goes_on_past_a_bad_file_and_a_clash_of_names(run):
     Path("bad.png").write_text("not a picture")
     codec.write("in.tif", photo_like(5, 5))
     shutil.copy("in.png", "last.PNG")
-    status, _, errors = run("encode . packed --force")
+    Path("more").mkdir()
+    codec.write("more/in.png", photo_like(6, 6))
+    status, _, errors = run("encode . more packed --force")
     assert status == 1
-    assert "bad.png" in errors and "in.tif: skipped" in errors and "2 of 4 files failed" in errors
+    assert "bad.png" in errors and "in.png: skipped" in errors and "2 of 5 files failed" in errors
     assert run("decode packed unpacked --format tif")[0] == 0
-    assert sorted(path.name for path in Path("unpacked").iterdir()) == ["in.tif", "last.tif"]
-    assert np.array_equal(codec.read("unpacked/in.tif").pixels, PICTURE.pixels)
+    names = sorted(path.name for path in Path("unpacked").iterdir())
+    assert names == ["in.png.tif", "in.tif.tif", "last.tif"]
+    assert np.array_equal(codec.read("unpacked/in.png.tif").pixels, PICTURE.pixels)
 
 
 def test_info_tabulates_the_planes_of_the_file_itself(run):
