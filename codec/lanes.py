@@ -179,6 +179,15 @@ def convert(typing: Any, lanes: Any, kind: Any) -> Any:
 
 
 @intrinsic
+def reverse(typing: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        order = ir.VectorType(_INT32, lanes.count)(list(range(lanes.count))[::-1])
+        return builder.shuffle_vector(args[0], args[0], order)
+
+    return lanes(lanes), generate
+
+
+@intrinsic
 def total(typing: Any, lanes: Any) -> Any:
     """The sum of signed integer lanes, which wraps around in their type."""
 

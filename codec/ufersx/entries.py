@@ -1,5 +1,18 @@
-"""The catalog entries of this package."""
+"""The catalog entry of this package."""
 
-from codec.entry import Entry
+from codec.entry import Entry, Family
 
-ENTRIES: tuple[Entry, ...] = ()
+ENTRIES: tuple[Entry, ...] = (
+    Entry(
+        name="ufers-x",
+        title="UFERS-X",
+        summary="Our extension of UFERS: adaptive lapped blocks and arithmetic coding; can be cut "
+        "at any byte, and the whole stream is near-lossless.",
+        family=Family.EMBEDDED,
+        module="codec.ufersx.backend",
+        suffix=".ufers",
+        lossy=True,
+        lossless=False,
+        codec_id=6,
+    ),
+)

@@ -1,0 +1,40 @@
+"""The `EmbeddedBackend` of UFERS-X. See docs/format-ufers-x.md."""
+
+from typing import Any
+
+import numpy as np
+
+from codec.backends import Region
+from codec.container import Header
+from codec.job import Job
+from codec.picture import Array, Picture
+from codec.ufersx import coding
+from codec.ufersx.analysis import analyse
+from codec.ufersx.colour import fit_angles
+from codec.ufersx.field import MAGNITUDE_SHIFT
+from codec.ufersx.scheme import Scheme
+from codec.ufersx.stream import Stream
+from codec.ufersx.tree import Layout
+
+
+def encode(picture: Picture, name: str, budget: int | None, job: Job) -> tuple[bytes, bytes]:
+    layout = Layout.of(picture.width, picture.height, picture.channels)
+    angles = fit_angles(np.atleast_3d(picture.pixels))
+    splits, words = analyse(picture, layout, angles, job.part(0, 0.4))
+    planes = (int(words.max()) >> MAGNITUDE_SHIFT).bit_length()
+    payload = coding.write(layout, words, splits, planes, budget, job.part(0.4, 1))
+    return Scheme(layout, picture.depth, planes, angles).parameters, payload
+
+
+def decode(header: Header, payload: bytes, job: Job) -> Array:
+    stream = parse(header, payload, job.part(0, 0.6))
+    whole = Region(0, 0, header.width, header.height)
+    return stream.render(len(payload), whole, 1, False, job.part(0.6, 1))
+
+
+def parse(header: Header, payload: bytes, job: Job) -> Stream:
+    return Stream(Scheme.read(header), payload, job)
+
+
+def options_used(header: Header, payload: bytes) -> dict[str, Any]:
+    return {}

@@ -1,0 +1,71 @@
+"""Run the passes over a picture, in steps short enough to be cancelled."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.job import Job
+from codec.picture import Array
+from codec.ufersx import passes
+from codec.ufersx.arithmetic import Coder, finish, new_coder
+from codec.ufersx.field import new_field
+from codec.ufersx.network import new_network
+from codec.ufersx.passes import advance
+from codec.ufersx.tree import NODE_RECORD, Layout
+
+NEVER = 2**32 - 1
+_STEP = 1 << 20  # coefficients between reports; a whole number of roots
+#: No coefficient takes more in one pass: under three decisions, of at most 14 bits.
+_MOST_BYTES = 6
+
+
+class Parsed(NamedTuple):
+    """All that a payload says, and how many bytes it takes to say each thing."""
+
+    words: Array
+    known_at: Array
+    nodes: Array
+    ends: Array  # the bytes needed by the end of each pass; NEVER if it is not complete
+    notes: Array  # for each byte, the position and kind of the decision that first needs it
+
+
+def write(
+    layout: Layout, words: Array, nodes: Array, planes: int, budget: int | None, job: Job
+) -> bytes:
+    field = new_field(layout, words, nodes, np.zeros(0, np.uint32))
+    ends, network = pass_ends(planes), new_network()
+    coder = new_coder(np.zeros(0, np.uint8), NEVER if budget is None else budget, encoding=True)
+    for done, stop in _steps(coder, len(ends) * layout.size, job):
+        length = coder.state["length"]
+        if len(coder.data) < (needed := length + _MOST_BYTES * (stop - done)):
+            grown = np.empty(needed + length // 4, np.uint8)
+            grown[:length] = coder.data[:length]
+            coder = coder._replace(data=grown)
+        advance(coder, network, field, layout, passes.PASSES, ends, done, stop)
+    return finish(coder)
+
+
+def read(layout: Layout, payload: bytes, planes: int, job: Job) -> Parsed:
+    words, known_at = layout.per_coefficient(np.int32), layout.per_coefficient(np.uint32)
+    field = new_field(layout, words, layout.per_cell(NODE_RECORD), known_at)
+    ends, network = pass_ends(planes), new_network()
+    coder = new_coder(np.frombuffer(bytearray(payload), np.uint8), len(payload), encoding=False)
+    for done, stop in _steps(coder, len(ends) * layout.size, job):
+        advance(coder, network, field, layout, passes.PASSES, ends, done, stop)
+    return Parsed(words, known_at, field.nodes, ends, coder.notes)
+
+
+def pass_ends(planes: int) -> Array:
+    return np.full(planes * len(passes.PASSES), NEVER, np.int64)
+
+
+def _steps(coder: Coder, work: int, job: Job) -> Iterator[tuple[int, int]]:
+    state = coder.state
+    for done in range(0, work, _STEP):
+        if state["stopped"]:
+            return
+        yield done, min(done + _STEP, work)
+        job.report(
+            state["length"] / (state["limit"] + 1) if state["limit"] < NEVER else done / work
+        )

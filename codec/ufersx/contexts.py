@@ -1,0 +1,178 @@
+"""What the model is told about each kind of decision. Every context is a small whole number."""
+
+from typing import Any
+
+import numpy as np
+
+from codec.jit import inline
+from codec.lanes import unsigned
+from codec.picture import Array
+from codec.ufersx.field import (
+    ABOVE,
+    ABOVE_BELOW,
+    BELOW,
+    BESIDE,
+    DIAGONAL,
+    FAR_ABOVE_BELOW,
+    FAR_BESIDE,
+    FIRST,
+    LEFT,
+    MAX_HEAT,
+    PREVIOUS,
+    RIGHT,
+    Field,
+    find_counterparts,
+    frequency,
+)
+from codec.ufersx.tree import CELL_LOG, MAX_LOG, MIN_LOG
+
+NODE, SPLIT, SET, SIGNIFICANCE, SIGN, REFINEMENT = range(6)
+
+#: How many values each context of each kind can take.
+_NODE_SIZES = (50, 18, 18, 18, 18, 18, 18, 27, 27, 27, 27, 25, 9)
+CONTEXT_SIZES = (
+    _NODE_SIZES,
+    _NODE_SIZES,
+    (50, 12, 64, 9, 18, 18, 16, 16, 18, 14, 18),
+    (50, 16, 25, 64, 10, 10, 12, 12, 12, 14, 18, 16, 16, 16, 9),
+    (50, 25, 25, 25, 25, 25, 36, 36, 45, 15, 15, 15, 15, 15),
+    (50, 16, 25, 10, 10, 12, 14),
+)
+
+#: Sums are told by class: one for each value up to 3, then two for each doubling.
+_BOUNDS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
+_MAX_SUM = 511
+CLASS = np.searchsorted(_BOUNDS, np.arange(_MAX_SUM + 1), "right").astype(np.uint8)
+#: A frequency, in 64ths of the highest, as one of 8 bands.
+_BAND = np.maximum(CLASS[: 1 << MAX_LOG], 4) - 4
+
+
+@inline
+def class_of(value: int) -> int:
+    return np.int64(CLASS[unsigned(min(value, _MAX_SUM))])
+
+
+@inline
+def shape_context(site: Any) -> int:
+    return (min(site.component, 1) * 5 + site.log_w - MIN_LOG) * 5 + site.log_h - MIN_LOG
+
+
+@inline
+def place_context(u: int, v: int) -> int:
+    """Tells the first rows and columns apart."""
+    return min(u, 4) * 5 + min(v, 4)
+
+
+@inline
+def _heat(site: Any, heat: Array, side: int) -> int:
+    return heat[unsigned(site.counterparts[side])] & MAX_HEAT
+
+
+@inline
+def _density(blocks: Array, start: int) -> int:
+    block = blocks[unsigned(start >> CELL_LOG)]
+    return block.weight << 8 >> block.log_w + block.log_h
+
+
+@inline
+def _total(blocks: Array, start: int) -> int:
+    return np.int64(blocks[unsigned(start >> CELL_LOG)].weight)
+
+
+@inline
+def _side(site: Any, blocks: Array, side: int) -> int:
+    """Whether a neighbour is missing, closed or open, and how much narrower and lower it is."""
+    cell = site.starts[side] >> CELL_LOG
+    narrower = min(max(site.log_w - site.log_ws[side], 0), 2)
+    lower = min(max(site.log_h - site.log_hs[side], 0), 2)
+    return ((cell > 0) + blocks[cell].is_open) * 9 + narrower * 3 + lower
+
+
+@inline
+def node_contexts(field: Field, question: int) -> tuple[int, ...]:
+    """For a closed node. `question`, below 6, says what is asked and what came just before."""
+    site, blocks = field.site, field.blocks
+    left, right, above, below = (
+        site.starts[LEFT], site.starts[RIGHT], site.starts[ABOVE], site.starts[BELOW],
+    )  # fmt: skip
+    wider = min(max(site.log_ws[PREVIOUS] - site.log_w, -2), 2)
+    taller = min(max(site.log_hs[PREVIOUS] - site.log_h, -2), 2)
+    return (
+        shape_context(site),
+        question * 3 + blocks[site.start >> CELL_LOG].slot,
+        class_of(_total(blocks, left) + _total(blocks, right)),
+        class_of(_total(blocks, above) + _total(blocks, below)),
+        class_of(_density(blocks, left) + _density(blocks, right)),
+        class_of(_density(blocks, above) + _density(blocks, below)),
+        class_of(_density(blocks, site.starts[PREVIOUS]) + _density(blocks, site.starts[FIRST])),
+        _side(site, blocks, np.int64(LEFT)),
+        _side(site, blocks, np.int64(RIGHT)),
+        _side(site, blocks, np.int64(ABOVE)),
+        _side(site, blocks, np.int64(BELOW)),
+        (wider + 2) * 5 + taller + 2,
+        class_of(abs(np.int64(field.weights[site.start]))),
+    )
+
+
+@inline
+def set_contexts(
+    field: Field, u: int, v: int, question: int, untested: int, warmth: int
+) -> tuple[int, ...]:
+    """For the `untested` coefficients, with this much heat, of the tile at (u, v)."""
+    site, blocks, heat = field.site, field.blocks, field.heat
+    find_counterparts(site, u + 1, v + 1)
+    density = 0
+    for side in range(BELOW + 1):
+        density += _density(blocks, site.starts[side])
+    return (
+        shape_context(site),
+        question,
+        min(class_of(u >> MIN_LOG), 7) * 8 + min(class_of(v >> MIN_LOG), 7),
+        class_of(untested),
+        class_of(warmth),
+        class_of(_total(blocks, site.start)),
+        class_of(_heat(site, heat, np.int64(LEFT)) + _heat(site, heat, np.int64(RIGHT))),
+        class_of(_heat(site, heat, np.int64(ABOVE)) + _heat(site, heat, np.int64(BELOW))),
+        class_of(density >> 1),
+        class_of(_heat(site, heat, np.int64(PREVIOUS))),
+        class_of(_density(blocks, site.starts[PREVIOUS])),
+    )
+
+
+@inline
+def significance_contexts(field: Field, index: int, question: int) -> tuple[int, ...]:
+    site, heat, around = field.site, field.heat, field.around[unsigned(index)]
+    u, v = frequency(site, index)
+    find_counterparts(site, u, v)
+    return (
+        shape_context(site),
+        question,
+        place_context(u, v),
+        _BAND[unsigned(u << MAX_LOG - site.log_w)] * 8 + _BAND[unsigned(v << MAX_LOG - site.log_h)],
+        class_of(around >> BESIDE & 31),
+        class_of(around >> ABOVE_BELOW & 31),
+        class_of(around >> DIAGONAL & 63),
+        class_of(around >> FAR_BESIDE & 63),
+        class_of(around >> FAR_ABOVE_BELOW & 63),
+        class_of(heat[unsigned(index)] & MAX_HEAT),
+        class_of(_density(field.blocks, site.start)),
+        class_of(_heat(site, heat, np.int64(LEFT)) + _heat(site, heat, np.int64(RIGHT))),
+        class_of(_heat(site, heat, np.int64(ABOVE)) + _heat(site, heat, np.int64(BELOW))),
+        class_of(_heat(site, heat, np.int64(PREVIOUS)) + _heat(site, heat, np.int64(FIRST))),
+        class_of(abs(np.int64(field.weights[unsigned(site.counterparts[PREVIOUS])]))),
+    )
+
+
+@inline
+def refinement_contexts(field: Field, index: int, known: int) -> tuple[int, ...]:
+    """For the next bit of a magnitude whose higher bits are `known`."""
+    around = field.around[unsigned(index)]
+    return (
+        shape_context(field.site),
+        min(known, 15),
+        place_context(*frequency(field.site, index)),
+        class_of(around >> BESIDE & 31),
+        class_of(around >> ABOVE_BELOW & 31),
+        class_of(around >> DIAGONAL & 63),
+        class_of(field.heat[unsigned(index)] & MAX_HEAT),
+    )

@@ -1,0 +1,143 @@
+"""The model: a tiny neural network in integers that gives each decision its probability.
+
+Every context of a decision picks one row of a trained table. The rows are summed and clamped, and
+a weighted sum of that is the logit. Those last weights go on learning as the picture is coded.
+"""
+
+from functools import cache
+from importlib.resources import files
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from codec.fhx.logistic import SQUASH
+from codec.jit import inline
+from codec.lanes import Lanes, address, aligned_zeros, clamp, convert, load, store, total, unsigned
+from codec.picture import Array
+from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
+from codec.ufersx.contexts import CONTEXT_SIZES
+
+KINDS = len(CONTEXT_SIZES)
+ROWS = sum(map(sum, CONTEXT_SIZES))
+MOST_CONTEXTS = max(map(len, CONTEXT_SIZES))
+HIDDEN = 16
+# How many fraction bits each kind of number has. A logit is log2 of the odds.
+ROW_BITS, WEIGHT_BITS, LOGIT_BITS = 7, 10, 6
+MAX_HIDDEN = 8 << ROW_BITS
+_SPARE_BITS = 12  # below those of a weight, for learning
+_MAX_WEIGHT = 8 << WEIGHT_BITS + _SPARE_BITS
+_MAX_LOGIT = (14 << LOGIT_BITS) - 1
+
+_NETWORK = np.dtype(
+    [
+        ("rows", "i2", ROWS * HIDDEN + ROWS % 2 * HIDDEN),
+        ("weights", "i4", 4 * KINDS * HIDDEN),  # for each component and kind
+        ("first_rows", "i4", KINDS * MOST_CONTEXTS),  # of each context of each kind
+        ("chances", "u2", 2 * _MAX_LOGIT + 2),  # by logit
+        ("rate", "i4"),
+        ("tracing", "?"),  # for training: write down kinds, bits and contexts, and code nothing
+    ]
+)
+
+
+def first_rows() -> Array:
+    starts = accumulate((size for sizes in CONTEXT_SIZES for size in sizes), initial=0)
+    table = np.zeros((KINDS, MOST_CONTEXTS), np.int32)
+    for kind, sizes in enumerate(CONTEXT_SIZES):
+        table[kind, : len(sizes)] = [next(starts) for _ in sizes]
+    return table
+
+
+def blank_network() -> Any:
+    return aligned_zeros(1, _NETWORK)[0]
+
+
+def new_network() -> Any:
+    network = aligned_zeros(1, _NETWORK)
+    network.view(np.uint8)[:] = _trained().view(np.uint8)
+    return network[0]
+
+
+@cache
+def _trained() -> Array:
+    network = np.zeros(1, _NETWORK)
+    with (files("codec.ufersx") / "model.npz").open("rb") as file, np.load(file) as model:
+        network["rows"][0, : ROWS * HIDDEN] = model["rows"].ravel()
+        network["weights"] = np.tile(model["weights"].astype(np.int32).ravel() << _SPARE_BITS, 4)
+    network["first_rows"] = first_rows().ravel()
+    network["chances"] = SQUASH[len(SQUASH) // 2 - 4 * _MAX_LOGIT :: 4][: 2 * _MAX_LOGIT + 2]
+    network["rate"] = 10
+    return network
+
+
+@intrinsic
+def _sum_rows(typing: Any, rows: Any, firsts: Any, first: Any, contexts: Any) -> Any:
+    """The sum over k of row firsts[first + k] + contexts[k]. A loop over a tuple would be slow."""
+    lanes = Lanes(rows.dtype, HIDDEN)
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        number, vector = ir.IntType(64), context.get_value_type(lanes)
+        lookups = types.none(firsts, types.int64), types.none(rows, types.int64)
+        summed = vector(None)
+        for k, kind in enumerate(contexts):
+            place = args[1], builder.add(args[2], number(k))
+            row = builder.load(address(context, builder, lookups[0], place, 1, ir.IntType(32)))
+            value = context.cast(builder, builder.extract_value(args[3], k), kind, types.int64)
+            place = (
+                args[0],
+                builder.mul(builder.add(builder.sext(row, number), value), number(HIDDEN)),
+            )
+            pointer = address(context, builder, lookups[1], place, HIDDEN, vector)
+            summed = builder.add(summed, builder.load(pointer, align=1))
+        return summed
+
+    return lanes(rows, firsts, types.int64, contexts), generate
+
+
+@intrinsic
+def _write_down(typing: Any, data: Any, at: Any, numbers: Any) -> Any:
+    """`data[at : at + len(numbers)] = numbers`, for a tuple."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        first = address(context, builder, call, args, len(numbers), ir.IntType(8))
+        for k, kind in enumerate(numbers):
+            byte = context.cast(builder, builder.extract_value(args[2], k), kind, types.uint8)
+            builder.store(byte, builder.gep(first, [ir.IntType(64)(k)]))
+
+    return types.none(data, at, numbers), generate
+
+
+@inline
+def decide(
+    coder: Coder, network: Any, kind: int, component: int, contexts: tuple[int, ...], bit: bool
+) -> tuple[bool, int]:
+    """Code one decision. Returns it, and the logit that it was given."""
+    state = coder.state
+    state.kind = kind
+    if network.tracing:
+        _write_down(coder.data, state.length, (kind, bit) + contexts)  # noqa: RUF005
+        state.length += 2 + MOST_CONTEXTS
+        state.stopped = state.length >= state.limit
+        return bit, 0
+    hidden = _sum_rows(network.rows, network.first_rows, kind * MOST_CONTEXTS, contexts)
+    return _code_and_learn(coder, network, (component * KINDS + kind) * HIDDEN, hidden, bit)
+
+
+@inline
+def _code_and_learn(
+    coder: Coder, network: Any, head: int, hidden: Any, bit: bool
+) -> tuple[bool, int]:
+    active = convert(clamp(hidden, 0, MAX_HIDDEN), np.int32)
+    weights = load(network.weights, head, HIDDEN)
+    logit = total(active * (weights >> _SPARE_BITS)) >> ROW_BITS + WEIGHT_BITS - LOGIT_BITS
+    logit = min(max(logit, -_MAX_LOGIT), _MAX_LOGIT)
+    chance = np.int64(network.chances[unsigned(logit + _MAX_LOGIT)])
+    bit = code(coder, bit, chance)
+    error = (bit << PROBABILITY_BITS) - chance
+    weights = weights + (active * error + (1 << network.rate - 1) >> network.rate)
+    store(network.weights, head, clamp(weights, -_MAX_WEIGHT, _MAX_WEIGHT))
+    return bit, logit

@@ -1,0 +1,131 @@
+"""Set partitioning: finding the significant coefficients that no neighbour gave away.
+
+A node stays closed, its structure unsent, until something in it is significant, so an empty region
+costs one decision a plane and the tree costs next to nothing at low rates. An open block is
+searched in tiles of 4×4 coefficients.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from codec.jit import inline
+from codec.lanes import at_least, convert, load, mask_bits, total, where
+from codec.ufersx.arithmetic import Coder
+from codec.ufersx.coefficients import IN_TILE, test
+from codec.ufersx.contexts import NODE, SET, SPLIT, node_contexts, set_contexts
+from codec.ufersx.field import MAGNITUDE_SHIFT, Field, enter, find_neighbours, halve_block
+from codec.ufersx.network import decide
+from codec.ufersx.tree import CELL_LOG, HALVE_HEIGHT, HALVE_WIDTH, LANES, LEAF, MIN_LOG, node_place
+
+TILE = 1 << MIN_LOG
+_EMPTY = -1
+_IN_SLOT = IN_TILE - 1
+
+
+@inline
+def clean_up(coder: Coder, network: Any, field: Field, start: int, stop: int) -> int:
+    """Go through whole roots from `start` to `stop`, opening nodes on the way."""
+    site, zero = field.site, np.int64(0)
+    owed = 0  # the end of a node that was just split, until something is found in it
+    while start < stop and not coder.state.stopped:
+        end = enter(site, field.blocks, start)
+        find_neighbours(site, field.blocks, field.owners)
+        if field.heat[start] >= 0:
+            test(coder, network, field, start, start + 1, zero, np.int64(_IN_SLOT), zero)
+            owed *= field.weights[start] == 0
+        coder.state.position = start
+        block = field.blocks[start >> CELL_LOG]
+        is_new = not block.is_open
+        if is_new:
+            split = _open(coder, network, field, end, (owed > start) + (owed == end))
+            if split == _EMPTY:
+                start = end
+                continue
+            if split != LEAF:
+                halve_block(field, split)
+                owed = end
+                continue
+            block.is_open, owed = True, 0
+        _search_block(coder, network, field, end, is_new)
+        start = end
+    return start
+
+
+@inline
+def _open(coder: Coder, network: Any, field: Field, end: int, debt: int) -> int:
+    """Ask of a closed node: is anything in it significant? Is it split? Is its height halved?"""
+    state, site = coder.state, field.site
+    node = field.nodes[node_place(site.start, site.log_w + site.log_h)]
+    truths = state.encoding and _any_left(field, end), node.split > LEAF, node.split > HALVE_WIDTH
+    split = _EMPTY
+    for step in range(1 + (site.log_w > MIN_LOG) + (site.log_h > MIN_LOG)):
+        contexts = node_contexts(field, debt + 3 * (step == 2))
+        kind = SPLIT if step else NODE
+        if not decide(coder, network, kind, site.component, contexts, truths[step])[0]:
+            break
+        split = HALVE_HEIGHT if step and site.log_w == MIN_LOG else step
+    if state.stopped:
+        return _EMPTY
+    if split > LEAF and not state.encoding:
+        node.split, node.known_at = split, state.length
+    return split
+
+
+@inline
+def _any_left(field: Field, end: int) -> bool:
+    """The encoder's look at whether the block has an untested coefficient that is significant."""
+    threshold = 1 << field.site.plane + MAGNITUDE_SHIFT
+    for at in range(field.site.start, end, LANES):
+        large = mask_bits(at_least(load(field.words, at, LANES), threshold))
+        if large & mask_bits(at_least(load(field.heat, at, LANES), 0)):
+            return True
+    return False
+
+
+@inline
+def _survey(field: Field, corner: int, encoding: bool) -> tuple[int, int, bool]:
+    """A tile's untested coefficients: their number, their heat, and if any is significant."""
+    site = field.site
+    count = warmth = significant = 0
+    for row in range(TILE):
+        at = corner + (row << site.log_w)
+        heat = convert(load(field.heat, at, TILE), np.int32)
+        untested = at_least(heat, 0)
+        count += total(where(untested, heat * 0 + 1, 0))
+        warmth += total(where(untested, heat, 0))
+        if encoding:
+            large = at_least(load(field.words, at, TILE), 1 << site.plane + MAGNITUDE_SHIFT)
+            significant |= mask_bits(large) & mask_bits(untested)
+    return count, warmth, significant > 0
+
+
+@inline
+def _search_block(coder: Coder, network: Any, field: Field, end: int, is_new: bool) -> None:
+    """Go through the tiles by rising frequency, for as long as anything is left to find."""
+    state, site = coder.state, field.site
+    across, down = 1 << site.log_w - MIN_LOG, 1 << site.log_h - MIN_LOG
+    promised, found, misses = is_new, 0, 0
+    for diagonal in range(across + down - 1):
+        for row in range(max(diagonal - across + 1, 0), min(diagonal + 1, down)):
+            u, v = (diagonal - row) * TILE, row * TILE
+            corner = site.start + (v << site.log_w) + u
+            count, warmth, truth = _survey(field, corner, state.encoding)
+            if count == 0:
+                continue
+            if not promised:
+                contexts = set_contexts(field, u, v, min(found, 3), count, warmth)
+                more = state.encoding and _any_left(field, end)
+                if not decide(coder, network, SET, site.component, contexts, more)[0]:
+                    return
+                promised, misses = True, 0
+            question = 4 + min(misses, 3) + 4 * (is_new and found == 0)
+            contexts = set_contexts(field, u, v, question, count, warmth)
+            misses += 1
+            is_last = diagonal == across + down - 2
+            if is_last or decide(coder, network, SET, site.component, contexts, truth)[0]:
+                for at in range(corner, corner + (TILE << site.log_w), 1 << site.log_w):
+                    count = test(
+                        coder, network, field, at, at + TILE, np.int64(0), np.int64(IN_TILE), count
+                    )
+                promised, found = False, found + 1

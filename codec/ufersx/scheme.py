@@ -1,0 +1,34 @@
+"""What the header says about a stream."""
+
+from dataclasses import dataclass
+
+from codec.container import Header
+from codec.errors import CodecError
+from codec.ufersx.colour import sample_scale
+from codec.ufersx.tree import Layout
+
+
+@dataclass(frozen=True)
+class Scheme:
+    layout: Layout
+    depth: int
+    planes: int
+    angles: bytes
+
+    @classmethod
+    def read(cls, header: Header) -> "Scheme":
+        planes, angles = header.parameters[0], header.parameters[1:]
+        if planes > max_planes(header.depth) or (header.channels < 3 and any(angles)):
+            raise CodecError("the header is damaged: its codec has no such parameters")
+        return cls(
+            Layout.of(header.width, header.height, header.channels), header.depth, planes, angles
+        )
+
+    @property
+    def parameters(self) -> bytes:
+        return bytes([self.planes]) + self.angles
+
+
+def max_planes(depth: int) -> int:
+    """A 64×64 DCT gains 6 bits, colour less than 1 and lapping less than 3; the sign takes 1."""
+    return (sample_scale(depth) << depth + 8).bit_length()

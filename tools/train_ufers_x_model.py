@@ -1,0 +1,121 @@
+"""Remake codec/ufersx/model.npz, the probability model of UFERS-X.
+
+    python -m tools.train_ufers_x_model CORPUS
+
+The model is part of the format: streams made with another one do not decode.
+"""
+
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from codec.job import Job
+from codec.ufersx import coding, network, passes
+from codec.ufersx.arithmetic import new_coder
+from codec.ufersx.analysis import analyse
+from codec.ufersx.colour import fit_angles
+from codec.ufersx.contexts import CONTEXT_SIZES
+from codec.ufersx.field import MAGNITUDE_SHIFT, new_field
+from codec.ufersx.tree import Layout
+from tools.ufers_x_pictures import variants
+
+ROWS = sum(map(sum, CONTEXT_SIZES))
+CEILING = network.MAX_HIDDEN / 2**network.ROW_BITS
+
+
+def decisions(picture, bpp):
+    """The kind, bit and contexts of each decision in a stream of that rate."""
+    layout = Layout.of(picture.width, picture.height, picture.channels)
+    job = Job(threads=1)
+    splits, words = analyse(picture, layout, fit_angles(np.atleast_3d(picture.pixels)), job)
+    planes = (int(words.max()) >> MAGNITUDE_SHIFT).bit_length()
+    width = 2 + network.MOST_CONTEXTS
+    limit = int(bpp * picture.width * picture.height) * width
+    coder = new_coder(np.zeros(limit + 20_000 * width, np.uint8), limit, encoding=True)
+    tracer = network.blank_network()
+    tracer["tracing"] = True
+    field, ends = new_field(layout, words, splits, np.zeros(0, np.uint32)), coding.pass_ends(planes)
+    passes.advance(coder, tracer, field, layout, passes.PASSES, ends, 0, len(ends) * layout.size)
+    return coder.data[: coder.state["length"]].reshape(-1, width)
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def descend(examples, counts, first_rows, rows, weights, rates, decay):
+    """Stochastic gradient descent, an example at a time. Returns the bits spent on each kind."""
+    bits = np.zeros(len(weights))
+    hidden, change = np.zeros((2, rows.shape[1]), np.float32)
+    keep = np.float32(1 - decay)
+    for example in examples:
+        kind = example[0]
+        weight, rate = weights[kind], rates[kind]
+        hidden[:] = 0
+        for k in range(counts[kind]):
+            row = rows[first_rows[kind, k] + example[k + 2]]
+            for j in range(len(row)):
+                hidden[j] += row[j]
+        logit = np.float32(0)
+        for j in range(len(hidden)):
+            logit += weight[j] * min(max(hidden[j], np.float32(0)), np.float32(CEILING))
+        chance = 1 / (1 + np.exp(-min(max(logit, -12), 12)))
+        bits[kind] -= np.log2(chance if example[1] else 1 - chance)
+        error = np.float32(rate * (example[1] - chance))
+        for j in range(len(hidden)):
+            change[j] = error * weight[j] * ((hidden[j] > 0) & (hidden[j] < CEILING))
+            weight[j] += (
+                np.float32(0.1) * error * min(max(hidden[j], np.float32(0)), np.float32(CEILING))
+            )
+        for k in range(counts[kind]):
+            row = rows[first_rows[kind, k] + example[k + 2]]
+            for j in range(len(row)):
+                row[j] = row[j] * keep + change[j]
+    return bits
+
+
+def train(examples, epochs, rng, rate=0.02, decay=1e-5):
+    rows = rng.normal(0.01, 0.1, (ROWS, network.HIDDEN)).astype(np.float32)
+    weights = rng.choice([-0.3, 0.3], (network.KINDS, network.HIDDEN)).astype(np.float32)
+    counts = np.array([len(sizes) for sizes in CONTEXT_SIZES])
+    examples = examples[rng.permutation(len(examples))]
+    batches = np.array_split(examples, 50)
+    for epoch in range(epochs):
+        bits = 0
+        for number, batch in enumerate(rng.permutation(len(batches))):
+            now = rate * (1 - (epoch + number / len(batches)) / epochs)
+            rates = np.full(network.KINDS, now, np.float32)
+            bits += descend(
+                batches[batch], counts, network.first_rows(), rows, weights, rates, decay * now
+            )
+        print(
+            f"epoch {epoch + 1}: bits by kind",
+            np.round(bits / np.bincount(examples[:, 0]), 4),
+            np.round(bits / bits.sum(), 3),
+            bits.sum() / 8e3,
+        )
+    return rows, weights
+
+
+def quantised(rows, weights):
+    return {
+        "rows": np.rint(rows * 2**network.ROW_BITS).astype(np.int16),
+        "weights": np.rint((weights / np.log(2)).clip(-8, 8) * 2**network.WEIGHT_BITS).astype(
+            np.int16
+        ),
+    }
+
+
+def gather(corpus, count, rng):
+    return np.concatenate(
+        [decisions(picture, 0.2 * 20 ** rng.random()) for picture in variants(corpus, count, rng)]
+    )
+
+
+def main(corpus):
+    rng = np.random.default_rng(0)
+    model = quantised(*train(gather(corpus, 400, rng), 4, rng))
+    np.savez_compressed(Path(network.__file__).with_name("model.npz"), **model)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
