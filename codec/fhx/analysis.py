@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.errors import CodecError
-from codec.fhx.lanes import LANES
 from codec.fhx.ledger import GUESS_PLANES, MARK_COSTS, MARK_MISSED, PLANES_EACH, new_ledger
 from codec.fhx.models import Model
 from codec.fhx.plan import Plan
+from codec.fhx.rows import LANES
 from codec.fhx.section import band_pixels, encode_tile, raw_length
 from codec.fhx.tiles import Advance, Tile, cut, for_each, strips
 from codec.insight import Contribution, PlaneReport

@@ -29,8 +29,7 @@ def encode(picture: Picture, name: str, job: Job) -> tuple[bytes, list[bytes]]:
     tiles = cut(picture.height, picture.width, model, plan.components)
     sections = for_each(tiles, work, job.part(_PLANNING, 1))
     job.report(1)
-    palette = len(plan.components) < picture.channels
-    return bytes([model, palette, 0, 0]), [pack_layout(plan.components), *sections]
+    return bytes([model, plan.has_palette, 0, 0]), [pack_layout(plan.components), *sections]
 
 
 def decode(header: Header, sections: list[bytes], job: Job) -> tuple[Array, str | None]:

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, new_window, scroll
-from codec.fhx.lanes import aligned_zeros, bit_length, record_type
 from codec.fhx.layout import Component
 from codec.fhx.mixer import EVEN, Stream, code_mixed, code_shortcut, mixer_type, start_mixer
 from codec.fhx.models import Probe
 from codec.fhx.probes import PROBES, consult, count_bit, hashed, labelled, new_slots, start_probes
+from codec.fhx.rows import record_type
 from codec.insight import Cell
 from codec.jit import inline, kernel
+from codec.lanes import aligned_zeros, bit_length
 from codec.picture import Array
 
 #: Each nested probe is this many of the nearest cells. Two more probes follow them.

@@ -4,6 +4,7 @@ import numpy as np
 
 from codec.insight import Cell
 from codec.jit import inline
+from codec.lanes import unsigned
 from codec.picture import Array
 
 #: How far a probe may look up, left and right.
@@ -38,7 +39,7 @@ def new_window(width: int, dtype: type) -> Array:
 @inline
 def neighbour(window: Array, x: int, number: int) -> int:
     """What the cell `NEAREST[number]` holds for the pixel in column `x`."""
-    return window[_ROWS[number], np.uint64(x + _COLUMNS[number])]
+    return window[_ROWS[number], unsigned(x + _COLUMNS[number])]
 
 
 @inline
@@ -46,7 +47,7 @@ def is_clear(window: Array, x: int, colour: int) -> bool:
     """Whether the column that comes within `CLEARING` of column `x` has only this colour."""
     differences = 0
     for row in range(REACH - CLEARING, REACH):
-        differences |= window[row, np.uint64(REACH + x + CLEARING)] ^ colour
+        differences |= window[row, unsigned(REACH + x + CLEARING)] ^ colour
     return differences == 0
 
 

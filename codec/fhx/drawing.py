@@ -8,7 +8,6 @@ from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, scrol
 from codec.fhx.experts import REGRESSION
 from codec.fhx.forecast import base_of, forecast, learn, next_row, skip
 from codec.fhx.guesses import Guesser, code_guesses, deny, guess_probes, new_guesser, remember
-from codec.fhx.lanes import bit_length
 from codec.fhx.layout import Component
 from codec.fhx.ledger import GUESS_PLANES, PLANES_EACH
 from codec.fhx.mixer import EVEN, Stream, code_shortcut
@@ -16,6 +15,7 @@ from codec.fhx.models import Probe
 from codec.fhx.probes import hashed
 from codec.fhx.tones import Tones, Tuning, code_sample, earlier_cells, new_tones, tone_probes
 from codec.jit import inline, kernel
+from codec.lanes import bit_length
 from codec.picture import Array
 
 _TUNING = Tuning(

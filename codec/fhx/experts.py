@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.fhx.lanes import record_type
 from codec.fhx.logistic import clamp, log_odds
+from codec.fhx.rows import record_type
 from codec.jit import inline
 from codec.picture import Array
 

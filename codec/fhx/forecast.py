@@ -5,14 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from codec import lanes
 from codec.fhx.cells import NEAREST
 from codec.fhx.experts import BELIEFS, BROAD, EXPERTS, GRADIENT, NORTH, REGRESSION, WEST
-from codec.fhx.lanes import LANES, add_scaled, aligned_zeros, clear, dot, record_type
 from codec.fhx.logistic import clamp
 from codec.fhx.models import Probe
 from codec.fhx.regression import FIT, FRACTION, TARGET, block_of, new_blocks, observe, refit, rewind
+from codec.fhx.rows import LANES, clear, dot, lanes_of, record_type, scaled
 from codec.insight import Cell
 from codec.jit import inline
+from codec.lanes import aligned_zeros, store, unsigned
 from codec.picture import Array
 
 _REACH = 3
@@ -121,10 +123,10 @@ def forecast(forecaster: Forecaster, x: int, component: int, base: int) -> None:
     means[WEST] = 16 * (base + _read(history, at - column))
     means[NORTH] = 16 * (base + _read(history, at - row))
     means[GRADIENT] = means[WEST] + means[NORTH] - 16 * (base + _read(history, at - row - column))
-    step = dot(own.weights, features) + (1 << FRACTION - 5) >> FRACTION - 4
+    step = dot(lanes_of(own.weights), lanes_of(features)) + (1 << FRACTION - 5) >> FRACTION - 4
     means[REGRESSION] = means[BROAD] = clamp(means[WEST] + step, -(1 << 20), 1 << 21)
 
-    expected_error = min(dot(own.trust, errors) >> 16, 1 << 20)
+    expected_error = min(dot(lanes_of(own.trust), lanes_of(errors)) >> 16, 1 << 20)
     scales[REGRESSION], scales[BROAD] = expected_error + 1, (5 * expected_error >> 2) + 2
     for expert in range(GRADIENT, EXPERTS):
         scales[expert] = _local_mean(history, at + expert, column, row) + 3
@@ -140,10 +142,10 @@ def learn(forecaster: Forecaster, x: int, component: int, base: int, value: int)
     error = history[at + BROAD]
 
     surprise = min(19 * error >> 4, 8 * scale) - scale
-    energy = scale * scale + (dot(state.errors, state.errors) >> 6) + 16
-    add_scaled(own.trust, state.errors, (surprise << 22) // energy, 16)
-    for lane in range(len(own.trust)):
-        own.trust[lane] = min(max(own.trust[lane], 0), 1 << 20)
+    errors = lanes_of(state.errors)
+    energy = scale * scale + (dot(errors, errors) >> 6) + 16
+    trust = lanes_of(own.trust) + scaled(errors, (surprise << 22) // energy, 16)
+    store(own.trust, 0, lanes.clamp(trust, 0, 1 << 20))
 
     state.features[TARGET] = value - base - _read(history, at - state.column)
     block = forecaster.blocks[component, own.block]
@@ -185,7 +187,7 @@ def _place(state: Any, x: int, component: int) -> int:
 
 @inline
 def _read(history: Array, at: int) -> int:
-    return history[np.uint64(at)]  # unsigned, which spares Numba's test for a negative index
+    return history[unsigned(at)]
 
 
 @inline

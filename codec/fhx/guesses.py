@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.fhx.cells import GENTLE, NEAREST, neighbour, new_window
-from codec.fhx.lanes import aligned_zeros, bit_length, record_type
 from codec.fhx.ledger import GUESS_PLANES
 from codec.fhx.mixer import Stream, code_mixed, mixer_type, start_mixer
 from codec.fhx.models import Probe
@@ -23,7 +22,9 @@ from codec.fhx.probes import (
     new_slots,
     start_probes,
 )
+from codec.fhx.rows import record_type
 from codec.jit import inline
+from codec.lanes import aligned_zeros, bit_length
 from codec.picture import Array
 
 #: Each nested probe is this many of the nearest cells. Four more probes follow them.

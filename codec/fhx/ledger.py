@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.fhx.lanes import LANES, dot
 from codec.fhx.logistic import CERTAIN, MAX_LOGIT, SQUASH
+from codec.fhx.rows import LANES, dot, lanes_of
 from codec.jit import inline
 from codec.picture import Array
 
@@ -45,7 +45,7 @@ def enter(ledger: Ledger, plane: int, logit: int, bit: int, weights: Array, inpu
     ledger.marks[plane, ledger.pixel[0]] = max(64 + (favour >> 6), 1) << 1 | bit
     ledger.bits[plane] += cost
     if logit:
-        share = (1 - cost) / dot(weights, inputs)
+        share = (1 - cost) / dot(lanes_of(weights), lanes_of(inputs))
         savings = ledger.savings[plane]
         for lane in range(len(savings)):
             savings[lane] += share * weights[lane] * inputs[lane]

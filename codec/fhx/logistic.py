@@ -7,8 +7,8 @@ from math import isqrt
 
 import numpy as np
 
-from codec.fhx.lanes import bit_length
 from codec.jit import inline
+from codec.lanes import bit_length
 from codec.picture import Array
 
 CERTAIN = 1 << 16
@@ -48,7 +48,7 @@ def clamp(value: int, low: int, high: int) -> int:
 @inline
 def log_odds(ones: int, zeros: int) -> int:
     """The logit of two positive weights."""
-    return max(-MAX_LOGIT, min(log2(ones) - log2(zeros), MAX_LOGIT))
+    return clamp(log2(ones) - log2(zeros), -MAX_LOGIT, MAX_LOGIT)
 
 
 @inline

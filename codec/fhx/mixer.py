@@ -6,10 +6,11 @@ import numpy as np
 
 from codec.fhx import arithmetic
 from codec.fhx.arithmetic import code_bit
-from codec.fhx.lanes import LANES, add_scaled, clear, dot, record_type
 from codec.fhx.ledger import Ledger, enter
 from codec.fhx.logistic import MAX_LOGIT, clamp, log_odds, squash
+from codec.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
 from codec.jit import inline
+from codec.lanes import store
 from codec.picture import Array
 
 #: A bit's weights are the sum of this many rows, each chosen by a context of its own.
@@ -36,7 +37,7 @@ class Stream(NamedTuple):
 def mixer_type(rows: int) -> np.dtype[Any]:
     return record_type(
         ("inputs", "i4", LANES),
-        ("mixed", "i4", LANES),
+        ("mixed", "i4", LANES),  # the last bit's weights, for the ledger
         ("weights", "i4", (rows, LANES)),
         ("uses", "i8", rows),
         ("chosen", "i8", _SETS),
@@ -65,15 +66,15 @@ def open_stream(data: Array, decoding: bool, ledger: Ledger) -> Stream:
 @inline
 def code_mixed(stream: Stream, mixer: Any, plane: int, bit: int) -> int:
     """Code a bit from `mixer.inputs`, with the rows of weights in `mixer.chosen`."""
-    inputs, mixed = mixer.inputs, mixer.mixed
-    clear(mixed)
-    for row in range(_SETS):
-        add_scaled(mixed, mixer.weights[mixer.chosen[row]], 1, 0)
-    logit = clamp(dot(mixed, inputs) >> 18, -MAX_LOGIT, MAX_LOGIT)
+    inputs, weights = lanes_of(mixer.inputs), lanes_of(mixer.weights[0])
+    for row in range(1, _SETS):
+        weights = weights + lanes_of(mixer.weights[mixer.chosen[row]])
+    logit = clamp(dot(weights, inputs) >> 18, -MAX_LOGIT, MAX_LOGIT)
     chance = squash(logit)
     bit = code_bit(stream.interval, stream.data, chance, bit)
     if len(stream.ledger.bits):
-        enter(stream.ledger, plane, logit, bit, mixed, inputs)
+        store(mixer.mixed, 0, weights)
+        enter(stream.ledger, plane, logit, bit, mixer.mixed, mixer.inputs)
 
     error = (bit << 16) - chance
     if abs(error) > _NEGLIGIBLE:
@@ -82,7 +83,7 @@ def code_mixed(stream: Stream, mixer: Any, plane: int, bit: int) -> int:
             uses = mixer.uses[chosen]
             mixer.uses[chosen] = uses + 1
             rate = mixer.rate + mixer.boost * mixer.span // (mixer.span + uses)
-            add_scaled(mixer.weights[chosen], inputs, error * rate >> 8, 14)
+            add(mixer.weights[chosen], scaled(inputs, error * rate >> 8, 14))
     return bit
 
 

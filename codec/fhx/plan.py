@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from codec.fh.colours import PaletteIndex, used_colours
+from codec.fh.palette import by_luma
 from codec.fhx.cells import GENTLE
 from codec.fhx.layout import ORDER, Component, indexed, pack_table
 from codec.fhx.models import Model
@@ -15,7 +16,6 @@ from codec.picture import Array, Picture
 
 _MAX_PALETTE = 256
 _SAMPLE_PIXELS = 2**16
-_LUMA = np.array([299, 587, 114, 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,10 @@ class Plan:
     pixels: Array  # (H, W, channels), never bool
     components: list[Component]
     readers: list[Callable[[Array], Array]]  # for each component, its samples in some pixels
+
+    @property
+    def has_palette(self) -> bool:
+        return len(self.components) < self.pixels.shape[2]
 
     def samples(self, rows: slice, columns: slice) -> Array:
         """A new uint16 array, shaped (H, W, components)."""
@@ -53,8 +57,14 @@ def choose_model(plan: Plan) -> Model:
         return Model.BILEVEL
     height, width, _ = plan.pixels.shape
     step = height * width // _SAMPLE_PIXELS | 1  # odd, to see both rows of a doubled picture
-    below = plan.pixels[1::step, :_SAMPLE_PIXELS].astype(np.int32)
-    here, west, north = below[:, 1:], below[:, :-1], plan.pixels[:-1:step, 1:_SAMPLE_PIXELS]
+
+    def sample(rows: slice) -> Array:
+        """Ranks show how smooth a picture is; the indices of a palette do not."""
+        columns = slice(_SAMPLE_PIXELS)
+        return plan.pixels[rows, columns] if plan.has_palette else plan.samples(rows, columns)
+
+    above, below = (sample(slice(top, height - 1 + top, step)).astype(np.int32) for top in (0, 1))
+    here, west, north = below[:, 1:], below[:, :-1], above[:, 1:]
     as_west, as_north = (here == west).all(axis=2), (here == north).all(axis=2)
     edges = (abs(west - north) > GENTLE).any(axis=2)
     flat = 5 * np.count_nonzero(as_west & as_north) > 2 * edges.size
@@ -64,13 +74,11 @@ def choose_model(plan: Plan) -> Model:
 
 def _palette(pixels: Array, job: Job) -> Array | None:
     """The colours from dark to light, if they are few enough to pay for their table."""
-    height, width, channels = pixels.shape
+    height, width, _ = pixels.shape
     found = used_colours(pixels, min(height * width // 16 + 1, _MAX_PALETTE), job)
     if found is None or len(found[0]) == 1:
         return None
-    colours = found[0]
-    luma = colours @ _LUMA[:channels] if channels > 2 else colours[:, 0]
-    return colours[np.lexsort((*colours.T, luma))]
+    return by_luma(found[0])
 
 
 def _component(channel: int, counts: Array) -> Component:
@@ -78,10 +86,10 @@ def _component(channel: int, counts: Array) -> Component:
     values = np.flatnonzero(counts)
     gaps = np.diff(values)
     if len(gaps) and gaps.max() > 1:
-        wasted = counts[values[:-1]] @ np.minimum(gaps - 1, 4)
+        wasted = counts[values[:-1]] @ np.minimum(gaps - 1, 4)  # bits, roughly
         table = values[:, None]
         pays = wasted > counts.sum() // 8 + 32 * len(pack_table(table))
-        if pays or (len(values) == 2 and counts.sum() > 64):
+        if pays or (len(values) == 2 and counts.sum() > 64):  # two ranks are a bilevel picture
             return indexed((channel,), table)
     return Component((channel,), int(values[0]), int(values[-1]))
 

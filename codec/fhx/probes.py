@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from codec.fhx.lanes import aligned_zeros, record_type
 from codec.fhx.logistic import log_odds
 from codec.fhx.mixer import BIAS, SHORTCUT, opinion, revised
 from codec.fhx.models import Probe
+from codec.fhx.rows import record_type
 from codec.insight import Cell
 from codec.jit import inline
+from codec.lanes import aligned_zeros
 from codec.picture import Array
 
 MAX_PROBES = 12

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from codec.fhx.lanes import LANES, add_scaled, aligned_zeros, clear, dot, record_type
 from codec.fhx.logistic import clamp
+from codec.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
 from codec.jit import inline
+from codec.lanes import aligned_zeros, convert, store, zeros
 from codec.picture import Array
 
 MAX_FEATURES = 20
@@ -28,6 +29,7 @@ _MARGIN = len(_WINDOW) // 2
 #: A block has a row of products for each feature, and then this one for its last weights.
 _WEIGHTS = MAX_FEATURES
 
+_FADING = 6  # 32nds of the products are lost with each row
 _RIDGE = 8_000  # pulls weights towards 0
 _DAMPING = 160_000  # keeps them where they are when there is little to go by
 _MAX_WEIGHT = 8 << FRACTION
@@ -36,7 +38,7 @@ _MAX_SCALED = 1400  # keeps the sums of products within 32 bits
 FIT = record_type(
     ("products", "i4", (MAX_FEATURES, LANES)),
     ("slopes", "i8", LANES),  # of the squared error, by each weight
-    ("scaled", "i4", LANES),
+    ("sample", "i4", LANES),
 )
 
 
@@ -64,16 +66,17 @@ def refit(fit: Any, blocks: Array, block: int, count: int, weights: Array) -> No
     for lane in range(count):
         weights[lane] = 5 * weights[lane] + 3 * ahead[lane] >> 3
     for row in range(count):
-        products = fit.products[row]
-        clear(products)
+        products = zeros(LANES, np.int32)
         for step in range(len(_WINDOW)):
-            add_scaled(products, blocks[block - _MARGIN + step, row], _WINDOW[step], 0)
-        add_scaled(here[row], here[row], -6, 5)
-        fit.slopes[row] = dot(products, weights) + _RIDGE * weights[row]
+            products = products + lanes_of(blocks[block - _MARGIN + step, row]) * _WINDOW[step]
+        store(fit.products[row], 0, products)
+        add(here[row], scaled(lanes_of(here[row]), -_FADING, 5))
+        fit.slopes[row] = dot(products, lanes_of(weights)) + _RIDGE * weights[row]
     for row in range(count):
         curvature = max(fit.products[row, row], 0) + _DAMPING
         weight = clamp(weights[row] - fit.slopes[row] // curvature, -_MAX_WEIGHT, _MAX_WEIGHT)
-        add_scaled(fit.slopes, fit.products[row], weight - weights[row], 0)
+        change = np.int32(weight - weights[row])  # which makes the next a 32-bit multiplication
+        add(fit.slopes, convert(lanes_of(fit.products[row]), np.int64) * change)
         weights[row] = here[_WEIGHTS, row] = weight
 
 
@@ -84,8 +87,7 @@ def observe(fit: Any, block: Array, count: int, features: Array, spread: int) ->
     for lane in range(len(features)):
         largest = max(largest, abs(features[lane]))
     gain = min((48 << 18) // spread, (_MAX_SCALED << 14) // largest)
-    scaled = fit.scaled
-    clear(scaled)
-    add_scaled(scaled, features, gain, 14)
+    sample = scaled(lanes_of(features), gain, 14)
+    store(fit.sample, 0, sample)
     for row in range(count):
-        add_scaled(block[row], scaled, scaled[row], 0)
+        add(block[row], sample * fit.sample[row])

@@ -16,22 +16,16 @@ from codec.fhx.experts import (
     split_range,
 )
 from codec.fhx.forecast import Forecaster, expert_probes, new_forecaster
-from codec.fhx.lanes import aligned_zeros, bit_length, record_type
 from codec.fhx.layout import Component
 from codec.fhx.ledger import PLANES_EACH
 from codec.fhx.logistic import clamp, log2
-from codec.fhx.mixer import (
-    EVEN,
-    Stream,
-    code_mixed,
-    code_shortcut,
-    mixer_type,
-    start_mixer,
-)
+from codec.fhx.mixer import EVEN, Stream, code_mixed, code_shortcut, mixer_type, start_mixer
 from codec.fhx.models import Probe
 from codec.fhx.probes import PROBES, consult, count_bit, hashed, labelled, new_slots, start_probes
+from codec.fhx.rows import record_type
 from codec.insight import Cell
 from codec.jit import inline
+from codec.lanes import aligned_zeros, bit_length
 from codec.picture import Array
 
 # The mixer's rows of weights, after the one that every bit uses.
@@ -128,7 +122,7 @@ def code_sample(stream: Stream, tones: Tones, x: int, component: int, actual: in
             known = consult(probes, tones.slots, 1 + state.count, node, mixer.inputs[EXPERTS:])
 
             width = clamp((256 * plane - log_scale >> 8) + 8, 0, 7)
-            distance = clamp((remoteness + 340) // 170, 0, 7)
+            distance = clamp(remoteness // 170 + 2, 0, 7)
             roughness = clamp(log_scale - 256 >> 7, 0, 15)
             mixer.chosen[1] = _BY_PLACE + (component * 8 + width) * 8 + distance
             mixer.chosen[2] = _BY_SCALE + (component * 16 + roughness) * 4 + min(plane, 3)
