@@ -6,6 +6,11 @@ from typing import NamedTuple, Protocol
 from codec.embedded.layout import Layout
 from codec.picture import Array
 
+#: How many entries ahead of its place in a list a coder may have coefficients fetched.
+LOOKAHEAD = 56
+#: A coder finishes the set that it is in when the stream ends, and writes four entries at once.
+_OVERRUN = 24
+
 
 class Encoder(Protocol):
     #: The list of significant pixels, as the encoder's words.
@@ -37,5 +42,5 @@ class Coder(NamedTuple):
 
 
 def list_room(most_entries: int, bits: int) -> int:
-    """A list gains no more entries than bits are coded, but for overrun and lookahead."""
-    return min(most_entries, bits) + 64
+    """The room for a list that has at most an entry for each of `bits`."""
+    return min(most_entries, bits) + _OVERRUN + LOOKAHEAD

@@ -8,13 +8,13 @@ from codec.embedded.bits import peek
 from codec.embedded.coder import list_room
 from codec.embedded.layout import Layout
 from codec.embedded.memory import signed
-from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
+from codec.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
 from codec.jit import inline, kernel
 from codec.lanes import convert, load, store, unsigned
 from codec.picture import Array
 
 #: The lengths of the LIP, the LSP and LIS2.
-Lengths: TypeAlias = tuple[int, int, int]
+_Lengths: TypeAlias = tuple[int, int, int]
 
 # The columns of `_SPLIT2`: four of up to four entries each, then how much each list grows.
 _TO_LIP, _TO_LSP, _SIGNED_AT, _LIP_GAIN, _LSP_GAIN, _LIS2_GAIN, _BITS = 0, 4, 8, 12, 13, 14, 15
@@ -31,7 +31,8 @@ def _split2_outcome(bits: int) -> list[int]:
         else:
             lip.append(2 * pixel)
             at += 1
-    return [*four(lip), *four(lsp), *four(signed_at), len(lip), len(lsp), 1 - bits % 2, at]
+    padded = [entry for added in (lip, lsp, signed_at) for entry in [*added, 0, 0, 0, 0][:4]]
+    return [*padded, len(lip), len(lsp), 1 - bits % 2, at]
 
 
 _SPLIT2 = np.array([_split2_outcome(bits) for bits in range(512)], np.uint8)
@@ -63,8 +64,8 @@ class MspeckDecoder:
 
 @inline
 def _split2(
-    pixels: _Pixels, sets: Sets, lengths: Lengths, node: int, bits: int, at: int
-) -> tuple[Lengths, int]:
+    pixels: _Pixels, sets: Sets, lengths: _Lengths, node: int, bits: int, at: int
+) -> tuple[_Lengths, int]:
     """dSplit2 by table, without a branch. `at` counts from the plane's start."""
     lip, lsp, lis2 = lengths
     row = bits & 511
@@ -88,13 +89,13 @@ def _count_split2(tests: Array, sets: Sets, node: int, bits: int) -> None:
 def _sorting_pass(
     pixels: _Pixels,
     sets: Sets,
-    before: Lengths,
+    before: _Lengths,
     lis4_length: int,
     tests: Array,
     stream: Array,
     start: int,
     end: int,
-) -> tuple[int, Lengths, int]:
+) -> tuple[int, _Lengths, int]:
     counting, at, bits = len(tests) > 0, start, signed(0)
 
     lip, lsp = signed(0), before[1]

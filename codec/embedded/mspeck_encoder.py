@@ -1,130 +1,120 @@
 """MSPECK's sorting pass in the encoder: steps 2.1 to 2.3 of the paper, with Split2 and Split4.
 
 The encoder never needs to know where a pixel was, so its LIP and LSP hold the words themselves.
+Every pixel tested in a pass waits in the LIP, in the order of its test, and at the end of the
+pass the significant ones move on together. The lists come out as the paper's do.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from codec.embedded.bits import put, writer_at
-from codec.embedded.coder import list_room
+from codec.embedded.coder import LOOKAHEAD, list_room
 from codec.embedded.layout import Layout
 from codec.embedded.memory import prefetch, signed
-from codec.embedded.mspeck_sets import Sets, first_child, four, initial_sets, queue_children
+from codec.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
 from codec.jit import inline, kernel
-from codec.lanes import at_least, load, mask_bits, unsigned
+from codec.lanes import at_least, load, mask_bits, store, unsigned
 from codec.picture import Array
 
-#: The lengths of the LIP, the LSP and LIS2.
-Lengths: TypeAlias = tuple[int, int, int]
+#: The lengths of the LIP and of LIS2.
+_Lengths: TypeAlias = tuple[int, int]
 
 
-#: How many entries ahead of its list the encoder has coefficients fetched from memory.
-_LOOKAHEAD = 16
-
-# The columns of `_SPLIT2`: which pixels go to each list, how much the lists grow, and the code.
-_TO_LIP, _TO_LSP, _LIP_GAIN, _LSP_GAIN, _LIS2_GAIN, _BITS, _PIXEL_CODE = 0, 4, 8, 9, 10, 11, 12
-
-
-def _split2_outcome(significant: int, negative: int) -> list[int]:
-    """Run Split2 on a set, given a bit for each of its pixels in both arguments."""
-    lip, lsp, code, length = [], [], 0, 0
-    for pixel in range(4 if significant else 0):
+def _pixel_code(significant: int, negative: int) -> tuple[int, int]:
+    """Each of four pixels is 0, or 1 and its sign. Both arguments have a bit for each pixel."""
+    code = length = 0
+    for pixel in range(4):
         if significant >> pixel & 1:
-            lsp.append(pixel)
-            code, length = code | (1 | (negative >> pixel & 1) << 1) << length, length + 2
-        else:
-            lip.append(pixel)
+            code |= (1 | (negative >> pixel & 1) << 1) << length
             length += 1
-    gains = len(lip), len(lsp), int(not significant)
-    return [*four(lip), *four(lsp), *gains, 1 + length, code, 0, 0, 0]
+        length += 1
+    return code, length
 
 
-_SPLIT2 = np.array([_split2_outcome(*divmod(row, 16)) for row in range(256)], np.uint8)
-
-
-class _Pixels(NamedTuple):
-    tree: Array
-    lip: Array
-    lsp: Array
+_PIXEL_CODES = np.array([_pixel_code(*divmod(row, 16)) for row in range(256)], np.uint8)
 
 
 class MspeckEncoder:
     def __init__(self, layout: Layout, tree: Array, bits: int) -> None:
-        room = list_room(layout.size, bits)
-        self.lsp = np.empty(room, tree.dtype)
-        self._pixels = _Pixels(tree, np.empty(room, tree.dtype), self.lsp)
-        self._sets = initial_sets(layout, bits)
-        self._lengths, self._lis4_length = (0, 0, 0), layout.roots
+        self._lip, self.lsp = np.empty((2, list_room(layout.size, bits)), tree.dtype)
+        self._tree, self._sets = tree, initial_sets(layout, bits)
+        self._lengths, self._lis4_length, self._lsp_length = (0, 0), layout.roots, 0
 
     def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
-        at, self._lengths, self._lis4_length = _sorting_pass(
-            self._pixels, self._sets, self._lengths, self._lis4_length, plane, stream, at, end
+        lists = self._lip, self._sets, self._lengths, self._lis4_length
+        at, (tested, lis2), self._lis4_length = _sorting_pass(
+            self._tree, *lists, 2 << plane, stream, at, end
         )
-        return at, self._lengths[1]
+        found = _move_significant(self._lip[:tested], plane, self.lsp[self._lsp_length :])
+        self._lengths, self._lsp_length = (tested - found, lis2), self._lsp_length + found
+        return at, self._lsp_length
+
+
+@inline
+def _code_pixels(words: Any, threshold: int) -> tuple[int, int]:
+    """The code of four pixels, and its length."""
+    row = 16 * mask_bits(at_least(words, threshold)) + mask_bits(at_least(words & 1, 1))
+    return signed(_PIXEL_CODES[row, 0]), signed(_PIXEL_CODES[row, 1])
 
 
 @inline
 def _split2(
-    pixels: _Pixels, sets: Sets, lengths: Lengths, node: int, threshold: int
-) -> tuple[Lengths, int, int]:
-    """Split2 by table, without a branch. Returns the set's code and its length too."""
-    lip, lsp, lis2 = lengths
-    first = first_child(sets, node)
-    words = load(pixels.tree, first, 4)
-    row = 16 * mask_bits(at_least(words, threshold)) + mask_bits(at_least(words & 1, 1))
-    for n in range(4):
-        pixels.lip[unsigned(lip + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LIP + n])]
-        pixels.lsp[unsigned(lsp + n)] = pixels.tree[unsigned(first + _SPLIT2[row, _TO_LSP + n])]
+    tree: Array, lip: Array, sets: Sets, lengths: _Lengths, node: int, threshold: int
+) -> tuple[_Lengths, int, int]:
+    """Split2 without a branch. Returns the set's code and its length too."""
+    tested, lis2 = lengths
+    words = load(tree, first_child(sets, node), 4)
+    code, length = _code_pixels(words, threshold)
+    significant = (length + 3) >> 3  # four pixels without a sign take four bits
+    store(lip, tested, words)
     sets.lis2[unsigned(lis2)] = node
-    lip, lsp = lip + _SPLIT2[row, _LIP_GAIN], lsp + _SPLIT2[row, _LSP_GAIN]
-    insignificant = signed(_SPLIT2[row, _LIS2_GAIN])
-    code = 1 - insignificant + 2 * _SPLIT2[row, _PIXEL_CODE]
-    return (lip, lsp, lis2 + insignificant), code, signed(_SPLIT2[row, _BITS])
+    lengths = tested + 4 * significant, lis2 + 1 - significant
+    return lengths, significant | code << 1, 1 + length * significant
 
 
 @kernel(_nrt=False)
 def _sorting_pass(
-    pixels: _Pixels,
+    tree: Array,
+    lip: Array,
     sets: Sets,
-    before: Lengths,
+    before: _Lengths,
     lis4_length: int,
-    plane: int,
+    threshold: int,
     stream: Array,
     at: int,
     end: int,
-) -> tuple[int, Lengths, int]:
-    writer, threshold = writer_at(stream, at), 2 << plane
+) -> tuple[int, _Lengths, int]:
+    writer = writer_at(stream, at)
+    lip_length, lis2_length = before
 
-    lip, lsp = signed(0), before[1]
-    for entry in range(before[0]):
+    for spare in range(3):  # fills up the last group of four
+        lip[lip_length + spare] = 0
+    for entry in range(0, lip_length, 4):
         if writer[0] >= end:
             break
-        word = signed(pixels.lip[entry])
-        significant = word >> (plane + 1)  # 0 or 1, as higher planes had nothing
-        pixels.lip[unsigned(lip)] = pixels.lsp[unsigned(lsp)] = word
-        lip, lsp = lip + 1 - significant, lsp + significant
-        writer = put(stream, writer, significant | (word & significant) << 1, 1 + significant)
+        code, length = _code_pixels(load(lip, entry, 4), threshold)
+        writer = put(stream, writer, code, length - max(entry + 4 - lip_length, 0))
 
-    lengths = (lip, lsp, signed(0))
-    for entry in range(before[2]):
+    lengths = lip_length, signed(0)
+    for entry in range(lis2_length):
         if writer[0] >= end:
             break
+        prefetch(tree, first_child(sets, signed(sets.lis2[entry + LOOKAHEAD])))
         node = signed(sets.lis2[entry])
-        prefetch(pixels.tree, first_child(sets, sets.lis2[entry + _LOOKAHEAD]))
-        lengths, code, length = _split2(pixels, sets, lengths, node, threshold)
+        lengths, code, length = _split2(tree, lip, sets, lengths, node, threshold)
         writer = put(stream, writer, code, length)
 
     entry = kept = 0
     while entry < lis4_length and writer[0] < end:  # Split4
+        coming = signed(sets.lis4[unsigned(entry + LOOKAHEAD)])
+        prefetch(tree, coming)
+        prefetch(tree, first_child(sets, first_child(sets, coming)))
         node = signed(sets.lis4[unsigned(entry)])
-        coming = signed(sets.lis4[unsigned(entry + _LOOKAHEAD)])
-        prefetch(pixels.tree, coming)
-        prefetch(pixels.tree, first_child(sets, first_child(sets, coming)))
         entry += 1
         code = length = signed(1)
-        if pixels.tree[unsigned(node)] < threshold:
+        if tree[unsigned(node)] < threshold:
             sets.lis4[unsigned(kept)] = node
             code, kept = 0, kept + 1
         elif node < sets.first_4x4:
@@ -132,7 +122,18 @@ def _sorting_pass(
         else:
             for quarter in range(4):
                 child = first_child(sets, node) + quarter
-                lengths, more, added = _split2(pixels, sets, lengths, child, threshold)
+                lengths, more, added = _split2(tree, lip, sets, lengths, child, threshold)
                 code, length = code | more << length, length + added
         writer = put(stream, writer, code, length)
     return writer[0], lengths, kept
+
+
+@kernel(_nrt=False)
+def _move_significant(lip: Array, plane: int, lsp: Array) -> int:
+    """Move them to the start of `lsp`, close up the LIP, and return how many they were."""
+    found = 0
+    for entry in range(len(lip)):
+        word = lip[entry]
+        lip[unsigned(entry - found)] = lsp[unsigned(found)] = word
+        found += word >> (plane + 1)  # 0 or 1, as it had no higher bit
+    return found

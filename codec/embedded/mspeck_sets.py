@@ -35,11 +35,6 @@ def initial_sets(layout: Layout, bits: int) -> Sets:
     return Sets(lis2, lis4, layout.on_canvas, layout.roots, *map(layout.first_node, (4, 1)))
 
 
-def four(entries: list[int]) -> list[int]:
-    """Padded for a table of what becomes of a 2×2 set."""
-    return [*entries, 0, 0, 0, 0][:4]
-
-
 @inline
 def first_child(sets: Sets, node: int) -> int:
     return 4 * signed(node) + sets.roots

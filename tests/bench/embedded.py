@@ -26,7 +26,8 @@ def main(corpus: Path) -> None:
         on_two_cores(kind, pixels)
         at_scale(kind, pixels)
     against_rivals(grey)
-    scrubbing(tiled(colour, 4000, 6000))
+    for name in ("ufers", "mspeck"):
+        scrubbing(name, tiled(colour, 4000, 6000))
     at_50_megapixels(colour)
 
 
@@ -127,19 +128,19 @@ def at_scale(kind, pixels):
         row(job, f"{each:.1f} bytes a sample", "24", each <= 24)
 
 
-def scrubbing(pixels):
-    data, streams = encode(pixels, bpp=None), []
+def scrubbing(name, pixels):
+    data, streams = encode(pixels, name, bpp=None), []
     start = partial(codec.Progressive, data, threads=1)
     parsing = seconds(start)
     peak = peak_bytes(lambda: streams.append(start()))
     measured = f"{parsing:.2f} s, {peak / 1e9:.2f} GB at most"
-    row("`ufers` parse of the whole stream, 24 MP colour", measured, "report")
+    row(f"`{name}` parse of the whole stream, 24 MP colour", measured, "report")
     sizes = np.geomspace(1000, len(data), 30).astype(int)
     views = {"1:1": {"region": (2203, 1501, *WINDOW)}, "fitted": {"reduce": 4}}
     for view, place in views.items():
         times = [seconds(partial(streams[0].render, size, **place)) for size in sizes]
         measured = f"median {ms(statistics.median(times))}, slowest {ms(max(times))}"
-        row(f"`ufers` render of a 1600×1000 view, {view}, one core", measured, "report")
+        row(f"`{name}` render of a 1600×1000 view, {view}, one core", measured, "report")
 
 
 def at_50_megapixels(pixels):
