@@ -41,11 +41,16 @@ class Actions(QObject):
         self.add("shortcuts", "&Keyboard Shortcuts", self._list_shortcuts, "F1", always=True)
         self.add("terms", "&Terms", partial(help_pages.show_terms, window), always=True)
         self.add("about", "&About", partial(help_pages.show_about, window), always=True)
-        scene, rate = document.scene, document.rate
-        for signal in (document.opened, rate.changed, scene.changed, scene.rearranged):
-            signal.connect(self.refresh)
-        document.viewport.changed.connect(self.refresh)
-        document.planes.changed.connect(self.refresh)
+        document.opened.connect(self.refresh)
+        document.scene.rearranged.connect(self.refresh)
+        for part in (
+            document.scene,
+            document.rate,
+            document.viewport,
+            document.planes,
+            document.survey,
+        ):
+            part.changed.connect(self.refresh)
 
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name]

@@ -119,7 +119,6 @@ class Exports(QObject):
         plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         plot.resize(_PLOT_SIZE)
         plot.show()
-        plot.redraw()
         image, drawing, svg = (
             QImage(_PLOT_SIZE * 2, QImage.Format.Format_RGB32),
             QBuffer(),
@@ -130,9 +129,12 @@ class Exports(QObject):
         svg.setViewBox(area)
         svg.setResolution(plot.logicalDpiX())
         svg.setTitle("Quality against bitrate")
-        for device, size in ((image, image.size()), (svg, _PLOT_SIZE)):
+        image.setDevicePixelRatio(2)
+        for device in (image, svg):
+            plot.pixel_ratio = device.devicePixelRatioF()
+            plot.redraw()
             with QPainter(device) as painter:
-                plot.render(painter, QRectF(0, 0, *size.toTuple()), area)
+                plot.render(painter, QRectF(area), area)
         plot.close()
         plot.deleteLater()
         return image, bytes(drawing.data().data())

@@ -2,7 +2,6 @@
 
 import argparse
 import signal
-import sys
 import threading
 from functools import partial
 
@@ -12,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from app.commands import arguments
 from app.commands.console import warn
 from app.imports import png_bytes
+from app.interpreter import keep_the_interpreter_nimble
 from app.model.choice import Choice
 from app.model.document import LEFT, RIGHT, Document
 from app.model.source import Reading
@@ -20,8 +20,6 @@ from app.window import USUAL_SIZE, Window
 from codec import files
 from codec.errors import CodecError
 
-#: A thread that wants the GIL gets it after this long; the usual 5 ms would add up in a frame.
-_SWITCH_SECONDS = 0.001
 _IDLE_POLL_MS = 20
 
 _windows: list[Window] = []  # kept for a caller that runs the event loop itself
@@ -29,7 +27,7 @@ _windows: list[Window] = []  # kept for a caller that runs the event loop itself
 
 def application() -> QApplication:
     """The process's QApplication, made if there is none yet."""
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    keep_the_interpreter_nimble()
     existing = QApplication.instance()
     if isinstance(existing, QApplication):
         return existing
@@ -47,6 +45,8 @@ def show_window(args: argparse.Namespace) -> int:
         window.resize(window.size().boundedTo(room * 0.9))
         window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
+    if args.file is None:
+        window.document.get_ready()
     if QThread.currentThread().loopLevel() > 0:
         return 0
     app.aboutToQuit.connect(window.close)

@@ -5,6 +5,8 @@ in the cache, and a marker beside it says so to later runs. Only what one use ne
 """
 
 import atexit
+import ctypes
+import functools
 import os
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,9 +63,12 @@ def ensure(entry: Entry, use: Use, depth: int, waiting: Callable[[], object]) ->
     Until then `waiting` is called often, and may raise `Cancelled`; the child then works on, for
     the next caller. With no folder to share, the kernels are compiled in this thread.
     """
+    if entry.family is Family.STANDARD:
+        return
+    _load_llvm()
     need = _Need(entry, use, depth)
     marker = need.marker
-    if entry.family is Family.STANDARD or need in _met or (marker and marker.exists()):
+    if need in _met or (marker and marker.exists()):
         return
     turn = _turns[entry.module]  # two children would compile the same kernels twice
     waiting()
@@ -75,10 +81,17 @@ def ensure(entry: Entry, use: Use, depth: int, waiting: Callable[[], object]) ->
             _children[entry.module] = start_python("codec.warmup", *words)
             _wait_for_child(entry.module, waiting)
         if not (marker and marker.exists()):
-            _exercise(need)
+            exercise(entry, use, depth)
         _met.add(need)
     finally:
         turn.release()
+
+
+def exercise(entry: Entry, use: Use, depth: int) -> None:
+    """Have this process compile the kernels, or load them from the cache."""
+    if entry.family is not Family.STANDARD:
+        for channels in (1, 3):
+            _exercise_on(_specimen(channels, depth), entry, use)
 
 
 def start_python(module: str, *words: str, pipes: bool = False) -> subprocess.Popen[bytes]:
@@ -95,6 +108,15 @@ def start_python(module: str, *words: str, pipes: bool = False) -> subprocess.Po
     )
 
 
+@functools.cache
+def _load_llvm() -> None:
+    """Importing Numba would keep the GIL while this large library loads; a C call lets it go."""
+    spec = find_spec("llvmlite")
+    if sys.platform == "linux" and spec and spec.origin:
+        for library in Path(spec.origin).parent.glob("binding/libllvmlite.so"):
+            ctypes.CDLL(None).dlopen(bytes(library), os.RTLD_NOW)
+
+
 def _wait_for_child(module: str, waiting: Callable[[], object]) -> None:
     child = _children.get(module)
     while child is not None and child.poll() is None:
@@ -109,23 +131,18 @@ def _stop_children() -> None:
         child.wait()
 
 
-def _exercise(need: _Need) -> None:
-    for channels in (1, 3):
-        _exercise_on(_specimen(channels, need.depth), need)
-
-
-def _exercise_on(picture: Picture, need: _Need) -> None:
-    name = need.entry.name
-    if need.use is Use.FILES:
+def _exercise_on(picture: Picture, entry: Entry, use: Use) -> None:
+    name = entry.name
+    if use is Use.FILES:
         api.decode(api.encode(picture, name))
-    elif need.entry.family is Family.LOSSLESS:
-        backend: Any = need.entry.backend()
-        analysis = backend.analyse(picture, name, Job(), **need.entry.settings({}))
+    elif entry.family is Family.LOSSLESS:
+        backend: Any = entry.backend()
+        analysis = backend.analyse(picture, name, Job(), **entry.settings({}))
         for component, planes in enumerate(analysis.depths):
             for bit in range(planes):
                 analysis.report(component, bit, Job())
     else:
-        _exercise_stream(Progressive(api.encode(picture, name)), picture, need.use)
+        _exercise_stream(Progressive(api.encode(picture, name)), picture, use)
 
 
 def _exercise_stream(stream: Progressive, picture: Picture, use: Use) -> None:
@@ -149,7 +166,7 @@ def _specimen(channels: int, depth: int) -> Picture:
 
 def _main(name: str, use: str, depth: str) -> None:
     need = _Need(catalog.find(name), Use(use), int(depth))
-    _exercise(need)
+    exercise(*need)
     if marker := need.marker:
         with suppress(OSError):
             marker.parent.mkdir(exist_ok=True)

@@ -22,9 +22,10 @@ from app.model.survey import Survey
 from app.model.viewport import Viewport
 from app.model.wording import Target, sentence
 from app.model.workers import Priority, Task, Workers
-from codec import catalog
+from codec import catalog, warmup
 from codec.entry import Family
 from codec.units import format_bytes
+from codec.warmup import Use
 
 LEFT, RIGHT = 0, 1
 
@@ -76,6 +77,17 @@ class Document(QObject):
         coded = (note for side in self.sides if side.rendition for note in side.rendition.notes)
         return tuple(dict.fromkeys((*(self.source.notes if self.source else ()), *coded)))
 
+    def get_ready(self) -> None:
+        """While the user chooses a picture, compile and load the codec that it will meet."""
+        if codec := self.lead.codec:
+
+            def work(task: Task) -> None:
+                use = Use.SCRUBBING if codec.entry.family is Family.EMBEDDED else Use.FILES
+                task.prepare(codec.entry, use, 8)
+                warmup.exercise(codec.entry, use, 8)
+
+            self.workers.lane().submit(work, None, f"Loading {codec.title}")
+
     def open(
         self, path: Path, original: Path | None = None, then: Callable[[], object] | None = None
     ) -> None:
@@ -126,14 +138,13 @@ class Document(QObject):
             elif before and not before.entry.lossy and self.rate.bpp == math.inf:
                 self.rate.bpp = DEFAULT_BPP
         side.load(self.source, choice, self.rate.bpp)
+        side.announce()
         if codec and codec.entry.family is Family.LOSSLESS:
             self.planes.choose(codec)
         self.survey.resume()
 
     def swap_sides(self) -> None:
-        choices = [side.choice for side in self.sides]
-        for side, choice in zip(self.sides, choices[::-1], strict=True):
-            side.load(self.source, choice, self.rate.bpp)
+        self._recode([side.choice for side in self.sides[::-1]])
 
     def aim(self, target: Target) -> None:
         if self.source is None:
@@ -161,8 +172,7 @@ class Document(QObject):
 
     def resume(self) -> None:
         self.notify(None)
-        for side in self.sides:
-            side.load(self.source, side.choice, self.rate.bpp)
+        self._recode([side.choice for side in self.sides])
         self.planes.resume()
         self.survey.resume()
 
@@ -173,6 +183,12 @@ class Document(QObject):
     def fail(self, problem: str) -> None:
         self.failure = problem
         self.notify(Notice(sentence(problem), is_error=True))
+
+    def _recode(self, choices: list[Choice]) -> None:
+        for side, choice in zip(self.sides, choices, strict=True):
+            side.load(self.source, choice, self.rate.bpp)
+        for side in self.sides:
+            side.announce()
 
     def _reached(self, nbytes: int, shortfall: str) -> None:
         self.rate.set_bytes(nbytes)
@@ -202,16 +218,13 @@ class Document(QObject):
             codec, self.rate.bpp = self._before_file
             choices = [codec if choice == FILE else choice for choice in choices]
         self.source, self._last_asked = source, source.path
-        self.viewport.set_picture(source.picture.width, source.picture.height)
-        for part in (self.rate, self.scene, self.survey):
-            part.load(None)
-        for side in self.sides:
-            side.load(None, side.choice, self.rate.bpp)
-        self.rate.load(source)
         for side, choice in zip(self.sides, choices, strict=True):
             side.load(source, choice, self.rate.bpp)
-        for other in (self.planes, self.scene, self.survey):
-            other.load(source)
+        for part in (self.rate, self.scene, self.survey, self.planes):
+            part.load(source)
+        for side in self.sides:
+            side.announce()
+        self.viewport.set_picture(source.picture.width, source.picture.height)
         if source.stored and source.stored.entry.family is Family.LOSSLESS:
             self.planes.choose(source.stored)
         self.notify(_opening_notice(source))

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage
 
-from app.model.layers import Layer
+from app.model.layers import BitMap, Layer
 from app.model.viewport import View
 from codec.backends import Region
 from codec.picture import Array
@@ -33,15 +33,19 @@ def render_frame(layer: Layer, view: View) -> Frame:
     reduce = 2 ** max(math.floor(-math.log2(max(zoom_x, zoom_y)) + 1e-9), 0)
     x, right = _span(-view.left / zoom_x, view.canvas[0] / zoom_x, width, reduce)
     y, bottom = _span(-view.top / zoom_y, view.canvas[1] / zoom_y, height, reduce)
-    image = to_image(layer.pixels(Region(x, y, right - x, bottom - y), reduce))
-    if zoom_x < _EVEN_ZOOM and not (float(zoom_x).is_integer() and zoom_x == zoom_y):
-        if (whole := math.ceil(zoom_x)) > 1:
-            image = image.scaled(image.size() * whole)
-        image = image.scaled(
-            max(round(right * zoom_x) - round(x * zoom_x), 1),
-            max(round(bottom * zoom_y) - round(y * zoom_y), 1),
-            mode=Qt.TransformationMode.SmoothTransformation,
-        )
+    pixels = layer.pixels(Region(x, y, right - x, bottom - y), reduce)
+    size = (
+        max(round(right * zoom_x) - round(x * zoom_x), 1),
+        max(round(bottom * zoom_y) - round(y * zoom_y), 1),
+    )
+    if zoom_x >= _EVEN_ZOOM or (float(zoom_x).is_integer() and zoom_x == zoom_y):
+        image = to_image(pixels)
+    elif zoom_x < 1 and isinstance(layer, BitMap) and layer.sparse:
+        image = to_image(layer.shrunk(pixels, *size))
+    else:
+        image = to_image(pixels)
+        image = image.scaled(image.size() * math.ceil(zoom_x))
+        image = image.scaled(*size, mode=Qt.TransformationMode.SmoothTransformation)
     area = QRectF(x * cell_x, y * cell_y, (right - x) * cell_x, (bottom - y) * cell_y)
     return Frame(layer, view, image, area)
 

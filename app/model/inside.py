@@ -69,7 +69,7 @@ class Inside(QObject):
         self._asked = (coding, nbytes)
 
         def work(task: Task) -> Look:
-            task.prepare(codec.entry, Use.INSIGHT, coding.source.picture)
+            task.prepare(codec.entry, Use.INSIGHT, coding.source.picture.depth)
             insight = stream_insight(coding.stream, nbytes, task.progress)
             amounts = (insight.subbands, insight.significant, insight.block_bits)
             maps = tuple(map(HeatMap, amounts, _MAP_POWERS))

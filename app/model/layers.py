@@ -99,7 +99,7 @@ class BitMap(_Held):
 
     def __init__(self, bits: Array, *, sparse: bool) -> None:
         super().__init__(bits.shape[1], bits.shape[0])
-        self._packed, self._sparse = np.packbits(bits, axis=1), sparse
+        self._packed, self.sparse = np.packbits(bits, axis=1), sparse
         reduce = max(max(self.size) // _COARSE_PIXELS, 1)
         self._coarse = Image.fromarray(self._in_strips(reduce, _density))
 
@@ -110,12 +110,17 @@ class BitMap(_Held):
         return np.unpackbits(self._packed[rows], axis=1, count=self.size[0])[:, columns]
 
     def _paint(self, part: Array, reduce: int) -> Array:
-        if reduce == 1 or not self._sparse:
+        if reduce == 1 or not self.sparse:
             return averaged(part * np.uint8(255), reduce)
         return self._shades(_density(part, reduce))
 
+    def shrunk(self, pixels: Array, width: int, height: int) -> Array:
+        """Some of this map's `pixels` at up to half their size, with no lit one lost."""
+        small = np.asarray(Image.fromarray(pixels).resize((width, height), Image.Resampling.BOX))
+        return np.maximum(small, (small > 0) * np.uint8(255 * _FAINTEST))
+
     def _shades(self, density: Array) -> Array:
-        faintest = _FAINTEST * self._sparse
+        faintest = _FAINTEST * self.sparse
         return np.rint(255 * (faintest * (density > 0) + (1 - faintest) * density)).astype(np.uint8)
 
 

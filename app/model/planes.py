@@ -159,7 +159,7 @@ class Planes(QObject):
             job.report(0)
             task.deliver(self._add, Plane.of(analysis.report(*place, job)))
         if self.file_bytes is None and source.picture.pixels.size <= _TOTALLED_SAMPLES:
-            task.prepare(choice.entry, Use.FILES, source.picture)
+            task.prepare(choice.entry, Use.FILES, source.picture.depth)
             data = api.encode(source.picture, choice.name, progress=task.progress, **choice.options)
             task.deliver(self._set_total, len(data))
 
@@ -183,6 +183,6 @@ class Planes(QObject):
 
 def _analyse(source: Source, choice: Choice, task: Task) -> PlaneAnalysis:
     entry = choice.entry
-    task.prepare(entry, Use.INSIGHT, source.picture)
+    task.prepare(entry, Use.INSIGHT, source.picture.depth)
     settings = entry.settings(choice.options)
     return entry.backend().analyse(source.picture, entry.name, Job(task.progress), **settings)

@@ -13,6 +13,8 @@ from app.model.workers import Workers
 from codec.container import HEADER_BYTES
 
 DEFAULT_BPP = 0.5
+#: Below about this rate there is little to see, so the scale gives it little travel.
+_KNEE_BPP = 0.004
 _REST_MS = 150
 _PLAY_SECONDS, _PLAY_TICK_MS = 8.0, 16
 _STEPS_TO_DOUBLE = 8
@@ -79,12 +81,16 @@ class Rate(QObject):
     def is_playing(self) -> bool:
         return self._player.isActive()
 
+    @property
+    def _knee(self) -> int:
+        return self._source.nbytes(_KNEE_BPP) if self._source else 0
+
     def position_of(self, nbytes: int) -> float:
         """From 0 to 1, logarithmically."""
-        low, high = self.limits
-        return math.log(nbytes / low) / math.log(high / low) if high > low else 1.0
+        low, high = (limit + self._knee for limit in self.limits)
+        return math.log((nbytes + self._knee) / low) / math.log(high / low) if high > low else 1.0
 
-    def load(self, source: Source | None) -> None:
+    def load(self, source: Source) -> None:
         self._source = source
 
     def set_bpp(self, bpp: float) -> None:
@@ -129,8 +135,8 @@ class Rate(QObject):
     def _bpp_at(self, position: float) -> float:
         if self._source is None or position >= 1:
             return math.inf
-        low, high = self.limits
-        return self._source.bpp(round(low * (high / low) ** position))
+        low, high = (limit + self._knee for limit in self.limits)
+        return self._source.bpp(round(low * (high / low) ** position) - self._knee)
 
     def _move(self, bpp: float) -> None:
         self.bpp = bpp

@@ -74,7 +74,7 @@ class Scene(QObject):
     def is_inspecting(self) -> bool:
         return self.subject is not Subject.PICTURES
 
-    def load(self, source: Source | None) -> None:
+    def load(self, source: Source) -> None:
         self._source, self.pointer = source, None
         self._difference.cache_clear()
         self.inspect(Subject.PICTURES)

@@ -79,12 +79,15 @@ class Side(QObject):
         return float(np.interp(math.log(self.rendition.nbytes), np.log(sizes), values))
 
     def load(self, source: Source | None, choice: Choice, bpp: float) -> None:
+        """Start anew. Views hear of it at `announce`, once the whole document is consistent."""
         self.cancel()
         self._source, self.choice, self.problem = source, choice, ""
         self.coding = self.rendition = self.estimate = self._asked = None
         if source is not None and choice != ORIGINAL:
             work = partial(self._code, source, self.codec, choice == FILE, bpp)
             self._coder.submit(work, None, f"Coding with {self.title}", failed=self._fail)
+
+    def announce(self) -> None:
         self.recoded.emit()
         self.changed.emit()
 
@@ -141,17 +144,17 @@ class Side(QObject):
         elif codec.entry.family is Family.STANDARD:
             task.deliver(self._set_coding, StandardCoding(source, codec, self._remote))
         elif codec.entry.family is Family.LOSSLESS:
-            task.prepare(codec.entry, Use.FILES, source.picture)
+            task.prepare(codec.entry, Use.FILES, source.picture.depth)
             data = source.data if stored else _encode(source, codec, None, None, task)
             task.deliver(self._set_coding, PlaneCoding(source, data, task))
         else:
-            task.prepare(codec.entry, Use.SCRUBBING, source.picture)
+            task.prepare(codec.entry, Use.SCRUBBING, source.picture.depth)
             parts = [(source.data, True)] if stored else _in_stages(source, codec, bpp, task)
             for data, complete in parts:
                 coding = StreamCoding(source, data, task, complete=complete)
                 task.deliver(self._set_coding, coding)
                 if source.has_original:
-                    task.prepare(codec.entry, Use.CURVE, source.picture)
+                    task.prepare(codec.entry, Use.CURVE, source.picture.depth)
                     task.deliver(self._set_estimate, _estimate(coding, task))
 
     def _set_coding(self, coding: Coding) -> None:
@@ -162,8 +165,7 @@ class Side(QObject):
 
     def _set_estimate(self, estimate: tuple[Array, Array] | None) -> None:
         self.estimate = estimate
-        self.recoded.emit()
-        self.changed.emit()
+        self.announce()
 
     def _decode(self, *, interrupt: bool) -> None:
         coding, asked = self.coding, self._asked

@@ -121,7 +121,7 @@ def reread(source: Source, how: Reading, task: Task) -> Source:
 def _codec_of(data: bytes, how: Reading, task: Task) -> Choice:
     """The codec and options of one of our files, with its kernels made ready."""
     entry, header, offset = open_header(data, how.max_pixels)
-    task.prepare(entry, Use.FILES, header)
+    task.prepare(entry, Use.FILES, header.depth)
     read = container.read_chunks if entry.family is Family.EMBEDDED else container.read_sections
     options = entry.backend().options_used(header, read(data, offset)[0])
     return Choice(entry.name).with_options(options)

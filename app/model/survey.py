@@ -86,7 +86,7 @@ class Survey(QObject):
         """The codec at the slider's size, why it cannot be, or None while it is to come."""
         return self._rows.get(self._row_of(choice))
 
-    def load(self, source: Source | None) -> None:
+    def load(self, source: Source) -> None:
         self.cancel()
         self._source = source
         self.curves, self.finished, self.refusals, self._rows = {}, set(), {}, {}
@@ -148,7 +148,7 @@ class Survey(QObject):
         assert source is not None
 
         def work(task: Task) -> "Measurement":
-            task.prepare(row.choice.entry, Use.FILES, source.picture)
+            task.prepare(row.choice.entry, Use.FILES, source.picture.depth)
             [result] = self._remote.results(errands.measure_one, source.picture, task, *row)
             return result
 
@@ -163,7 +163,7 @@ class Survey(QObject):
         sizes = sorted({size for size in map(source.nbytes, rates) if size > reached})
 
         def work(task: Task) -> None:
-            task.prepare(choice.entry, Use.FILES, source.picture)
+            task.prepare(choice.entry, Use.FILES, source.picture.depth)
             errand = errands.measure_curve
             for point in self._remote.results(errand, source.picture, task, choice, sizes):
                 task.deliver(self._add_point, choice, point)

@@ -12,10 +12,8 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from codec import warmup
-from codec.container import Header
 from codec.entry import Entry
 from codec.errors import Cancelled, CodecError, memory_guard
-from codec.picture import Picture
 
 Result = TypeVar("Result")
 
@@ -53,7 +51,7 @@ class Task:
             time.sleep(_YIELD_SECONDS)
         self.check()
 
-    def prepare(self, entry: Entry, use: warmup.Use, kind: Picture | Header) -> None:
+    def prepare(self, entry: Entry, use: warmup.Use, depth: int) -> None:
         """On a first run, wait for the codec's kernels to be compiled, and say so."""
         label = self.label
 
@@ -61,7 +59,7 @@ class Task:
             self.label, self.fraction = f"Compiling {entry.title} for this computer, once", None
             self.check()
 
-        warmup.ensure(entry, use, kind.depth, waiting)
+        warmup.ensure(entry, use, depth, waiting)
         self.label = label
 
     def deliver(self, callback: Callable[..., object], *values: Any) -> None:

@@ -23,7 +23,7 @@ class BitPlanesPage(Page):
         self._document = document
         planes, strip = document.planes, PlaneStrip(document)
         self.setLayout(column(strip))
-        self.setFocusProxy(strip)
+        self.main_control = strip
         self._codec = combo("Lossless codec", "The codec whose planes are shown.", flat=True)
         self._codec.setObjectName("planeCodec")
         for entry in catalog.CODECS.values():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -46,7 +47,8 @@ class Chart(pg.PlotWidget):
         self.message = ""
         self._curves: list[Any] = []
         self._x_title = self._y_title = ""
-        self._cached = cached
+        self._cached, self._legend_corner = cached, (1, 0)
+        self.pixel_ratio: float | None = None  # of an export; otherwise the screen's
         super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in _SIDES})
         self._plot = plot = self.getPlotItem()
         plot.setMouseEnabled(False, False)
@@ -81,8 +83,14 @@ class Chart(pg.PlotWidget):
         for curve in self._curves[len(series) :]:
             curve.setData([], [])
         for curve, each in zip(self._curves, reversed(series), strict=False):
-            curve.setData(each.x, each.y, pen=_pen(each), antialias=True)
+            curve.setData(
+                each.x,
+                each.y,
+                pen=_pen(each, self.pixel_ratio or self.devicePixelRatioF()),
+                antialias=True,
+            )
         self._plot.setRange(xRange=x_range, yRange=y_range, padding=0.03)
+        self._legend_corner = _emptiest_corner(series, x_range, y_range)
         self._plot.show()
         self.viewport().update()
 
@@ -115,12 +123,12 @@ class Chart(pg.PlotWidget):
         below = QRectF(8, whole.bottom() - line, whole.width() - 18, line)
         draw_text(painter, above, self._y_title, look.muted, Align.AlignLeft)
         draw_text(painter, below, self._x_title, look.muted, Align.AlignRight)
-        self._draw_legend(painter, area)
         painter.setClipRect(area.adjusted(-5, -5, 5, 5))
         if self.rule is not None:
             x = self.place_of(self.rule, 0).x()
             painter.setPen(QPen(QColor(look.muted), 1))
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
+        self._draw_legend(painter, area)
         painter.setPen(Qt.PenStyle.NoPen)
         for each in self.series:
             painter.setBrush(QColor(each.colour))
@@ -135,13 +143,15 @@ class Chart(pg.PlotWidget):
         named = [each for each in self.series if each.name]
         if not named:
             return
-        metrics, backing = painter.fontMetrics(), QColor(colours().window)
-        width = max(metrics.horizontalAdvance(each.name) for each in named) + 34
-        box = QRectF(
-            area.left() + 10, area.top() + 4, min(width, area.width() - 10), metrics.height()
-        )
-        backing.setAlphaF(0.8)
-        draw_box(painter, box.adjusted(0, 0, 0, box.height() * (len(named) - 1) + 2), backing)
+        metrics = painter.fontMetrics()
+        width = min(max(metrics.horizontalAdvance(each.name) for each in named) + 36, area.width())
+        box = QRectF(0, 0, width, len(named) * metrics.height() + 6)
+        room = area.adjusted(4, 4, -4, -4)
+        across, up = self._legend_corner
+        left = room.right() - width if across else room.left()
+        box.moveTo(left, room.top() if up else room.bottom() - box.height())
+        draw_box(painter, box, colours().window, colours().line)
+        box = QRectF(box.left() + 3, box.top() + 3, width - 3, metrics.height())
         for each in named:
             painter.setPen(_pen(each))
             middle = box.center().y()
@@ -165,9 +175,20 @@ class Chart(pg.PlotWidget):
             axis.setTextPen(look.muted)
 
 
-def _pen(series: Series) -> QPen:
-    pen = QPen(QColor(series.colour), 1.8)
-    pen.setCosmetic(True)
+def _emptiest_corner(
+    series: Sequence[Series], x_range: Sequence[float], y_range: Sequence[float]
+) -> tuple[int, int]:
+    """As (across, up), each 0 or 1."""
+    x = np.interp(np.concatenate([each.x for each in series]), x_range, (0, 1))
+    y = np.interp(np.concatenate([each.y for each in series]), y_range, (0, 1))
+    corners = ((1, 0), (0, 1), (1, 1), (0, 0))
+    return min(corners, key=lambda c: np.sum((abs(x - c[0]) < 0.45) & (abs(y - c[1]) < 0.3)))
+
+
+def _pen(series: Series, device_pixels: float | None = None) -> QPen:
+    """A curve's pen must ignore the plot's scale, so its width counts device pixels."""
+    pen = QPen(QColor(series.colour), 1.8 * (device_pixels or 1))
+    pen.setCosmetic(device_pixels is not None)
     if series.dashed:
         pen.setDashPattern([2.5, 2.0])
     return pen

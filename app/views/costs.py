@@ -53,7 +53,7 @@ class CostsPage(Page):
         report, own, name = plane.report, (plane.automatic or plane).report, planes.current_name
         if own.cost_curve:
             stop = sum(own.kept)
-            self._cells.set_titles("cells left", f"KiB of {name}: stops at {stop} cells")
+            self._cells.set_titles("cells left", f"Estimated KiB of {name}: stops at {stop} cells")
             self._cells.set_x_ticks([(n, str(n)) for n, _ in own.cost_curve if n % 2 == stop % 2])
             _plot(self._cells, own.cost_curve, stop)
         else:

@@ -1,6 +1,6 @@
 """A dock that holds one page or a few, with their tabs and controls in its one-line title bar."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
@@ -10,11 +10,11 @@ from app.views.parts import explained, flat_button, holder, row, tooltip
 class Page(QWidget):
     """A panel. Work for it is done only while it is on view."""
 
-    def __init__(self, title: str, help_text: str, height_share: float = 0.0) -> None:
+    def __init__(self, title: str, help_text: str) -> None:
         super().__init__()
         self.title, self.help_text = title, help_text
-        self.height_share = height_share  # of the window, at the least, to be of use
         self.controls = QWidget()
+        self.main_control: QWidget | None = None  # takes the keyboard when the page is called up
 
     def set_on_view(self, on_view: bool) -> None:
         raise NotImplementedError
@@ -27,8 +27,6 @@ class Page(QWidget):
 
 
 class Deck(QDockWidget):
-    turned = Signal()
-
     def __init__(self, name: str, *pages: Page) -> None:
         super().__init__(pages[0].title)
         self.setObjectName(name)
@@ -51,17 +49,19 @@ class Deck(QDockWidget):
         self._tabs.currentChanged.connect(self._turn)
         self._turn(0)
 
-    @property
-    def page(self) -> Page:
-        return self.pages[self._tabs.currentIndex()]
-
     def turn_to(self, page: Page) -> None:
         self.show()
         self.raise_()
         self._tabs.setCurrentIndex(self.pages.index(page))
 
+    def call_up(self, page: Page) -> None:
+        self.turn_to(page)
+        self.activateWindow()
+        (
+            page.main_control if page.main_control and page.main_control.isVisible() else self._tabs
+        ).setFocus()
+
     def _turn(self, index: int) -> None:
         self._stack.setCurrentIndex(index)
         for page in self.pages:
             page.controls.setVisible(page is self.pages[index])
-        self.turned.emit()

@@ -10,7 +10,7 @@ from app.model.document import Document
 from app.preferences import Preferences
 from app.views.bit_planes import BitPlanesPage
 from app.views.costs import CostsPage
-from app.views.deck import Deck, Page
+from app.views.deck import Deck
 from app.views.estimativness import EstimativnessPage
 from app.views.inside_stream import InsideStreamPage
 from app.views.quality import QualityPage
@@ -34,18 +34,16 @@ class Docks(QObject):
         self._bits = Deck("bitsDock", *pages)
         self._decks = (self._quality, self._probe, self._bits)
         self._is_laid_out = False
-        self._usual_height = 0  # of the bottom dock, while a taller page has raised it
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setDockOptions(QMainWindow.DockOption.AnimatedDocks)
         self._place()
         for deck in self._decks:
             deck.hide()
-        self._bits.turned.connect(self._make_room)
         self.action_names: list[str] = []
         for deck in self._decks:
             for page in deck.pages:
                 name, key = type(page).__name__, f"Alt+{len(self.action_names) + 1}"
-                actions.add(name, page.title, partial(self._turn_to, deck, page), key)
+                actions.add(name, page.title, partial(deck.call_up, page), key)
                 self.action_names.append(name)
         actions.add("panels", "&Hide or Show All Panels", self._toggle_all, "H")
         actions.add("reset_layout", "&Reset Layout", self.reset)
@@ -65,7 +63,6 @@ class Docks(QObject):
         self._place()
         for deck in self._decks:
             deck.turn_to(deck.pages[0])
-        self._usual_height = 0
         width, height = window.width(), window.height()
         window.resizeDocks([self._quality], [max(20 * line, width // 5)], _Along.Horizontal)
         window.resizeDocks(
@@ -79,19 +76,7 @@ class Docks(QObject):
             deck.setFloating(False)
             self._window.addDockWidget(area, deck)
 
-    def _turn_to(self, deck: Deck, page: Page) -> None:
-        deck.turn_to(page)
-        page.setFocus()
-
     def _toggle_all(self) -> None:
         shown = any(deck.isVisible() for deck in self._decks)
         for deck in self._decks:
             deck.setVisible(not shown)
-
-    def _make_room(self) -> None:
-        deck = self._bits
-        usual = self._usual_height or deck.height()
-        needed = round(deck.page.height_share * self._window.height())
-        if deck.isVisible() and (needed > usual or self._usual_height):
-            self._usual_height = usual if needed > usual else 0
-            self._window.resizeDocks([deck], [max(needed, usual)], _Along.Vertical)

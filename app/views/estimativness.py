@@ -80,7 +80,7 @@ class EstimativnessPage(Page):
 
     def _show(self, plot: QWidget) -> None:
         self._stack.setCurrentWidget(plot)
-        self.setFocusProxy(plot)
+        self.main_control = plot
 
     def _say(self, text: str) -> None:
         self._message.setText(text)

@@ -41,7 +41,7 @@ _SUBJECTS = (Subject.COEFFICIENTS, Subject.COEFFICIENTS, Subject.BLOCK_COST)
 
 class InsideStreamPage(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("Inside the stream", "Where the bits up to the slider have gone.", 0.24)
+        super().__init__("Inside the stream", "Where the bits up to the slider have gone.")
         self._inside = document.inside
         maps = [_MapButton(document, index) for index in range(len(MAP_TITLES))]
         self._kinds = explained(_Kinds(document), "Bits by kind", _KINDS_HELP)
@@ -52,7 +52,7 @@ class InsideStreamPage(Page):
         self._content, self._message = holder(layout), label(muted=True, wrap=True)
         self._message.setAlignment(Align.AlignCenter)
         self.setLayout(column(self._content, self._message))
-        self.setFocusProxy(maps[0])
+        self.main_control = maps[0]
         self._summary = ElidedLabel(Align.AlignRight)
         self._summary.setObjectName("insideSummary")
         self.controls.setLayout(row(self._summary, margins=(4, 0)))

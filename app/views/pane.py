@@ -56,6 +56,7 @@ class Pane(QWidget):
         self.setMouseTracking(True)
         document.scene.changed.connect(self._request)
         document.viewport.changed.connect(self._request)
+        document.viewport.changed.connect(self.update)
         document.opened.connect(self._start_afresh)
         document.workers.progressed.connect(self._follow_work)
 
@@ -78,6 +79,8 @@ class Pane(QWidget):
     def _take(self, shown: Shown, frame: Frame) -> None:
         wanted = self._wanted()
         shown = wanted if wanted.layer is frame.layer else shown
+        if (frame, shown) == (self.frame, self._shown):
+            return
         self.frame, self._shown = frame, shown
         self.setAccessibleDescription(" ".join(filter(None, shown[1:])))
         self.update()

@@ -88,7 +88,11 @@ class PlaneStrip(QWidget):
             older, self._images = self._images, {}
             for bit in range(planes.depth):
                 self._paint_column(painter, bit, older)
-            names = ("plane", "residual", *(("count", "size") if self._is_narrow() else ()))
+            names = (
+                "plane",
+                "residual",
+                *(("count", "size") if self._is_narrow() else ("count · size",)),
+            )
             rows = self._rows(QRectF(0, 0, self._label_width() - 8, self.height() - 2))
             for name, box in zip(names, rows, strict=False):
                 draw_text(painter, box, name, look.muted, Align.AlignRight)
@@ -144,7 +148,7 @@ class PlaneStrip(QWidget):
         return QRectF(box.toRect())
 
     def _label_width(self) -> int:
-        return self.fontMetrics().horizontalAdvance("residual") + 14
+        return round(0.88 * self.fontMetrics().horizontalAdvance("count · size")) + 16
 
     def _text_width(self) -> float:
         return 0.88 * self.fontMetrics().horizontalAdvance("00,000 · 000.0 KiB")

@@ -30,7 +30,7 @@ _PSNR_HELP = (
 _SSIM_HELP = "Structural similarity: how alike the local patterns are. 1 means identical."
 _PLOT_HELP = (
     "Click or drag to move the slider. Dots are real files. A side's own stream is plotted from "
-    "an estimate that ignores rounding and clipping."
+    "a close estimate."
 )
 _MOST_VERDICTS = 3
 
@@ -62,7 +62,7 @@ class QualityPage(Page):
         menu = SurveyMenu(self, survey, lossy_only=True)
         codecs = menu_button("Codecs", "Which other codecs to plot.", menu)
         self.controls.setLayout(row(None, self._metric, codecs, spacing=0))
-        self.setFocusProxy(self._metric)
+        self.main_control = self._metric
 
         survey.changed.connect(self._redraw)
         document.rate.changed.connect(self._plot.move_marker)

@@ -97,12 +97,12 @@ class BitrateSlider(QSlider):
 
     def _scale(self) -> list[tuple[float, str]]:
         """The powers of ten, in bits a pixel, that have room for their labels."""
-        source, marks = self._document.source, [(-30.0, "")]
+        source, marks = self._document.source, [(-32.0, "")]
         if source is None or not self.isEnabled():
             return []
         low, high = (math.log10(source.bpp(limit)) for limit in self._rate.limits)
         for power in range(math.ceil(low), math.floor(high) + 1):
-            x = self.x_of((power - low) / (high - low) if high > low else 1)
+            x = self.x_of(self._rate.position_of(source.nbytes(10.0**power)))
             if x - marks[-1][0] > 50 and x < self.width() - 18:
                 marks.append((x, f"{10.0**power:.{max(-power, 0)}f}" + " bpp" * (power == 0)))
         return marks[1:]

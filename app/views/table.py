@@ -33,7 +33,7 @@ from codec.units import format_bytes
 
 class TablePage(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("Table", "The chosen codecs' figures, at the slider's size.", 0.24)
+        super().__init__("Table", "The chosen codecs' figures, at the slider's size.")
         self._document = document
         self._rows: list[Row] = []
         self._table = table = explained(_Table(0, 1 + len(FIGURES)), "Table of codecs")
@@ -50,7 +50,7 @@ class TablePage(Page):
         table.horizontalHeader().sortIndicatorChanged.connect(self._fill)
         table.cellActivated.connect(lambda at, _: document.choose(RIGHT, self._rows[at].choice))
         self.setLayout(column(table))
-        self.setFocusProxy(table)
+        self.main_control = table
         self._summary = ElidedLabel(Align.AlignRight)
         codecs = menu_button("Codecs", "Which codecs to list.", SurveyMenu(self, document.survey))
         self.controls.setLayout(row(self._summary, codecs))
@@ -111,7 +111,7 @@ class _Table(QTableWidget):
         self.setAlternatingRowColors(True)
         self.setMinimumHeight(60)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("BD-rate % ▾") + 8)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

@@ -46,7 +46,7 @@ def test_a_lone_residual_outlasts_any_reduction(scale):
     bits[777, 1234] = True
     layer = BitMap(bits, sparse=True)
     frame = render_frame(layer, View((1600, 1100), (3000, 2000), scale))
-    assert pixels_of(frame.image).max() >= 40
+    assert pixels_of(frame.image).max() >= 76
     assert layer.thumbnail(60, 40).max() >= 76
 
 

@@ -44,7 +44,7 @@ def test_picture_readout_and_marker_follow_a_drag_both_ways(opened, photo):
         )
         assert 10**plot.rule == pytest.approx(8 * nbytes / (240 * 160))
         spot = plot.place_of(*plot.dots[0][:2]).toPoint()
-        assert tuple(opened.screen("rdPlot")[spot.y() + 2, spot.x() + 2]) == (0x00, 0x72, 0xB2)
+        assert tuple(opened.screen("rdPlot")[spot.y(), spot.x()]) == (0x00, 0x72, 0xB2)
         seen.append(nbytes)
     assert seen[2] < seen[0] < seen[1]
 

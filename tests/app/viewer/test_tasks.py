@@ -121,11 +121,10 @@ def test_a_cut_stream_gets_its_original_and_plays(viewer, photo, answer, tmp_pat
     assert viewer["psnrReadout"].text() == at_the_end
 
 
-def test_the_plot_tells_where_the_wavelet_overtakes_the_dct_and_is_exported(
+def test_the_plot_tells_where_the_wavelet_and_the_dct_cross_and_is_exported(
     viewer, answer, tmp_path
 ):
-    path = tmp_path / "camera.png"
-    codec.write(path, codec.read(SAMPLES / "camera.png").pixels[64:320, 128:384])
+    path = SAMPLES / "chelsea.png"
     viewer.document.open(path)
     viewer.wait(viewer["rightCodec"].isVisible)
     viewer.pick("leftCodec", "UFERS")

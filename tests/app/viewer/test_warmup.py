@@ -11,7 +11,7 @@ def first_run(monkeypatch):
     """Nothing is known to be compiled, and whatever is compiled in this process is noted."""
     here = []
     monkeypatch.setattr(warmup, "_met", set())
-    monkeypatch.setattr(warmup, "_exercise", here.append)
+    monkeypatch.setattr(warmup, "exercise", lambda *need: here.append(need))
     return here
 
 
@@ -41,7 +41,7 @@ def test_with_no_writable_folder_the_caller_compiles_once_and_is_told(first_run,
 
 
 def test_the_window_says_what_it_is_preparing(viewer, photo, monkeypatch):
-    gate = viewer.hold_up("codec.warmup._exercise")
+    gate = viewer.hold_up("codec.warmup.exercise")
     monkeypatch.setattr(warmup, "_met", set())
     monkeypatch.setattr(cache, "folder_for", lambda module: None)
     viewer.document.open(photo)

@@ -1,0 +1,198 @@
+"""The window at 1600×1000: frame times, stalls, memory and start-up.
+
+Each part runs in a process of its own: `python -m tests.bench.window [PART...]`. Set DISPLAY to
+time a real X server; without it, Qt paints offscreen.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.bench.timing import row
+
+SIZE = (1600, 1000)
+MOVES = 60  # each way
+FRAME_SECONDS = 1 / 60
+SMALL = "kodak/kodim23.png"
+
+
+def main(corpus: Path, parts=("small", "large", "start", "first")) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["XDG_CONFIG_HOME"] = folder
+        if not os.environ.get("DISPLAY"):
+            os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        for part in parts:
+            if part == "small":
+                _run("scrub", corpus / SMALL, "0.4 MP")
+            elif part == "large":
+                _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP")
+            else:
+                _time_start(corpus / SMALL, Path(folder) if part == "first" else None)
+
+
+def _run(*words, **how):
+    command = [sys.executable, "-m", "tests.bench.window", "--child", *map(str, words)]
+    return subprocess.run(command, check=True, stderr=subprocess.DEVNULL, **how)
+
+
+def _large_photograph(corpus, folder):
+    """Tiled to 6000×4000, and saved as a camera would."""
+    import numpy as np
+    from PIL import Image
+
+    tile = np.asarray(Image.open(corpus / "large/photo_rgb.png").convert("RGB"))
+    spare = ((0, 4000 - tile.shape[0]), (0, 6000 - tile.shape[1]), (0, 0))
+    Image.fromarray(np.pad(tile, spare, "wrap")).save(folder / "large.jpg", quality=95)
+    return folder / "large.jpg"
+
+
+def _time_start(path, empty_cache):
+    settings = {"PLANESCOPE_CACHE": str(empty_cache)} if empty_cache else {}
+    if not empty_cache:
+        _run("start", path, stdout=subprocess.DEVNULL)
+    began = time.time()
+    printed = _run("start", path, env=os.environ | settings, stdout=subprocess.PIPE).stdout
+    up, compressed = (float(word) - began for word in printed.split())
+    kind = "first run" if empty_cache else "warm cache"
+    row(f"window up, {kind}", f"{up:.2f} s", "2 s", up <= 2)
+    target = ("20 s", compressed <= 20) if empty_cache else ()
+    row(f"compressed picture shown, {kind}", f"{compressed:.2f} s", *target)
+
+
+def _start(path):
+    """In the child: print when the window is first on screen, and when its right pane is."""
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication, QWidget
+
+    from app import cli
+
+    app, times = QApplication([]), []
+
+    def look():
+        window = next(w for w in app.topLevelWidgets() if hasattr(w, "document"))
+        rendition, frame = (
+            window.document.lead.rendition,
+            window.findChild(QWidget, "rightPane").frame,
+        )
+        if not times and window.windowHandle().isExposed():
+            times.append(time.time())
+        if times and rendition and frame and frame.layer is rendition.layer:
+            print(*times, time.time())
+            timer.stop()
+            window.close()
+
+    timer = QTimer(interval=10, timeout=look)
+    timer.start()
+    cli.main([path])
+
+
+class _Session:
+    """A window under a mouse, with a clock that notices when the event loop stalls."""
+
+    def __init__(self):
+        from PySide6.QtCore import Qt, QTimer
+        from PySide6.QtWidgets import QWidget
+
+        from app.launch import application
+        from app.model.source import Reading
+        from app.preferences import Preferences
+        from app.window import Window
+
+        self.app = application()
+        self.window = Window(Preferences(), Reading())
+        self.window.resize(*SIZE)
+        self.window.show()
+        self.document = self.window.document
+        self.left, self.right, self.slider = (
+            self.window.findChild(QWidget, name)
+            for name in ("leftPane", "rightPane", "bitrateSlider")
+        )
+        self.longest_stall, self._beat = 0.0, None
+        self._clock = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer, timeout=self._tick)
+        self._clock.start()
+        self.pause(0.3)
+        self.longest_stall = 0.0
+
+    def until(self, condition):
+        from PySide6.QtCore import QEventLoop
+
+        while not condition():
+            self.app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+    def pause(self, seconds):
+        end = time.perf_counter() + seconds
+        self.until(lambda: time.perf_counter() >= end)
+
+    def drag(self, label, end=1.0):
+        """There and back, at most one move a frame. Each is timed until its picture is painted."""
+        from PySide6.QtCore import QPoint, Qt
+        from PySide6.QtTest import QTest
+
+        places = [QPoint(round(self.slider.x_of(end * n / MOVES)), 10) for n in range(MOVES + 1)]
+        QTest.mousePress(self.slider, Qt.MouseButton.LeftButton, pos=places[0])
+        times = []
+        for place in places[1:] + places[-2::-1]:
+            began = time.perf_counter()
+            QTest.mouseMove(self.slider, place)
+            self.until(lambda: self.right.frame.layer is self.document.lead.rendition.layer)
+            self.app.processEvents()  # paints, and hands the result to the screen
+            times.append(time.perf_counter() - began)
+            self.pause(FRAME_SECONDS - times[-1])
+        QTest.mouseRelease(self.slider, Qt.MouseButton.LeftButton)
+        median, slow = 1000 * statistics.median(times), 1000 * statistics.quantiles(times, n=20)[-1]
+        row(
+            f"slider, {label}",
+            f"95 % in {slow:.0f} ms, median {median:.0f} ms",
+            "33 ms",
+            slow <= 33,
+        )
+
+    def _tick(self):
+        now = time.perf_counter()
+        self.longest_stall, self._beat = max(self.longest_stall, now - (self._beat or now)), now
+
+
+def _scrub(path, name):
+    session = _Session()
+    document, rate = session.document, session.document.rate
+    began = time.perf_counter()
+    document.open(Path(path))
+    session.until(lambda: session.left.frame)
+    shown = time.perf_counter() - began
+    session.until(lambda: document.lead.rendition)
+    usable = time.perf_counter() - began
+    if rate.coded_bytes:
+        session.drag(f"{name}, while the rest is coded", rate.position_of(rate.coded_bytes))
+        session.until(lambda: not rate.coded_bytes)
+        whole = time.perf_counter() - began
+        times = f"{shown:.1f} s / {usable:.1f} s / {whole:.1f} s"
+        row(f"{name}: original shown / slider works / whole stream coded", times)
+    session.until(lambda: document.planes.plane(0))
+    session.drag(f"{name}, fitted")
+    document.viewport.zoom_to(1)
+    session.drag(f"{name}, 1:1")
+    rate.set_bpp(1)
+    session.until(lambda: document.lead.rendition.psnr)
+    session.window.close()
+    stall = 1000 * session.longest_stall
+    row(f"longest stall of the event loop, {name}", f"{stall:.0f} ms", "100 ms", stall < 100)
+    if sys.platform == "linux" and name == "24 MP":
+        import resource
+
+        own, child = (
+            resource.getrusage(who).ru_maxrss * 1024 / 1e9
+            for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+        )
+        peaks = f"{own:.2f} GB, and {child:.2f} GB in the process that measures JPEG"
+        row(f"peak memory of the window, {name}", peaks, "2.5 GB", own + child < 2.5)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--child"]:
+        {"start": _start, "scrub": _scrub}[sys.argv[2]](*sys.argv[3:])
+    else:
+        main(Path(os.environ["PLANESCOPE_CORPUS"]), *filter(None, [sys.argv[1:]]))
