@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import int64
 
 from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, new_window, scroll
 from codec.fhx.layout import Component
@@ -53,15 +54,15 @@ def code_rows(stream: Stream, rows: Array, page: Page) -> None:
     height, width, _ = rows.shape
     window, ages = page.window, page.ages
     for y in range(height):
-        west = run = clear = np.int64(0)  # clear: columns of that colour in the rows above
+        west = run = clear = int64(0)  # clear: columns of that colour in the rows above
         for x in range(width):
             stream.ledger.pixel[0] = y * width + x
-            bit, at = np.int64(rows[y, x, 0]), REACH + x
+            bit, at = int64(rows[y, x, 0]), REACH + x
             age = min(ages[at - 4], ages[at], ages[at + 4])
             runs = (west * 16 + min(bit_length(run), 15)) * 16 + min(bit_length(age), 15)
             clear = clear + 1 if is_clear(window, x, west) else 0
             if clear > 2 * CLEARING:
-                bit = code_shortcut(stream, page.state.blank, runs, np.int64(0), bit)
+                bit = code_shortcut(stream, page.state.blank, runs, int64(0), bit)
             else:
                 bit = _code_near_ink(stream, page, x, runs, bit)
             rows[y, x, 0] = window[REACH, at] = bit
@@ -76,7 +77,7 @@ def code_rows(stream: Stream, rows: Array, page: Page) -> None:
 @inline
 def _code_near_ink(stream: Stream, page: Page, x: int, runs: int, bit: int) -> int:
     probes, mixer, window = page.state.probes, page.state.mixer, page.window
-    key = first = np.int64(0)
+    key = first = int64(0)
     for probe in range(_NESTED):
         probes.keys[probe] = key = hashed(key + 1, _cells(window, x, first, _SIZES[probe]))
         first = _SIZES[probe]
@@ -92,7 +93,7 @@ def _code_near_ink(stream: Stream, page: Page, x: int, runs: int, bit: int) -> i
     mixer.chosen[1] = _BY_KNOWN + bit_length(known & (1 << _NESTED) - 1)
     mixer.chosen[2] = _BY_NEAREST + _cells(window, x, 0, 6)
     mixer.chosen[3] = _BY_CONFIDENCE + (abs(inputs[7]) >> 9) * 8 + (abs(inputs[13]) >> 9)
-    bit = code_mixed(stream, mixer, np.int64(0), bit)
+    bit = code_mixed(stream, mixer, int64(0), bit)
     count_bit(probes, page.slots, _COUNT, bit)
     return bit
 

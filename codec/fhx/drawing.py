@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numba import int64
 
 from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, scroll
 from codec.fhx.experts import REGRESSION
@@ -20,7 +21,6 @@ from codec.picture import Array
 
 _TUNING = Tuning(
     contexts=7,
-    sure=1 << 20,  # never: in a drawing, a value far from the prediction is no surprise
     expert_weights=(80, 32, 0, 4, 4),
     probe_weight=24,
     rates=(15, 100, 256),
@@ -56,7 +56,7 @@ def code_rows(stream: Stream, rows: Array, guesser: Guesser, tones: Tones, flat:
     state, colours = guesser.state, guesser.colours
     top = PLANES_EACH * components + GUESS_PLANES - 1
     for y in range(height):
-        west = run = clear = np.int64(0)  # clear: columns of that colour in the rows above
+        west = run = clear = int64(0)  # clear: columns of that colour in the rows above
         for x in range(width):
             stream.ledger.pixel[0] = y * width + x
             pixel, state.denials = rows[y, x], 0
@@ -64,7 +64,7 @@ def code_rows(stream: Stream, rows: Array, guesser: Guesser, tones: Tones, flat:
             clear = clear + 1 if is_clear(colours, x, west) else 0
             if clear > 2 * CLEARING:
                 runs = min(bit_length(run), 15) * 16 + min(bit_length(clear), 15)
-                unchanged = code_shortcut(stream, flat, runs, top, np.int64(actual == west)) == 1
+                unchanged = code_shortcut(stream, flat, runs, top, int64(actual == west)) == 1
                 if not unchanged:
                     deny(state, west)
             guessed = unchanged
@@ -88,7 +88,7 @@ def code_rows(stream: Stream, rows: Array, guesser: Guesser, tones: Tones, flat:
 def _colour_of(pixel: Array) -> int:
     colour = 0
     for component in range(len(pixel)):
-        colour |= np.int64(pixel[component]) << 16 * component
+        colour |= int64(pixel[component]) << 16 * component
     return colour
 
 
@@ -100,7 +100,7 @@ def _code_samples(
     forecaster, low, high = tones.forecaster, tones.state.low, tones.state.high
     west, north = neighbour(guesser.colours, x, 0), neighbour(guesser.colours, x, 1)
     flat = guessed and guess == west and guess == north
-    earlier = np.int64(0)
+    earlier = int64(0)
     for component in range(len(pixel)):
         # A guess may be the zero of the margin, which only a forged file confirms out of range.
         value = min(max(guess >> 16 * component & 0xFFFF, low[component]), high[component])
@@ -111,7 +111,8 @@ def _code_samples(
             forecast(forecaster, x, component, base)
             if not guessed:
                 _set_contexts(guesser, tones, x, component, earlier)
-                value = code_sample(stream, tones, x, component, np.int64(pixel[component]))
+                smooth = guesser.state.smooth
+                value = code_sample(stream, tones, x, component, smooth, int64(pixel[component]))
             learn(forecaster, x, component, base, value)
         pixel[component] = value
         earlier |= value << 16 * component

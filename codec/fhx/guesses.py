@@ -7,6 +7,7 @@ then the four nearest pixels. A colour is all of a pixel's samples in one number
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import int64
 
 from codec.fhx.cells import GENTLE, NEAREST, neighbour, new_window
 from codec.fhx.ledger import GUESS_PLANES
@@ -48,6 +49,7 @@ _STATE = record_type(
     ("offers", "i8", _NESTED + _WIDE),  # then the nearest pixels
     ("denied", "i8", GUESS_PLANES),
     ("denials", "i8"),
+    ("smooth", "?"),  # whether the last pixel to be guessed at lies in a gradient
 )
 
 
@@ -90,7 +92,8 @@ def code_guesses(
         outcome = neighbour(guesser.luck, x, number)
         luck, misses = luck * 3 + outcome, misses + (outcome == 0)
     # In a photograph or a gradient the experts do better, so only the widest probes are heard.
-    if misses >= 2 and 0 < _spread(state.offers[_NESTED:]) <= GENTLE:
+    state.smooth = misses >= 2 and 0 < _spread(state.offers[_NESTED:]) <= GENTLE
+    if state.smooth:
         untried = offered & 3
     elif misses == 6:
         untried = offered & 7
@@ -111,7 +114,7 @@ def code_guesses(
         )
         mixer.chosen[2] = _BY_VOTES + votes
         mixer.chosen[3] = _BY_SHAPE + (shape & 15) * 16 + min(turn, 1) * 8 + misses
-        right = code_mixed(stream, mixer, top - turn, np.int64(guess == actual))
+        right = code_mixed(stream, mixer, top - turn, int64(guess == actual))
         count_bit(state.probes, guesser.slots, _COUNT, right)
         if right:
             return True, guess
@@ -137,7 +140,7 @@ def remember(guesser: Guesser, colour: int) -> None:
 def _gather_offers(guesser: Guesser, x: int) -> int:
     """Returns a bit for each nested probe, the widest lowest, that has a colour to offer."""
     state, memory = guesser.state, guesser.memory
-    key = first = offered = np.int64(0)
+    key = first = offered = int64(0)
     for probe in range(_NESTED):
         ring = 0
         for number in range(first, _SIZES[probe]):
@@ -148,7 +151,7 @@ def _gather_offers(guesser: Guesser, x: int) -> int:
         key = state.keys[_NESTED - 1 - rank]
         place = key & len(memory) - 1
         state.offers[rank] = memory[place, 1]
-        offered |= np.int64(memory[place, 0] == key) << rank
+        offered |= int64(memory[place, 0] == key) << rank
     for number in range(_WIDE):
         state.offers[_NESTED + number] = neighbour(guesser.colours, x, number)
     return offered
@@ -171,7 +174,7 @@ def _backers(state: Any, colour: int) -> int:
     """A bit for each of the offers that is this colour."""
     backers = 0
     for rank in range(len(state.offers)):
-        backers |= np.int64(state.offers[rank] == colour) << rank
+        backers |= int64(state.offers[rank] == colour) << rank
     return backers
 
 

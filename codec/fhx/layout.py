@@ -78,7 +78,7 @@ def unpack_layout(section: bytes, palette: bool, channel_count: int, depth: int)
 
 def pack_table(table: Array) -> bytes:
     """Each row less the row before, column by column, high bytes before low ones, deflated."""
-    steps = np.diff(table.T.astype(np.uint16), prepend=np.uint16(0))
+    steps: Array = np.diff(table.T.astype(np.uint16), prepend=np.uint16(0))
     return zlib.compress(np.stack([steps >> 8, steps]).astype(np.uint8).tobytes(), 9, -15)
 
 

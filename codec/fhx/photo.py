@@ -1,6 +1,6 @@
 """The model for photographs: every sample goes to the experts."""
 
-import numpy as np
+from numba import int64
 
 from codec.fhx.forecast import base_of, forecast, learn, next_row
 from codec.fhx.layout import Component
@@ -12,7 +12,6 @@ from codec.picture import Array
 
 _TUNING = Tuning(
     contexts=1,
-    sure=3 * 256,  # eight scales from the prediction
     expert_weights=(160, 72, 0, 8, 8),
     probe_weight=0,
     rates=(20, 200, 1024),
@@ -43,7 +42,7 @@ def code_rows(stream: Stream, rows: Array, tones: Tones) -> None:
                     base = base_of(pixel, component)
                     forecast(forecaster, x, component, base)
                     state.contexts[0] = earlier
-                    value = code_sample(stream, tones, x, component, np.int64(pixel[component]))
+                    value = code_sample(stream, tones, x, component, True, int64(pixel[component]))
                     learn(forecaster, x, component, base, value)
                 pixel[component] = value
                 earlier |= value << 16 * component

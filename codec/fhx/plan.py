@@ -67,9 +67,11 @@ def choose_model(plan: Plan) -> Model:
     here, west, north = below[:, 1:], below[:, :-1], above[:, 1:]
     as_west, as_north = (here == west).all(axis=2), (here == north).all(axis=2)
     edges = (abs(west - north) > GENTLE).any(axis=2)
-    flat = 5 * np.count_nonzero(as_west & as_north) > 2 * edges.size
-    crisp = 4 * np.count_nonzero((as_west | as_north) & edges) > np.count_nonzero(edges)
-    return Model.DRAWING if flat or crisp else Model.PHOTO
+    flat = np.count_nonzero(as_west & as_north) / max(edges.size, 1)
+    crisp = np.count_nonzero((as_west | as_north) & edges) / max(edges.sum(), edges.size / 20, 1)
+    # A photograph has about 0.1 of each. Enlarged by repeating pixels, it is up to 0.65 crisp.
+    drawn = flat > 0.4 or crisp > (0.25 if plan.has_palette else 0.7)
+    return Model.DRAWING if drawn else Model.PHOTO
 
 
 def _palette(pixels: Array, job: Job) -> Array | None:

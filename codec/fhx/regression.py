@@ -9,6 +9,7 @@ from math import prod
 from typing import Any
 
 import numpy as np
+from numba import int32
 
 from codec.fhx.logistic import clamp
 from codec.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
@@ -75,7 +76,7 @@ def refit(fit: Any, blocks: Array, block: int, count: int, weights: Array) -> No
     for row in range(count):
         curvature = max(fit.products[row, row], 0) + _DAMPING
         weight = clamp(weights[row] - fit.slopes[row] // curvature, -_MAX_WEIGHT, _MAX_WEIGHT)
-        change = np.int32(weight - weights[row])  # which makes the next a 32-bit multiplication
+        change = int32(weight - weights[row])  # which makes the next a 32-bit multiplication
         add(fit.slopes, convert(lanes_of(fit.products[row]), np.int64) * change)
         weights[row] = here[_WEIGHTS, row] = weight
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
+from numba import int64
 
 from codec.fhx.cells import NEAREST
 from codec.fhx.experts import (
@@ -28,6 +28,8 @@ from codec.jit import inline
 from codec.lanes import aligned_zeros, bit_length
 from codec.picture import Array
 
+_REMOTE = 3 * 256  # eight scales from the prediction
+
 # The mixer's rows of weights, after the one that every bit uses.
 _BY_PLACE, _BY_SCALE, _BY_KNOWN, _ROWS = range(1, 770, 256)
 
@@ -36,7 +38,6 @@ _STATE = record_type(
     ("probes", PROBES),
     ("contexts", "i8", 7),  # of exact values; the model sets them for each sample
     ("count", "i8"),  # how many it sets
-    ("sure", "i8"),  # the remoteness from which a bit takes the shortcut
     ("remote", "i8", (2, 16, 16)),  # the shortcut's estimates
     ("low", "i8", 4),
     ("high", "i8", 4),
@@ -53,7 +54,6 @@ class Tuning(NamedTuple):
     """What differs between photographs and drawings."""
 
     contexts: int
-    sure: int
     expert_weights: tuple[int, ...]  # in 256ths, like the next
     probe_weight: int
     rates: tuple[int, int, int]  # see `start_mixer`
@@ -64,7 +64,7 @@ def new_tones(width: int, components: list[Component], tuning: Tuning, samples: 
     weights = tuning.expert_weights + (tuning.probe_weight,) * 2 * (1 + tuning.contexts)
     start_mixer(state["mixer"], weights, *tuning.rates)
     start_probes(state["probes"])
-    state["count"], state["sure"], state["remote"] = tuning.contexts, tuning.sure, EVEN
+    state["count"], state["remote"] = tuning.contexts, EVEN
     for number, component in enumerate(components):
         state["low"][number], state["high"][number] = component.low, component.high
     return Tones(state, new_slots(samples), new_forecaster(width, len(components)))
@@ -81,11 +81,14 @@ def earlier_cells(component: int) -> tuple[Cell, ...]:
 
 
 @inline
-def code_sample(stream: Stream, tones: Tones, x: int, component: int, actual: int) -> int:
+def code_sample(
+    stream: Stream, tones: Tones, x: int, component: int, smooth: bool, actual: int
+) -> int:
     """Code a sample after its `forecast`.
 
     Each bit says whether the sample reaches a threshold, whose remoteness is the logarithm of its
-    distance from the prediction, measured in scales.
+    distance from the prediction, measured in scales. Where the picture is `smooth`, a remote
+    threshold takes a shortcut.
     """
     state, beliefs = tones.state, tones.forecaster.state.beliefs
     mixer, probes = state.mixer, state.probes
@@ -94,7 +97,7 @@ def code_sample(stream: Stream, tones: Tones, x: int, component: int, actual: in
     log_scale = log2(beliefs.scales[REGRESSION])
     phase = (tones.forecaster.state.y & 1) * 2 + (x & 1)  # enlarged pictures and JPEGs have a grid
     open_range(beliefs)
-    value, keyed = np.int64(0), -1
+    value, keyed = int64(0), -1
     for plane in range(bit_length(high) - 1, -1, -1):
         threshold = value | 1 << plane
         if threshold <= low or threshold > high:
@@ -103,9 +106,9 @@ def code_sample(stream: Stream, tones: Tones, x: int, component: int, actual: in
         bit, booked = actual >> plane & 1, PLANES_EACH * component + plane
         offset = mean - (16 * threshold - 8)
         remoteness = log2(abs(offset) + 1) - log_scale
-        if remoteness >= state.sure:
+        if smooth and remoteness >= _REMOTE:
             expected = 1 if offset >= 0 else 0
-            estimates = state.remote[expected, min(remoteness - state.sure >> 7, 15)]
+            estimates = state.remote[expected, min(remoteness - _REMOTE >> 7, 15)]
             bit = code_shortcut(stream, estimates, min(log_scale >> 8, 15), booked, bit)
             if bit != expected:
                 split_range(beliefs, threshold, mixer.inputs)

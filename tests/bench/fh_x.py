@@ -117,7 +117,7 @@ def jpeg_xl(pixels, effort=7):
 
 def webp(pixels):
     colour = np.dstack([pixels] * 3) if pixels.ndim == 2 else pixels
-    return imagecodecs.webp_encode(colour, level=90, lossless=True, method=6)
+    return imagecodecs.webp_encode(colour, level=90, lossless=True, method=5)
 
 
 if __name__ == "__main__":

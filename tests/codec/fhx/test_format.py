@@ -48,7 +48,7 @@ CASES = {
     "colour": (photo_like(11, 14, 3), Model.PHOTO),
     "constant red": (with_constant(photo_like(9, 10, 4), 0), Model.PHOTO),
     "deep, with alpha and spikes": (with_spikes(photo_like(10, 13, 4, 16)), Model.PHOTO),
-    "sparse values": (Picture(photo_like(30, 30, 1, 6).pixels * np.uint16(1001)), Model.PHOTO),
+    "sparse values": (Picture(photo_like(30, 30).pixels * np.uint16(257)), Model.PHOTO),
     "raw": (noise(9, 7, 2, 11), Model.PHOTO),
     "constant": (Picture(np.full((3, 4, 3), (5, 6, 7), np.uint8)), Model.DRAWING),
     "grey drawing": (drawing(36, 44, 1), Model.DRAWING),

@@ -45,3 +45,9 @@ def test_a_repeated_patch_of_a_drawing_is_paid_for_once():
     nine = round_trip(Picture(np.tile(patch, (3, 3, 1))))
     assert model_of(nine) is Model.DRAWING
     assert len(nine) < 1.3 * len(encoded(Picture(patch)))
+
+
+def test_a_photograph_is_no_drawing_even_when_enlarged_or_spread_over_16_bits():
+    photo = photo_like(60, 80, 3).pixels
+    for pixels in (photo, photo.repeat(2, axis=0).repeat(2, axis=1), photo * np.uint16(257)):
+        assert model_of(encoded(Picture(pixels))) is Model.PHOTO
