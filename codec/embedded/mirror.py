@@ -28,7 +28,7 @@ class Mirror(NamedTuple):
     counters: Array
     lip: Array  # indices in the layout
     lsp: Array
-    signed_at: Array
+    signed_at: Array  # empty in the encoder
     tests: Array
     first_2x2: int
     first_pixel: int
@@ -40,9 +40,8 @@ class MirroredPass(ABC):
     def __init__(self, layout: Layout, marks: Array, tests: Array, bits: int) -> None:
         lowest_subband = layout.channels * layout.grid[0] * layout.grid[1]
         lip = np.empty(list_room(layout.size, lowest_subband + bits), np.uint32)
-        self.lsp, self.signed_at = (
-            np.empty(list_room(layout.size, bits // 2), np.uint32) for _ in range(2)
-        )
+        self.lsp = np.empty(list_room(layout.size, bits // 2), np.uint32)
+        self.signed_at = np.empty(0 if len(marks) else len(self.lsp), np.uint32)
         self.layout, self.bits = layout, bits
         self.mirror = Mirror(
             *(marks, np.empty(0, np.uint8), np.zeros(6, np.int64), lip, self.lsp, self.signed_at),
@@ -133,7 +132,8 @@ def code_pixel(mirror: Mirror, index: int) -> None:
     if len(mirror.tests):
         mirror.tests[mirror.first_pixel + index] += 1
     if decide(mirror, is_significant(mirror, mark)):
-        mirror.signed_at[counters[LSP]] = counters[AT] - counters[START]
+        if not is_encoding(mirror):
+            mirror.signed_at[counters[LSP]] = counters[AT] - counters[START]
         mirror.lsp[counters[LSP]] = 2 * index + decide(mirror, mark & 1 == 1)
         counters[LSP] += 1
     else:

@@ -17,6 +17,7 @@ from codec.job import Job
 from codec.metrics import psnr
 from codec.picture import Array, Picture
 
+#: Added to the errors of coefficients, as they are divided by.
 _NEARLY_ZERO = 1e-6
 
 
@@ -37,10 +38,10 @@ class Stream:
         transform = self._scheme.transform
 
         def pixel_error(length: int) -> float:
-            decibels = psnr(original, self.render(length, transform.whole, 1, False, quiet))
+            pixels = self.render(length, transform.whole, 1, False, replace(job, progress=None))
+            decibels = psnr(original, pixels)
             return original.pixels.size * original.peak**2 / 10 ** (decibels / 10)
 
-        quiet = Job(threads=job.threads)
         anchors = anchor_lengths(len(self._payload), original.pixels.size)
         known = transform, self._timeline, self._words[0], self._ranks[0], original
         errors = _NEARLY_ZERO + coefficient_errors(*known, [*anchors, *lengths], job.part(0, 0.6))
