@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.embedded.bits import SLACK_BYTES, peek, put, writer_at
-from codec.embedded.coder import Coder
+from codec.embedded.coder import LOOKAHEAD, Coder
 from codec.embedded.layout import Layout
-from codec.embedded.memory import signed
+from codec.embedded.memory import prefetch, signed
 from codec.embedded.words import Cut
 from codec.jit import kernel
 from codec.job import Job
@@ -155,10 +155,12 @@ def _read_refinement(stream: Array, at: int, plane: int, magnitudes: Array) -> N
 @kernel(_nrt=False)
 def _place_words(lsp: Array, magnitudes: Array, words: Array) -> None:
     for rank in range(len(lsp)):
+        prefetch(words, signed(lsp[min(rank + 4 * LOOKAHEAD, len(lsp) - 1)] >> 1))
         words[unsigned(lsp[rank] >> 1)] = magnitudes[rank] | lsp[rank] & 1
 
 
 @kernel(_nrt=False)
 def _place_ranks(lsp: Array, ranks: Array) -> None:
     for rank in range(len(lsp)):
+        prefetch(ranks, signed(lsp[min(rank + 4 * LOOKAHEAD, len(lsp) - 1)] >> 1))
         ranks[unsigned(lsp[rank] >> 1)] = rank

@@ -138,6 +138,7 @@ def scrubbing(name, pixels):
     sizes = np.geomspace(1000, len(data), 30).astype(int)
     views = {"1:1": {"region": (2203, 1501, *WINDOW)}, "fitted": {"reduce": 4}}
     for view, place in views.items():
+        streams[0].render(sizes[0], **place)  # loads the kernels
         times = [seconds(partial(streams[0].render, size, **place)) for size in sizes]
         measured = f"median {ms(statistics.median(times))}, slowest {ms(max(times))}"
         row(f"`{name}` render of a 1600×1000 view, {view}, one core", measured, "report")
