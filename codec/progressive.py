@@ -71,7 +71,7 @@ class Progressive:
     ) -> Array:
         """The PSNR of many prefixes at once, from coefficient errors.
 
-        It ignores rounding and clipping, so it drifts from the exact value at high rates.
+        It is close on photographs, but can be decibels off where a prefix is nearly exact.
         """
         original = self._matching(original)
         wanted = np.array([self._length(size) for size in sizes], np.int64)

@@ -3,15 +3,15 @@
 import io
 import os
 import statistics
-import tracemalloc
 from functools import partial
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
-from PIL import Image
 
 import codec
+from tests.bench.material import loaded, photographs, saved, tiled
+from tests.bench.scale import growth_rows, memory_row, peak_bytes
 from tests.bench.timing import race, row, seconds
 
 #: How many times as fast as each peer `ufers` should encode and decode the grey photograph.
@@ -29,10 +29,6 @@ def main(corpus: Path) -> None:
     for name in ("ufers", "mspeck"):
         scrubbing(name, tiled(colour, 4000, 6000))
     at_50_megapixels(colour)
-
-
-def photographs(corpus):
-    return [np.array(Image.open(corpus / f"large/photo_{kind}.png")) for kind in ("grey", "rgb")]
 
 
 def against_peers(kind, pixels):
@@ -54,25 +50,24 @@ def against_peers(kind, pixels):
 
 def peers(pixels, nbytes):
     """For each: how to encode at about `nbytes`, how to decode, and how many rounds to run."""
-    image = Image.fromarray(pixels)
     rate = {"quality_mode": "rates", "quality_layers": [pixels.size / nbytes]}
     settings = {"irreversible": True, "mct": int(pixels.ndim == 3), "no_jp2": True}
     return {
-        "OpenJPEG": (partial(saved, image, "JPEG2000", **settings, **rate), loaded, 3),
-        "progressive JPEG": (jpeg_of_size(image, nbytes, progressive=True), loaded, 15),
-        "optimised baseline JPEG": (jpeg_of_size(image, nbytes, optimize=True), loaded, 15),
+        "OpenJPEG": (partial(saved, pixels, "JPEG2000", **settings, **rate), loaded, 3),
+        "progressive JPEG": (jpeg_of_size(pixels, nbytes, progressive=True), loaded, 15),
+        "optimised baseline JPEG": (jpeg_of_size(pixels, nbytes, optimize=True), loaded, 15),
         "SPERR": sperr(pixels),
     }
 
 
-def jpeg_of_size(image, nbytes, **options):
+def jpeg_of_size(pixels, nbytes, **options):
     """The best quality that takes no more bytes, which errs in JPEG's favour."""
     fits, too_large = 1, 101
     while too_large - fits > 1:
         quality = (fits + too_large) // 2
-        small = len(saved(image, "JPEG", quality=quality, **options)) <= nbytes
+        small = len(saved(pixels, "JPEG", quality=quality, **options)) <= nbytes
         fits, too_large = (quality, too_large) if small else (fits, quality)
-    return partial(saved, image, "JPEG", quality=fits, **options)
+    return partial(saved, pixels, "JPEG", quality=fits, **options)
 
 
 def sperr(pixels):
@@ -110,22 +105,9 @@ def against_rivals(pixels):
 
 
 def at_scale(kind, pixels):
-    """The large picture is ten copies of the small one, so only the size differs."""
-    small = tiled(pixels, 2000, 1200)
-    large = tiled(small, 4000, 6000)
-    sources = {"encode": (small, large), "decode": (encode(small), encode(large))}
-    for job, work in (("encode", encode), ("decode", decode)):
-        runs = [partial(work, source) for source in sources[job]]
-        growth, brief, long = race(*runs, 7)
-        measured = f"{growth:.1f}-fold ({ms(brief)}, {ms(long)})"
-        row(f"`ufers` {job} time, 2.4 to 24 MP {kind}", measured, "12-fold", growth <= 12)
-        growth = peak_bytes(runs[1]) / peak_bytes(runs[0])
-        job = f"`ufers` {job} memory, 2.4 to 24 MP {kind}"
-        row(job, f"{growth:.1f}-fold", "12-fold", growth <= 12)
+    large = growth_rows("ufers", kind, pixels, encode, decode, rounds=9)
     for rate, bpp in (("1 bpp", 1), ("whole stream", None)):
-        each = peak_bytes(partial(encode, large, bpp=bpp)) / large.size
-        job = f"`ufers` encode peak memory, 24 MP {kind}, {rate}"
-        row(job, f"{each:.1f} bytes a sample", "24", each <= 24)
+        memory_row(f"`ufers` encode, 24 MP {kind}, {rate}", partial(encode, bpp=bpp), large)
 
 
 def scrubbing(name, pixels):
@@ -159,31 +141,6 @@ def encode(pixels, name="ufers", bpp=1, threads=1):
 
 def decode(data, threads=1):
     return codec.decode(data, threads=threads)
-
-
-def saved(image, kind, **options):
-    file = io.BytesIO()
-    image.save(file, kind, **options)
-    return file.getvalue()
-
-
-def loaded(data):
-    Image.open(io.BytesIO(data)).load()
-
-
-def tiled(pixels, height, width):
-    repeats = -(-height // pixels.shape[0]), -(-width // pixels.shape[1]), *[1] * (pixels.ndim - 2)
-    return np.ascontiguousarray(np.tile(pixels, repeats)[:height, :width])
-
-
-def peak_bytes(work):
-    """Of what is allocated, which is more than is ever touched."""
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 def ms(duration):

@@ -1,18 +1,17 @@
 """The FH codecs beside their peers, on two cores, and from 2.4 to 50 megapixels."""
 
-import io
 import os
-import tracemalloc
 import zlib
 from functools import partial
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
-from PIL import Image
 
 import codec
 from codec.job import Job, available_cores
+from tests.bench.material import loaded, photographs, saved, tiled
+from tests.bench.scale import growth_rows, memory_row
 from tests.bench.timing import race, row, seconds
 
 
@@ -27,10 +26,6 @@ def main(corpus: Path) -> None:
     at_50_megapixels(colour)
 
 
-def photographs(corpus):
-    return [np.array(Image.open(corpus / f"large/photo_{kind}.png")) for kind in ("grey", "rgb")]
-
-
 def against_peers(kind, pixels, rounds, judged):
     fh3, adapt = encode(pixels, "fh3"), encode(pixels, "fh-adapt")
     jpeg2000, jpegls = saved(pixels, "JPEG2000", mct=1), imagecodecs.jpegls_encode(pixels)
@@ -42,7 +37,7 @@ def against_peers(kind, pixels, rounds, judged):
         ),
         "`fh3` decode against lossless JPEG 2000": (
             lambda: decode(fh3),
-            lambda: Image.open(io.BytesIO(jpeg2000)).load(),
+            lambda: loaded(jpeg2000),
             2,
         ),
         "`fh3` decode against JPEG-LS": (
@@ -80,25 +75,10 @@ def on_two_cores(kind, pixels, rounds, judged):
             speed_row(f"`{name}` {verb}, two cores against one, {kind}", result, judged and 1.6)
 
 
-def at_scale(kind, photograph):
-    small, large = tiled(photograph, 1265, 1897), tiled(photograph, 4000, 6000)
-    data = {len(pixels): encode(pixels, "fh-adapt", None) for pixels in (small, large)}
-    jobs = {
-        "encode": lambda pixels: encode(pixels, "fh-adapt", None),
-        "decode": lambda pixels: decode(data[len(pixels)], None),
-    }
-    for verb, work in jobs.items():
-        title = f"`fh-adapt` {verb}, 2.4 to 24 MP {kind}"
-        growth, short, long = race(partial(work, small), partial(work, large), rounds=3)
-        measured = f"{growth:.1f}-fold ({short:.2f} to {long:.2f} s)"
-        row(f"{title}: time", measured, "at most 12-fold", growth <= 12)
-        low, high = peak_bytes(work, small), peak_bytes(work, large)
-        measured = f"{high / low:.1f}-fold ({low / 1e6:.0f} to {high / 1e6:.0f} MB)"
-        row(f"{title}: memory", measured, "at most 12-fold", high <= 12 * low)
-        if verb == "encode":
-            each = (high + large.nbytes) / large.size
-            job = f"`fh-adapt` encode, 24 MP {kind}: peak memory, pixels included"
-            row(job, f"{each:.1f} bytes a sample", "under 24", each < 24)
+def at_scale(kind, pixels):
+    adapt = partial(encode, name="fh-adapt")
+    large = growth_rows("fh-adapt", kind, pixels, adapt, decode, rounds=3)
+    memory_row(f"`fh-adapt` encode, 24 MP {kind}", partial(adapt, threads=None), large)
 
 
 def at_50_megapixels(photograph):
@@ -114,27 +94,6 @@ def encode(pixels, name, threads=1):
 
 def decode(data, threads=1):
     return codec.decode(data, threads=threads)
-
-
-def saved(pixels, format, **settings):
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, format, **settings)
-    return file.getvalue()
-
-
-def tiled(photograph, height, width):
-    """One piece of the photograph over and over, so that every size has the same content."""
-    piece = photograph[: 1265 // 2, : 1897 // 2]
-    return piece[np.arange(height) % len(piece)][:, np.arange(width) % piece.shape[1]].copy("C")
-
-
-def peak_bytes(work, pixels):
-    """NumPy reports its arrays to tracemalloc, and the kernels allocate no more than a row."""
-    tracemalloc.start()
-    work(pixels)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def speed_row(job, result, target):
