@@ -46,7 +46,7 @@ def probes(component: int | None) -> list[Probe]:
     column = tuple(Cell(dx, dy) for dy in range(-REACH, 0) for dx in (-1, 0, 1))
     nested = [(f"{size} cells", NEAREST[:size]) for size in _SIZES]
     others = [("8 cells and the runs", NEAREST[:8]), ("column", (NEAREST[0], *column))]
-    return labelled(nested + others, shortcut="blank paper")
+    return labelled(nested + others)
 
 
 @kernel

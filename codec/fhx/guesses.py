@@ -77,7 +77,7 @@ def guess_probes() -> list[Probe]:
         ("edges", NEAREST[:_NEAR]),
         ("shape", NEAREST[:_WIDE]),
     ]
-    return labelled(nested + others, shortcut="flat colour")
+    return labelled(nested + others)
 
 
 @inline

@@ -29,7 +29,7 @@ class Ledger(NamedTuple):
     pixel: Array  # one number: where in `marks` the pixel being coded is
     marks: Array  # (planes, pixels of one band of rows)
     bits: Array  # (planes,): spent so far
-    savings: Array  # (planes, LANES): bits saved so far, shared among the mixer's inputs
+    savings: Array  # (planes, LANES): bits saved by mixing, shared among its inputs
 
 
 def new_ledger(planes: int = 0, pixels: int = 0) -> Ledger:
@@ -37,15 +37,20 @@ def new_ledger(planes: int = 0, pixels: int = 0) -> Ledger:
     return Ledger(np.zeros(1, np.int64), marks, np.zeros(planes), np.zeros((planes, LANES)))
 
 
-@inline(forceinline=False)
-def enter(ledger: Ledger, plane: int, logit: int, bit: int, weights: Array, inputs: Array) -> None:
-    """Book a bit. What it saved is shared in proportion to the terms of the mixer's sum."""
+@inline
+def enter(ledger: Ledger, plane: int, logit: int, bit: int) -> float:
+    """Book a bit, and return what it cost."""
     favour = logit if bit else -logit
     cost = _COSTS[favour + MAX_LOGIT]
     ledger.marks[plane, ledger.pixel[0]] = max(64 + (favour >> 6), 1) << 1 | bit
     ledger.bits[plane] += cost
-    if logit:
-        share = (1 - cost) / dot(lanes_of(weights), lanes_of(inputs))
-        savings = ledger.savings[plane]
+    return cost
+
+
+@inline
+def credit(savings: Array, saved: float, weights: Array, inputs: Array) -> None:
+    """Share what a mixed bit saved in proportion to the terms of the mixer's sum."""
+    if saved:  # so the sum is not 0
+        share = saved / dot(lanes_of(weights), lanes_of(inputs))
         for lane in range(len(savings)):
             savings[lane] += share * weights[lane] * inputs[lane]

@@ -6,7 +6,7 @@ import numpy as np
 
 from codec.fhx import arithmetic
 from codec.fhx.arithmetic import code_bit
-from codec.fhx.ledger import Ledger, enter
+from codec.fhx.ledger import Ledger, credit, enter
 from codec.fhx.logistic import MAX_LOGIT, clamp, log_odds, squash
 from codec.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
 from codec.jit import inline
@@ -15,9 +15,8 @@ from codec.picture import Array
 
 #: A bit's weights are the sum of this many rows, each chosen by a context of its own.
 _SETS = 4
-#: The last two inputs: a constant, and the opinion of a shortcut.
-BIAS, SHORTCUT = LANES - 2, LANES - 1
-_SHORTCUT_ALONE = (np.arange(LANES) == SHORTCUT).astype(np.int32)
+#: The last input is a constant.
+BIAS = LANES - 1
 #: An error in the probability this small teaches too little to be worth the time.
 _NEGLIGIBLE = 64
 
@@ -74,7 +73,8 @@ def code_mixed(stream: Stream, mixer: Any, plane: int, bit: int) -> int:
     bit = code_bit(stream.interval, stream.data, chance, bit)
     if len(stream.ledger.bits):
         store(mixer.mixed, 0, weights)
-        enter(stream.ledger, plane, logit, bit, mixer.mixed, mixer.inputs)
+        saved = 1 - enter(stream.ledger, plane, logit, bit)
+        credit(stream.ledger.savings[plane], saved, mixer.mixed, mixer.inputs)
 
     error = (bit << 16) - chance
     if abs(error) > _NEGLIGIBLE:
@@ -93,7 +93,7 @@ def code_shortcut(stream: Stream, estimates: Array, context: int, plane: int, bi
     logit = opinion(estimates[context])
     bit = code_bit(stream.interval, stream.data, squash(logit), bit)
     if len(stream.ledger.bits):
-        enter(stream.ledger, plane, logit, bit, _SHORTCUT_ALONE, _SHORTCUT_ALONE)
+        enter(stream.ledger, plane, logit, bit)
     estimates[context] = revised(estimates[context], bit)
     return bit
 

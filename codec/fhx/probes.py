@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from codec.fhx.logistic import log_odds
-from codec.fhx.mixer import BIAS, SHORTCUT, opinion, revised
+from codec.fhx.mixer import BIAS, opinion, revised
 from codec.fhx.models import Probe
 from codec.fhx.rows import record_type
 from codec.insight import Cell
@@ -18,7 +18,7 @@ from codec.jit import inline
 from codec.lanes import aligned_zeros
 from codec.picture import Array
 
-MAX_PROBES = 12
+_MAX_PROBES = 12
 
 GOLDEN = 0x9E3779B97F4A7C15 - 2**64
 _CLASS_STARTS = np.array([0, 1, 2, 3, 4, 5, 7, 10, 15, 24, 48, 128])
@@ -26,11 +26,11 @@ _CLASSES = len(_CLASS_STARTS)
 _CLASS_OF = np.searchsorted(_CLASS_STARTS, np.arange(256), "right").astype(np.int16) - 1
 
 PROBES = record_type(
-    ("keys", "i8", MAX_PROBES),  # the hashed contexts, which the model sets
-    ("places", "i8", MAX_PROBES),
-    ("found", "i8", MAX_PROBES),
-    ("kinds", "i8", MAX_PROBES),
-    ("meanings", "i8", (MAX_PROBES, 2 * _CLASSES * _CLASSES)),
+    ("keys", "i8", _MAX_PROBES),  # the hashed contexts, which the model sets
+    ("places", "i8", _MAX_PROBES),
+    ("found", "i8", _MAX_PROBES),
+    ("kinds", "i8", _MAX_PROBES),
+    ("meanings", "i8", (_MAX_PROBES, 2 * _CLASSES * _CLASSES)),
 )
 
 
@@ -45,14 +45,11 @@ def new_slots(samples: int) -> Array:
     return aligned_zeros(1 << min(wanted.bit_length(), 22), np.int32)
 
 
-def labelled(
-    named: list[tuple[str, tuple[Cell, ...]]], shortcut: str, first: int = 0
-) -> list[Probe]:
-    """The mixer's inputs from lane `first` on: two for each probe, the bias and the shortcut."""
+def labelled(named: list[tuple[str, tuple[Cell, ...]]], first: int = 0) -> list[Probe]:
+    """The mixer's inputs from lane `first` on: two for each probe, and the bias."""
     return [
         *(Probe(*probe, (first + 2 * n, first + 2 * n + 1)) for n, probe in enumerate(named)),
         Probe("bias", (), (BIAS,)),
-        Probe(shortcut, (), (SHORTCUT,)),
     ]
 
 

@@ -17,7 +17,7 @@ from codec.jit import inline
 from codec.lanes import aligned_zeros, convert, store, zeros
 from codec.picture import Array
 
-MAX_FEATURES = 20
+_MAX_FEATURES = 20
 #: Weights have this many bits of fraction.
 FRACTION = 14
 #: The lane that holds what is to be predicted. Its weight is always −1.
@@ -28,7 +28,7 @@ _BLOCK_COLUMNS = 4
 _WINDOW = (3, 6, 8, 6, 2)
 _MARGIN = len(_WINDOW) // 2
 #: A block has a row of products for each feature, and then this one for its last weights.
-_WEIGHTS = MAX_FEATURES
+_WEIGHTS = _MAX_FEATURES
 
 _FADING = 6  # 32nds of the products are lost with each row
 _RIDGE = 8_000  # pulls weights towards 0
@@ -37,14 +37,14 @@ _MAX_WEIGHT = 8 << FRACTION
 _MAX_SCALED = 1400  # keeps the sums of products within 32 bits
 
 FIT = record_type(
-    ("products", "i4", (MAX_FEATURES, LANES)),
+    ("products", "i4", (_MAX_FEATURES, LANES)),
     ("slopes", "i8", LANES),  # of the squared error, by each weight
     ("sample", "i4", LANES),
 )
 
 
 def new_blocks(components: int, width: int) -> Array:
-    shape = (components, -(-width // _BLOCK_COLUMNS) + 2 * _MARGIN, MAX_FEATURES + 1, LANES)
+    shape = (components, -(-width // _BLOCK_COLUMNS) + 2 * _MARGIN, _MAX_FEATURES + 1, LANES)
     return aligned_zeros(prod(shape), np.int32).reshape(shape)
 
 

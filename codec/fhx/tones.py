@@ -72,7 +72,7 @@ def new_tones(width: int, components: list[Component], tuning: Tuning, samples: 
 
 def tone_probes(component: int, contexts: list[tuple[str, tuple[Cell, ...]]]) -> list[Probe]:
     named = [("local slopes", NEAREST[:3]), *contexts]
-    return expert_probes(component) + labelled(named, "far from the prediction", EXPERTS)
+    return expert_probes(component) + labelled(named, EXPERTS)
 
 
 def earlier_cells(component: int) -> tuple[Cell, ...]:

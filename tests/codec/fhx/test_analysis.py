@@ -55,10 +55,13 @@ def test_a_lone_dot_is_where_the_bits_go():
     assert np.unravel_index(report.bits_spent.argmax(), pixels.shape) == (40, 50)
 
 
-def test_contributions_add_up_to_what_was_saved():
-    (report,) = reports(page(200, 300))
+def test_contributions_add_up_to_what_mixing_saved():
+    pixels = noise(100, 150, depth=1).pixels.repeat(2, axis=0).repeat(2, axis=1)
+    pixels[:, ::6], pixels[:, 1::6] = False, True  # leaves no blank paper for the shortcut
+    (report,) = reports(Picture(pixels))
     saved = sum(contribution.value for contribution in report.contributions)
-    assert saved == pytest.approx(200 * 300 / 8 - report.nbytes, abs=2)
+    assert saved == pytest.approx(pixels.size / 8 - report.nbytes, abs=2)
+    assert saved > pixels.size / 16
 
 
 def test_least_squares_contributes_most_to_a_photograph():
