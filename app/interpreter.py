@@ -4,7 +4,7 @@ import gc
 import sys
 
 #: A thread that wants the GIL gets it after this long; the usual 5 ms would add up in a frame.
-_SWITCH_SECONDS = 0.0002
+_SWITCH_SECONDS = 0.001
 
 _modules_frozen = 0
 

@@ -217,6 +217,8 @@ class Document(QObject):
         elif was_compressed and not source.is_compressed:
             codec, self.rate.bpp = self._before_file
             choices = [codec if choice == FILE else choice for choice in choices]
+        if self.source is None:
+            self.workers.let_the_window_paint()
         self.source, self._last_asked = source, source.path
         for side, choice in zip(self.sides, choices, strict=True):
             side.load(source, choice, self.rate.bpp)

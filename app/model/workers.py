@@ -18,6 +18,7 @@ from codec.errors import Cancelled, CodecError, memory_guard
 Result = TypeVar("Result")
 
 _YIELD_SECONDS = 0.02
+_PAINT_MS = 60
 _REPORT_MS = 200  # work that is over sooner is never mentioned
 
 
@@ -79,6 +80,8 @@ class Lane:
 
     @property
     def must_wait(self) -> bool:
+        if self.priority is Priority.URGENT:
+            return self.workers.held
         return self.priority is Priority.BACKGROUND and self.workers.hurried
 
     def submit(
@@ -164,6 +167,7 @@ class Workers(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.scrubbing = False
+        self.held = False
         self.closed = False
         self._lanes: list[Lane] = []
         self._reporter = QTimer(self, interval=_REPORT_MS)
@@ -190,6 +194,11 @@ class Workers(QObject):
         tasks = (task for lane in lanes for task in lane.tasks)
         return next((task for task in tasks if task.label and not task.cancelled), None)
 
+    def let_the_window_paint(self) -> None:
+        """Hold codecs back for a moment: importing one fights the event loop for the GIL."""
+        self.held = True
+        QTimer.singleShot(0, self, lambda: QTimer.singleShot(_PAINT_MS, self, self._release))
+
     def watch(self) -> None:
         if not self._reporter.isActive():
             self._reporter.start()
@@ -206,6 +215,9 @@ class Workers(QObject):
         self.closing.emit()
         for lane in self._lanes:
             lane.join()
+
+    def _release(self) -> None:
+        self.held = False
 
     def _report(self) -> None:
         if self.foremost() is None:

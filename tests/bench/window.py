@@ -177,18 +177,21 @@ def _scrub(path, name):
     session.drag(f"{name}, 1:1")
     rate.set_bpp(1)
     session.until(lambda: document.lead.rendition.psnr)
-    session.window.close()
     stall = 1000 * session.longest_stall
     row(f"longest stall of the event loop, {name}", f"{stall:.0f} ms", "100 ms", stall < 100)
     if sys.platform == "linux" and name == "24 MP":
-        import resource
+        session.until(lambda: any(document.survey.curves.values()))
+        children = (file.read_text() for file in Path("/proc/self/task").glob("*/children"))
+        child = sum(_gigabytes(each, "VmHWM") for each in " ".join(children).split())
+        alone, together = _gigabytes("self", "VmHWM"), _gigabytes("self", "VmRSS") + child
+        peaks = f"{alone:.2f} GB while coding; {together:.2f} GB with the child that measures JPEG"
+        row(f"peak memory of the window, {name}", peaks, "2.5 GB", max(alone, together) < 2.5)
+    session.window.close()
 
-        own, child = (
-            resource.getrusage(who).ru_maxrss * 1024 / 1e9
-            for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        )
-        peaks = f"{own:.2f} GB, and {child:.2f} GB in the process that measures JPEG"
-        row(f"peak memory of the window, {name}", peaks, "2.5 GB", own + child < 2.5)
+
+def _gigabytes(process, field):
+    status = Path("/proc", process, "status").read_text()
+    return int(status.partition(f"{field}:")[2].split()[0]) * 1024 / 1e9
 
 
 if __name__ == "__main__":
