@@ -79,7 +79,7 @@ def first_screen() -> None:
     with viewer("coffee") as (document, camera):
         document.rate.set_bpp(0.25)
         document.planes.select(5)
-        save(camera.shoot(), "viewer.png")
+        camera.shoot().save(IMAGES / "viewer.png", optimize=True)  # a palette would band it
 
 
 def slider_in_motion() -> None:

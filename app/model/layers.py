@@ -131,10 +131,10 @@ def _density(bits: Array, reduce: int) -> Array:
 class HeatMap(_Held):
     """Amounts from 0 to the largest, as colours. A `power` below 1 brings out small ones."""
 
-    def __init__(self, amounts: Array, power: float) -> None:
+    def __init__(self, amounts: Array, power: float, ceiling: float = math.inf) -> None:
         super().__init__(amounts.shape[1], amounts.shape[0])
         self._amounts, self._power = amounts, power
-        self.top = float(amounts.max())
+        self.top = min(float(amounts.max()), ceiling)  # the least amount in the brightest colour
 
     def values_at(self, x: int, y: int) -> str:
         return f"{self._amounts[y, x]:,.2f}".removesuffix(".00")
@@ -143,7 +143,7 @@ class HeatMap(_Held):
         return self._amounts[rows, columns]
 
     def _paint(self, part: Array, reduce: int) -> Array:
-        shades = 255 * (part.astype(np.float32) / (self.top or 1)) ** self._power
+        shades = 255 * (part.astype(np.float32) / (self.top or 1)).clip(0, 1) ** self._power
         return _HEAT_TABLE.take(averaged(np.rint(shades).astype(np.uint8), reduce), axis=0)
 
 

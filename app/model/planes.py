@@ -17,6 +17,7 @@ from codec.warmup import Use
 
 #: Up to this many samples, the whole file is coded just to tell its size.
 _TOTALLED_SAMPLES = 6_000_000
+_BRIGHTEST_BITS = 2.0  # a few dear pixels must not leave all the others dark
 _NO_MAP = np.zeros((0, 0), bool)
 
 
@@ -31,9 +32,8 @@ class Plane:
     @classmethod
     def of(cls, report: PlaneReport, automatic: "Plane | None" = None) -> "Plane":
         bits, residual = BitMap(report.plane, sparse=False), BitMap(report.residual, sparse=True)
-        spent = (
-            None if (cost := report.bits_spent) is None else HeatMap(cost.astype(np.float16), 0.5)
-        )
+        cost = report.bits_spent
+        spent = None if cost is None else HeatMap(cost.astype(np.float16), 0.5, _BRIGHTEST_BITS)
         bare = replace(report, plane=_NO_MAP, residual=_NO_MAP, bits_spent=None)
         return cls(bare, bits, residual, spent, automatic)
 

@@ -103,7 +103,7 @@ class Scene(QObject):
         maps: dict[str, Layer] = {}
         if plane := self._planes.current:
             name = self._planes.current_name
-            maps |= {f"Residuals of {name}": plane.residual, f"Plane {name}": plane.bits}
+            maps |= {f"Residuals of {name}": plane.residual, f"Plane of {name}": plane.bits}
             maps |= {f"Bits spent on {name}": plane.spent} if plane.spent else {}
         if look := self._inside.look:
             maps |= zip(MAP_TITLES, look.maps, strict=True)
@@ -137,14 +137,16 @@ class Scene(QObject):
 
     def _plane(self, source: Source) -> tuple[Shown, Shown]:
         planes, plane = self._planes, self._planes.current
-        name = f"Plane {planes.current_name}"
+        name = f"Plane of {planes.current_name}"
         if plane is None:
             waiting = Shown(source.still, name, "", sentence(planes.problem) or BUSY)
             return waiting, waiting
         report = plane.report
         size = f"{format_bytes(report.nbytes)} · {report.stored_as}"
         if self.subject is Subject.PLANE_COST and plane.spent is not None:
-            other = Shown(plane.spent, "Bits spent", f"{size} · up to {plane.spent.top:.1f} each")
+            other = Shown(
+                plane.spent, "Bits spent", f"{size} · brightest from {plane.spent.top:.2g} bits"
+            )
         else:
             other = Shown(plane.residual, "Residuals", f"{report.residual_count:,} · {size}")
         return Shown(plane.bits, name, planes.choice.title), other

@@ -69,4 +69,5 @@ class BitPlanesPage(Page):
         saved = metrics.compression_efficiency(raw, nbytes)
         gain = f"saves {saved:.0f} %" if saved >= 0 else f"grows by {-saved:.0f} %"
         costliest = max(reports, key=lambda report: report.nbytes).bit
-        return f"{what}: {format_bytes(nbytes)}, {gain} · bit {costliest} costs most"
+        remark = f" · bit {costliest} costs most" if len(reports) > 1 else ""
+        return f"{what}: {format_bytes(nbytes)} · {gain}{remark}"

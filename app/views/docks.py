@@ -17,6 +17,8 @@ from app.views.quality import QualityPage
 from app.views.table import TablePage
 
 _LAYOUT_VERSION = 1
+#: In a window lower than this many lines of text, all the panels would squeeze the pictures.
+_ROOMY_LINES = 40
 _Area, _Along = Qt.DockWidgetArea, Qt.Orientation
 
 
@@ -27,7 +29,7 @@ class Docks(QObject):
         self, window: QMainWindow, document: Document, actions: Actions, preferences: Preferences
     ) -> None:
         super().__init__(window)
-        self._window, self._preferences = window, preferences
+        self._window, self._document, self._preferences = window, document, preferences
         self._quality = Deck("qualityDock", QualityPage(document))
         self._probe = Deck("probeDock", EstimativnessPage(document), CostsPage(document))
         pages = (BitPlanesPage(document, actions), InsideStreamPage(document), TablePage(document))
@@ -64,11 +66,15 @@ class Docks(QObject):
         for deck in self._decks:
             deck.turn_to(deck.pages[0])
         width, height = window.width(), window.height()
-        window.resizeDocks([self._quality], [max(20 * line, width // 5)], _Along.Horizontal)
+        window.resizeDocks([self._quality], [max(19 * line, width // 5)], _Along.Horizontal)
         window.resizeDocks(
             [self._quality, self._probe], [height // 2, height * 4 // 9], _Along.Vertical
         )
-        window.resizeDocks([self._bits], [round(max(9.6 * line, 0.18 * height))], _Along.Vertical)
+        window.resizeDocks([self._bits], [round(max(9.2 * line, 0.18 * height))], _Along.Vertical)
+        if height < _ROOMY_LINES * line:
+            self._probe.hide()
+            self._bits.hide()
+            self._document.told.emit("The window is small; more panels are under View › Panels.")
 
     def _place(self) -> None:
         for deck in self._decks:

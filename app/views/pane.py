@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QWidget
 from app.model.document import LEFT, Document
 from app.model.frames import Frame, render_frame
 from app.model.layers import Layer
-from app.model.scene import BUSY, Mode, Shown
+from app.model.scene import BUSY, Mode, Shown, Subject
 from app.model.viewport import View
 from app.theme import colours, scaled_font
 from app.views.parts import SIDEWAYS, UP_AND_DOWN, Align, draw_box, draw_text, explained
@@ -147,15 +147,17 @@ class Pane(QWidget):
             painter.drawText(room, flags, text)
 
     def _paint_caption(self, painter: QPainter) -> None:
-        title, detail = self._shown.title, self._shown.detail
+        scene, title, detail = self._document.scene, self._shown.title, self._shown.detail
         if not title:
             return
         bold, plain = scaled_font(self, 1, bold=True), self.fontMetrics()
         title_width = QFontMetrics(bold).horizontalAdvance(title) + 2
         width = title_width + (plain.horizontalAdvance(detail) + 10 if detail else 0) + 16
         box = QRectF(_MARGIN, _MARGIN, min(width, self.width() - 2 * _MARGIN), plain.height() + 8)
-        if self._index != LEFT and self._document.scene.mode in (Mode.WIPE, Mode.FLICKER):
+        if self._index != LEFT and scene.mode in (Mode.WIPE, Mode.FLICKER):
             box.moveRight(self.width() - _MARGIN)
+        if scene.subject is Subject.COEFFICIENTS:  # the top left is where they all are
+            box.moveBottom(self.height() - _MARGIN)
         if box.width() < 40:
             return
         draw_box(painter, box, QColor(16, 18, 22, 200), radius=6)

@@ -107,7 +107,7 @@ def holder(layout: QHBoxLayout | QVBoxLayout) -> QWidget:
 
 
 class ElidedLabel(QLabel):
-    """One line that gives way to its neighbours; all of it is in the tooltip."""
+    """One line that gives way to its neighbours, last clause first; all of it is in the tooltip."""
 
     def __init__(self, align: Qt.AlignmentFlag = Align.AlignLeft) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -125,7 +125,10 @@ class ElidedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with painting(self) as painter:
-            draw_text(painter, self.rect(), self.text(), colours().muted, self._align)
+            text = self.text()
+            while " · " in text and self.fontMetrics().horizontalAdvance(text) > self.width():
+                text = text.rpartition(" · ")[0]
+            draw_text(painter, self.rect(), text, colours().muted, self._align)
 
 
 @contextmanager

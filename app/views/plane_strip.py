@@ -25,8 +25,8 @@ from app.views.parts import (
 from codec.units import format_bytes
 
 _HINT = (
-    "White dots in a residual map are the bits that the probe failed to predict: only those are "
-    "stored. Click a plane to see it large."
+    "White dots in a residual map are the bits that were predicted wrongly; the fewer, the smaller "
+    "the file. Click a plane to see it large."
 )
 _PAD = 3
 _GAUGE = 4

@@ -101,7 +101,14 @@ class ProbeBars(QWidget):
         look, line = colours(), painter.fontMetrics().height()
         kept, value = _is_kept(report, index), report.estimativness[index]
         colour = probe.colour_of(report.cells[index]) if kept else look.faint
+        painter.save()
+        painter.setFont(
+            scaled_font(
+                self, min(0.78, 0.85 * square.width() / self.fontMetrics().horizontalAdvance("00"))
+            )
+        )
         probe.draw_cell(painter, square, colour, str(index + 1))
+        painter.restore()
         if index == self._pointed:
             draw_box(painter, probe.inset(square).adjusted(-1, -1, 1, 1), edge=look.text, radius=3)
             draw_box(painter, slot, look.hover, radius=2)

@@ -1,7 +1,7 @@
 """Under the pictures: Play, the slider, and the size as figures that can be typed over."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QAction, QColor, QFocusEvent, QKeyEvent, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QFocusEvent, QKeyEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from app.actions import Actions
@@ -12,6 +12,7 @@ from app.views.parts import Align, draw_box, explained, label, painting, row
 from app.views.slider import BitrateSlider
 from codec.errors import CodecError
 
+_ROOMY_LINES = 56
 _BPP_HELP = "Bits a pixel: the whole file's size, header included, over the number of pixels."
 _SIZE_HELP = "The size that both sides are held to. A KiB is 1,024 bytes; “50 KB” is 50,000."
 _RATIO_HELP = "The compression ratio: the raw size over the file's size."
@@ -31,11 +32,12 @@ class RateBar(QWidget):
         self._ratio = explained(label(), "Compression ratio", _RATIO_HELP)
         self._ratio.setFixedWidth(self.fontMetrics().horizontalAdvance("000,000:1"))
         self._ratio.setAlignment(Align.AlignCenter)
+        self._extras = (self._ratio, label("Target", muted=True))
         layout = row(
             *(_PlayButton(actions["play"]), slider),
             *(explained(self._bpp, "Bits a pixel", _BPP_HELP), label("bpp", muted=True)),
             *(explained(self._size, "Size", _SIZE_HELP), label("KiB", muted=True)),
-            *(self._ratio, label("Target", muted=True)),
+            *self._extras,
             explained(self._target, "Target", _TARGET_HELP),
             margins=(8, 2),
         )
@@ -44,6 +46,11 @@ class RateBar(QWidget):
         document.rate.changed.connect(self._follow)
         document.scene.changed.connect(self._follow)
         actions["target"].triggered.connect(self._target.setFocus)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the slider needs the room more."""
+        for extra in self._extras:
+            extra.setVisible(self.width() > _ROOMY_LINES * self.fontMetrics().height())
 
     def _follow(self) -> None:
         source, rate, rendition = self._document.source, self._document.rate, None

@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent
 from app.model.curves import Line, crossings, lines_of, verdict
 from app.model.document import Document
 from app.model.survey import Metric
+from app.model.wording import sentence
 from app.theme import colours, is_restyling
 from app.views.chart import Chart, Dot, Series
 from app.views.parts import explained
@@ -115,7 +116,7 @@ class RdPlot(Chart):
         standard = [name for name in _LOSSY if catalog.find(name).family is Family.STANDARD]
         for line in self._lines:
             name, title = line.choice.name, line.choice.title
-            first = standard.index(name) + 1 if name in standard else _LOSSY.index(name)
+            first = standard.index(name) + 1 if name in standard else 2 * _LOSSY.index(name)
             turn = [palette[(first + step) % len(palette)] for step in range(len(palette))]
             used = [each.colour for each in series]
             colour = min(turn, key=used.count)
@@ -142,7 +143,7 @@ class RdPlot(Chart):
         if not self._lines:
             return "A lossless codec has no curve.\nAdd a lossy one under Codecs."
         if all(line.choice in survey.refusals for line in self._lines):
-            return "None of the chosen codecs can hold this picture."
+            return f"{sentence(survey.refusals[self._lines[0].choice])}\nAdd another under Codecs."
         return "The curves appear as their points are measured."
 
 

@@ -20,16 +20,18 @@ FRAME_SECONDS = 1 / 60
 SMALL = "kodak/kodim23.png"
 
 
-def main(corpus: Path, parts=("small", "large", "start", "first")) -> None:
+def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first")) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CONFIG_HOME"] = folder
         if not os.environ.get("DISPLAY"):
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
         for part in parts:
             if part == "small":
-                _run("scrub", corpus / SMALL, "0.4 MP")
+                _run("scrub", corpus / SMALL, "0.4 MP", "ufers")
+            elif part == "ufers-x":
+                _run("scrub", corpus / SMALL, "0.4 MP, UFERS-X", "ufers-x")
             elif part == "large":
-                _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP")
+                _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP", "ufers")
             else:
                 _time_start(corpus / SMALL, Path(folder) if part == "first" else None)
 
@@ -41,12 +43,10 @@ def _run(*words, **how):
 
 def _large_photograph(corpus, folder):
     """Tiled to 6000×4000, and saved as a camera would."""
-    import numpy as np
-    from PIL import Image
+    from tests.bench.material import photographs, saved, tiled
 
-    tile = np.asarray(Image.open(corpus / "large/photo_rgb.png").convert("RGB"))
-    spare = ((0, 4000 - tile.shape[0]), (0, 6000 - tile.shape[1]), (0, 0))
-    Image.fromarray(np.pad(tile, spare, "wrap")).save(folder / "large.jpg", quality=95)
+    pixels = tiled(photographs(corpus)[1], 4000, 6000)
+    (folder / "large.jpg").write_bytes(saved(pixels, "JPEG", quality=95))
     return folder / "large.jpg"
 
 
@@ -156,9 +156,13 @@ class _Session:
         self.longest_stall, self._beat = max(self.longest_stall, now - (self._beat or now)), now
 
 
-def _scrub(path, name):
+def _scrub(path, name, codec):
+    from app.model.choice import Choice
+    from app.model.document import RIGHT
+
     session = _Session()
     document, rate = session.document, session.document.rate
+    document.choose(RIGHT, Choice(codec))
     began = time.perf_counter()
     document.open(Path(path))
     session.until(lambda: session.left.frame)

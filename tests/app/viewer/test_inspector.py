@@ -97,7 +97,9 @@ def test_fh_x_shows_its_bits_spent_and_what_each_probe_contributes(opened, photo
     for part in report.contributions:
         assert part.name in opened["contributionPlot"].accessibleDescription()
     brightness = opened.picture_in("rightPane").sum(axis=2)
-    assert np.corrcoef(brightness.ravel(), np.sqrt(report.bits_spent).ravel())[0, 1] > 0.95
+    assert (
+        np.corrcoef(brightness.ravel(), np.sqrt(report.bits_spent.clip(0, 2)).ravel())[0, 1] > 0.95
+    )
 
 
 def test_the_inside_of_the_stream_follows_the_slider(opened, photo):

@@ -152,7 +152,7 @@ def test_the_plot_tells_where_the_wavelet_and_the_dct_cross_and_is_exported(
     assert f"{winner} overtakes {loser} at {bpp} bpp" in words
     drawn = codec.read(tmp_path / "plot.png").pixels[..., :3]
     assert drawn.shape == (960, 1440, 3)
-    for colour in ((0x00, 0x72, 0xB2), (0xD5, 0x5E, 0x00)):
+    for colour in ((0x00, 0x72, 0xB2), (0x00, 0x9E, 0x73)):
         assert (drawn == colour).all(axis=2).sum() > 1000
 
 

@@ -68,7 +68,9 @@ def test_the_first_screen_offers_open_and_the_samples_and_nothing_else(viewer):
     assert all(viewer[name].isVisible() for name in PANELS[:4])
 
 
-@pytest.mark.parametrize(("size", "theme"), [((1366, 768), "light"), ((1920, 1080), "dark")])
+@pytest.mark.parametrize(
+    ("size", "theme"), [((1366, 768), "light"), ((1920, 1080), "dark"), ((1280, 700), "dark")]
+)
 def test_the_pictures_hold_most_of_the_window_and_no_text_is_clipped(
     new_viewer, photo, size, theme
 ):
@@ -82,6 +84,14 @@ def test_the_pictures_hold_most_of_the_window_and_no_text_is_clipped(
         for widget in viewer.window.findChildren(kind):
             if widget.isVisible() and widget.accessibleName() != "Play":
                 assert widget.width() >= widget.minimumSizeHint().width(), widget.text()
+
+
+def test_a_very_small_window_keeps_its_room_for_the_pictures(new_viewer, photo):
+    viewer = new_viewer((911, 500))  # 1366×768 at 150 %
+    viewer.open(photo)
+    assert viewer["stage"].width() * viewer["stage"].height() > 911 * 500 / 2
+    viewer.press(Qt.Key.Key_4, Qt.KeyboardModifier.AltModifier)
+    assert viewer["planeStrip"].hasFocus()
 
 
 def test_tab_reaches_every_control_and_each_has_a_name(opened):
@@ -134,7 +144,7 @@ def test_closing_during_work_exits_cleanly(tmp_path):
 
 def test_a_screenshot_needs_no_display_and_one_to_one_means_device_pixels(photo, tmp_path):
     """At 150 %, a picture as wide as the pane's device pixels is fitted at exactly 1:1."""
-    picture, shot = noise(200, 780), tmp_path / "shot.png"
+    picture, shot = noise(200, 800), tmp_path / "shot.png"
     codec.write(tmp_path / "wide.png", picture)
     words = ("-m", "app", "view", tmp_path / "wide.png", "--bpp", "1", "--screenshot", shot)
     done = run_python(*words, QT_QPA_PLATFORM="", QT_SCALE_FACTOR="1.5")
@@ -142,7 +152,7 @@ def test_a_screenshot_needs_no_display_and_one_to_one_means_device_pixels(photo,
     screen = codec.read(shot).pixels[..., 0]
     assert screen.shape == (1152, 2049)
     top, left = divmod(screen.tobytes().index(picture.pixels[0].tobytes()), 2049)
-    assert (screen[top : top + 200, left : left + 780] == picture.pixels).all()
+    assert (screen[top : top + 200, left : left + 800] == picture.pixels).all()
 
 
 def test_a_screenshot_of_a_bad_file_is_an_error_and_no_file(qapp, tmp_path, capsys):
