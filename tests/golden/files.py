@@ -54,10 +54,14 @@ def _lossless_pictures():
     palette = rng.integers(0, 256, (11, 3), np.uint8)
     indexed = codec.Picture(palette[_sample("camera")[120:160, 220:270] // 24], palette=palette)
     tall = np.tile(_sample("drawing")[:, 300:340], (50, 1)).repeat(32, axis=1)
+    drawn = palette[_sample("drawing")[40:100, 700:790] * (1 + np.arange(90) // 10)]
     return {
         "palette": indexed,
         "few-colours": replace(indexed, palette=None),
         "sparse16": codec.Picture(_sample("camera")[120:150, 220:250] * np.uint16(257)),
+        "drawing": codec.Picture(drawn),
+        "shaded": codec.Picture(drawn // 2 + np.arange(60, dtype=np.uint8)[:, None, None] * 2),
+        "wide": codec.Picture(np.tile(_sample("camera")[200:204], 3)[:, :1100]),
         "noise": noise(9, 11, 3, 5),
         "flat": codec.Picture(np.full((7, 5, 3), 200, np.uint8)),
         "large": codec.Picture(tall[:4000] * np.uint8(200)),
