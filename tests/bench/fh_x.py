@@ -12,7 +12,7 @@ import skimage
 
 import codec
 from codec.job import available_cores
-from tests.bench.fh import peak_bytes
+from tests.bench.scale import peak_bytes
 from tests.bench.timing import race, row, seconds
 
 #: scikit-image's photographs on which no constant of the models was tuned.
@@ -60,10 +60,10 @@ def speed(corpus):
 
 
 def against_jpeg_xl(corpus, name):
-    """A large picture is timed on its middle, one tile's worth."""
+    """A picture is timed on its middle 640×640 pixels."""
     pixels = codec.read(corpus / f"{name}.png").pixels
-    top, left = (max(side - 1024, 0) // 2 for side in pixels.shape[:2])
-    pixels = pixels[top : top + 1024, left : left + 1024].copy()
+    top, left = (max(side - 640, 0) // 2 for side in pixels.shape[:2])
+    pixels = pixels[top : top + 640, left : left + 640].copy()
     jobs = {"encode": partial(encode, pixels), "decode": partial(decode, encode(pixels))}
     for verb, work in jobs.items():
         speed_up, ours, peer = race(work, partial(jpeg_xl, pixels), rounds=3)
