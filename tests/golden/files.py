@@ -61,6 +61,7 @@ def _lossless_pictures():
         "sparse16": codec.Picture(_sample("camera")[120:150, 220:250] * np.uint16(257)),
         "drawing": codec.Picture(drawn),
         "shaded": codec.Picture(drawn // 2 + np.arange(60, dtype=np.uint8)[:, None, None] * 2),
+        "mosaic": codec.Picture(_sample("coffee")[:90:5, 200:300:5].repeat(4, 0).repeat(4, 1)),
         "wide": codec.Picture(np.tile(_sample("camera")[200:204], 3)[:, :1100]),
         "noise": noise(9, 11, 3, 5),
         "flat": codec.Picture(np.full((7, 5, 3), 200, np.uint8)),
