@@ -25,6 +25,7 @@ _SEARCH_BYTES = 2**20
 _PICTURE_LIST, _THUMBNAIL_CLASS = 0xB002, 1
 #: Some cameras pad their coded data by a few bytes.
 _HARMLESS_PADDING = 16
+_ENDS_EARLY = "its coded data ends before the picture does"
 
 
 class JpegReader(Reader):
@@ -53,7 +54,7 @@ class JpegReader(Reader):
         if self.process == _LOSSLESS or (self.depth != 8 and self.process < _ARITHMETIC):
             padded = b"".join([self.stream[:-2], b"\x55" * 64, self.stream[-2:]])
             if (self._samples(padded) != samples).any():
-                raise Damaged("its coded data ends before the picture does")
+                raise Damaged(_ENDS_EARLY)
         if self.channels == 4:  # stored inverted, as Photoshop began it
             return from_cmyk((1 << self.depth) - 1 - samples, self.depth, self.metadata)
         return Picture(samples, self.depth)
@@ -153,5 +154,7 @@ class JpegReader(Reader):
                 self.metadata.notes.append(
                     f"{int(padding[1]):,} stray bytes were skipped; the picture may be damaged"
                 )
+            elif "premature end" in warning:
+                raise Damaged(_ENDS_EARLY)
             elif not padding and "Corrupt JPEG data" in warning:
                 raise Damaged(f"the decoder reports {quoted(warning)}")

@@ -2,6 +2,7 @@
 
 import ctypes
 from bisect import bisect_left
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 
@@ -71,11 +72,12 @@ class JxlReader(Reader):
             raise
 
     def _lacks(self, frame: int, scratch: Array) -> bool:
-        """Past the last frame, the decoder raises nothing but leaves its output untouched."""
+        """Past the last frame, imagecodecs 2026.3 raises nothing but leaves its output alone."""
         for filling in (0, 1):
             scratch.fill(filling)
-            if (self._pixels(frame, scratch) != filling).any():
-                return False
+            with suppress(IndexError):
+                if (self._pixels(frame, scratch) != filling).any():
+                    return False
         return True
 
 
