@@ -3,9 +3,10 @@
 import argparse
 import signal
 import threading
+import time
 from functools import partial
 
-from PySide6.QtCore import QEventLoop, Qt, QThread, QTimer, qInstallMessageHandler
+from PySide6.QtCore import Qt, QThread, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from app.commands import arguments
@@ -20,7 +21,8 @@ from app.window import USUAL_SIZE, Window
 from codec import files
 from codec.errors import CodecError
 
-_IDLE_POLL_MS = 20
+_POLL_SECONDS = 0.003
+_CALM_TURNS = 4  # a change of layout may bring more work a turn or two later
 
 _windows: list[Window] = []  # kept for a caller that runs the event loop itself
 
@@ -85,12 +87,11 @@ def save_screenshot(args: argparse.Namespace) -> int:
 
 def wait_until_idle(document: Document) -> None:
     """Run the event loop until the work is done, and the status bar has noticed."""
-    loop = QEventLoop()
-    while True:
-        QTimer.singleShot(_IDLE_POLL_MS, loop.quit)
-        loop.exec()
-        if document.workers.idle:
-            return
+    calm_turns = 0
+    while calm_turns < _CALM_TURNS:
+        QApplication.processEvents()
+        calm_turns = calm_turns + 1 if document.workers.idle else 0
+        time.sleep(_POLL_SECONDS)
 
 
 def _window(args: argparse.Namespace, preferences: Preferences) -> Window:

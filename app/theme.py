@@ -80,6 +80,7 @@ QTabBar::tab { color: $muted; padding: 4px 2px 3px; margin-left: 8px;
     border-bottom: 2px solid transparent; }
 QTabBar::tab:hover, QTabBar::tab:selected { color: $text; }
 QTabBar::tab:selected:!only-one, QTabBar::tab:selected:focus { border-color: $accent; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QLabel[muted="true"] { color: $muted; }
 QProgressBar { background: $line; border: 0; border-radius: 2px; max-height: 4px; }
 QProgressBar::chunk { background: $accent; border-radius: 2px; }
@@ -114,7 +115,8 @@ class Theme(QObject):
     def __init__(self, window: QWidget, choice: str) -> None:
         super().__init__(window)
         self._window = window
-        QApplication.setStyle("Fusion")
+        if QApplication.style().name() != "fusion":
+            QApplication.setStyle("Fusion")
         QApplication.styleHints().colorSchemeChanged.connect(self._apply)
         self.choose(choice)
 

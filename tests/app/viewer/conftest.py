@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QCoreApplication, QEvent, QSettings
 from PySide6.QtWidgets import QFileDialog
 
 import codec
@@ -20,6 +20,8 @@ def own_settings(tmp_path):
 def new_viewer(qtbot, monkeypatch):
     """Opens windows. They plot no second codec unless told to, which saves a process each."""
     windows = []
+    monkeypatch.setattr("app.model.workers._REPORT_MS", 20)  # every rest waits for one report
+    monkeypatch.setattr("app.model.rate._REST_MS", 40)
 
     def make(size=USUAL_SIZE, theme="light", **reading):
         window = Window(Preferences.of_user(), Reading(**reading), theme)
@@ -34,8 +36,9 @@ def new_viewer(qtbot, monkeypatch):
         return driver
 
     yield make
-    for window in windows:
-        assert "internal error" not in window.document.failure
+    failures = [window.document.failure for window in windows]
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not any("internal error" in failure for failure in failures)
 
 
 @pytest.fixture

@@ -48,9 +48,11 @@ def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, 
 
     assert [series.name for series in opened["rdPlot"].series] == ["UFERS", "JPEG"]
     opened.pick("metricChooser", "SSIM")
-    for series in opened["rdPlot"].series:
+    files = (codec.encode(original, "ufers", nbytes=4800), jpeg)
+    for series, file in zip(opened["rdPlot"].series, files, strict=True):
         assert len(series.y) > 4
-        assert 0.99 < series.y[-1] < 1
+        nearest = abs(series.x).argmin()  # to 1 bpp
+        assert series.y[nearest] == pytest.approx(codec.ssim(original, codec.decode(file)))
 
 
 def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened):

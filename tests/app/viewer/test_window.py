@@ -35,8 +35,9 @@ QSettings.setPath(QSettings.IniFormat, QSettings.UserScope, sys.argv[2])
 
 def close_if_at_work():
     for window in app.topLevelWidgets():
-        if hasattr(window, "document") and window.document.source:
-            print(window.document.workers.foremost().label)
+        task = hasattr(window, "document") and window.document.workers.foremost()
+        if task and not task.label.startswith("Reading"):
+            print(task.label)
             timer.stop()
             window.close()
 
