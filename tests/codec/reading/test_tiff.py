@@ -145,7 +145,7 @@ def test_a_jpeg_strip_is_checked_like_a_jpeg_file():
     size, scan = data.index(b"\xff\xc0") + 5, data.index(b"\xff\xda") + 100
     with pytest.raises(CodecError, match="over the limit"):
         load(data[:size] + b"\xf0" * 4 + data[size + 4 :])
-    with pytest.raises(CodecError, match="premature end"):
+    with pytest.raises(CodecError, match="ends before the picture does"):
         load(data[:scan] + b"\xff\xd9" + data[scan + 2 :])
 
 
