@@ -46,6 +46,8 @@ class Window(QMainWindow):
         self.setMenuBar(MenuBar(document, actions, exports, self._docks, look, preferences))
         self.setStatusBar(StatusBar(document, actions))
 
+        self.grab()  # the first layout and painting are slow; here they stall no event loop
+        self._docks.put_away()
         self._tool_bar.hide()
         self._workplace.hide()
         self._welcome.setFocus()

@@ -53,9 +53,10 @@ class Remote:
             while isinstance(answer := pickle.load(child.stdout), float | tuple):
                 if isinstance(answer, tuple):
                     yield answer[0]
+                    task.give_way()  # only between results, as a pause would spoil their times
                 else:
                     task.fraction = answer
-                    _send(child.stdin, task.cancelled)
+                _send(child.stdin, task.cancelled)
         except (OSError, EOFError, pickle.UnpicklingError):
             self._reap()
             task.check()
@@ -104,9 +105,9 @@ def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
     """An answer is a float for progress, a result in a tuple, and at last None or an exception."""
     turn = threading.Lock()
 
-    def report(fraction: float) -> None:
+    def tell(answer: object) -> None:
         with turn:
-            _send(outgoing, float(fraction))
+            _send(outgoing, answer)
             if pickle.load(incoming):
                 raise Cancelled
 
@@ -115,8 +116,8 @@ def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         picture = new_picture or picture
         try:
             with memory_guard("run this codec"):
-                for result in errand(picture, report, *more):
-                    _send(outgoing, (result,))
+                for result in errand(picture, lambda done: tell(float(done)), *more):
+                    tell((result,))
             _send(outgoing, None)
         except (Cancelled, CodecError) as error:
             _send(outgoing, error)
@@ -126,7 +127,7 @@ def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(15)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library that prints must not garble the answers
     _serve(sys.stdin.buffer, answers)

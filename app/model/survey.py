@@ -51,7 +51,7 @@ class Survey(QObject):
         self.refusals: dict[Choice, str] = {}
         self._rows: dict[_Row, Measurement | str] = {}
         self._source: Source | None = None
-        self._sides, self._rate = sides, rate
+        self._sides, self._rate, self._workers = sides, rate, workers
         self._plot_on_view = self._cancelled = False
         self._table_watchers: set[object] = set()
         self._under_way: _Row | Choice | None = None
@@ -116,6 +116,8 @@ class Survey(QObject):
     def resume(self) -> None:
         self._cancelled = False
         self._continue()
+        if self._workers.scrubbing:  # the user's own change cannot wait
+            self.changed.emit()
 
     def _row_of(self, choice: Choice) -> _Row:
         return _Row(choice, self.nbytes if choice.entry.lossy else None)
@@ -141,7 +143,12 @@ class Survey(QObject):
                 self._measure_row(job)
             elif job is not None:
                 self._measure_curve(job)
-        self.changed.emit()
+        self._announce()
+
+    def _announce(self) -> None:
+        """Redrawing would cost the slider a frame, so news waits until the handle rests."""
+        if not self._workers.scrubbing:
+            self.changed.emit()
 
     def _measure_row(self, row: _Row) -> None:
         source = self._source
@@ -178,7 +185,7 @@ class Survey(QObject):
 
     def _add_point(self, choice: Choice, point: "Measurement") -> None:
         self.curves.setdefault(choice, []).append(point)
-        self.changed.emit()
+        self._announce()
 
     def _end_curve(self, choice: Choice, refusal: str | None) -> None:
         if refusal is None:

@@ -46,11 +46,11 @@ class Task:
         """The callback for codecs: the place where work is cancelled, or gives way."""
         self.fraction = fraction
         self.give_way()
+        self.check()
 
     def give_way(self) -> None:
         while self._lane.must_wait and not self.cancelled:
             time.sleep(_YIELD_SECONDS)
-        self.check()
 
     def prepare(self, entry: Entry, use: warmup.Use, depth: int) -> None:
         """On a first run, wait for the codec's kernels to be compiled, and say so."""

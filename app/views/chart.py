@@ -38,7 +38,7 @@ class _Axis(pg.AxisItem):
 
 
 class Chart(pg.PlotWidget):
-    """Moving `rule` and `dots` repaints no curve or axis, as those are cached."""
+    """Curves and axes are cached, so that moving the marks is cheap."""
 
     def __init__(self, *, cached: bool = True) -> None:
         self.series: Sequence[Series] = ()
@@ -94,6 +94,18 @@ class Chart(pg.PlotWidget):
         self._plot.show()
         self.viewport().update()
 
+    def mark(self, dots: Sequence[Dot], rule: float | None = None) -> None:
+        """Only the band between the old marks and the new is repainted."""
+        if (dots, rule) == (self.dots, self.rule):
+            return
+        values = [*(dot.x for dot in (*dots, *self.dots)), rule, self.rule]
+        self.dots, self.rule = dots, rule
+        if places := [round(self.place_of(x, 0).x()) for x in values if x is not None]:
+            area = self._plot.vb.sceneBoundingRect().toAlignedRect().adjusted(0, -6, 0, 6)
+            area.setLeft(min(places) - 8)
+            area.setRight(max(places) + 8)
+            self.viewport().update(area)
+
     def show_message(self, text: str) -> None:
         self.series, self.dots, self.rule, self.message = (), (), None, text
         self._plot.hide()
@@ -128,7 +140,7 @@ class Chart(pg.PlotWidget):
             x = self.place_of(self.rule, 0).x()
             painter.setPen(QPen(QColor(look.muted), 1))
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
-        self._draw_legend(painter, area)
+        self._draw_legend(painter, area, QRectF(exposed))
         painter.setPen(Qt.PenStyle.NoPen)
         for each in self.series:
             painter.setBrush(QColor(each.colour))
@@ -139,7 +151,7 @@ class Chart(pg.PlotWidget):
             painter.setBrush(QColor(dot.colour if dot.filled else look.window))
             painter.drawEllipse(self.place_of(dot.x, dot.y), *[4 + dot.filled] * 2)
 
-    def _draw_legend(self, painter: QPainter, area: QRectF) -> None:
+    def _draw_legend(self, painter: QPainter, area: QRectF, exposed: QRectF) -> None:
         named = [each for each in self.series if each.name]
         if not named:
             return
@@ -150,6 +162,8 @@ class Chart(pg.PlotWidget):
         across, up = self._legend_corner
         left = room.right() - width if across else room.left()
         box.moveTo(left, room.top() if up else room.bottom() - box.height())
+        if not box.intersects(exposed):
+            return
         draw_box(painter, box, colours().window, colours().line)
         box = QRectF(box.left() + 3, box.top() + 3, width - 3, metrics.height())
         for each in named:

@@ -75,7 +75,7 @@ def _octave(k: int) -> float:
 def _plot(chart: Chart, points: Sequence[tuple[float, float]], chosen: float | None) -> None:
     x, nbytes = np.array(sorted(points), float).T
     y, colour = nbytes / 1024, colours().accent
-    chart.dots = [] if chosen is None else [Dot(chosen, float(np.interp(chosen, x, y)), colour)]
+    chart.mark([] if chosen is None else [Dot(chosen, float(np.interp(chosen, x, y)), colour)])
     top = min(y.max(), _SHOWN_RISE * y.min())
     spare = 0.08 * max(top - y.min(), 0.01)
     series = Series(x, y, colour, dotted=len(x) < 30)

@@ -39,8 +39,6 @@ class Docks(QObject):
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setDockOptions(QMainWindow.DockOption.AnimatedDocks)
         self._place()
-        for deck in self._decks:
-            deck.hide()
         self.action_names: list[str] = []
         for deck in self._decks:
             for page in deck.pages:
@@ -49,6 +47,10 @@ class Docks(QObject):
                 self.action_names.append(name)
         actions.add("panels", "&Hide or Show All Panels", self._toggle_all, "H")
         actions.add("reset_layout", "&Reset Layout", self.reset)
+
+    def put_away(self) -> None:
+        for deck in self._decks:
+            deck.hide()
 
     def lay_out(self) -> None:
         if not self._is_laid_out:

@@ -69,13 +69,13 @@ class RdPlot(Chart):
         if self._is_far_left() != self._from_the_start:
             self.redraw()
             return
-        self.rule = None if self._for_export else math.log10(source.bpp(document.rate.nbytes))
-        self.dots = [
+        rule = None if self._for_export else math.log10(source.bpp(document.rate.nbytes))
+        dots = [
             dot
             for line, series in zip(self._lines, self.series, strict=True)
             for dot in self._dots(line, series.colour)
         ]
-        self.viewport().update()
+        self.mark(dots, rule)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton and not self.message:

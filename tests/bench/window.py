@@ -25,6 +25,7 @@ def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first")) ->
         os.environ["XDG_CONFIG_HOME"] = folder
         if not os.environ.get("DISPLAY"):
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        before = _processor_ticks()
         for part in parts:
             if part == "small":
                 _run("scrub", corpus / SMALL, "0.4 MP", "ufers")
@@ -34,6 +35,15 @@ def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first")) ->
                 _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP", "ufers")
             else:
                 _time_start(corpus / SMALL, Path(folder) if part == "first" else None)
+    if before:
+        ticks = [now - then for now, then in zip(_processor_ticks(), before, strict=True)]
+        row("processor time taken by the host meanwhile", f"{ticks[-1] / sum(ticks):.0%}")
+
+
+def _processor_ticks():
+    """Linux's counters, up to the time stolen from a virtual machine, which spoils frame times."""
+    counters = Path("/proc/stat")
+    return list(map(int, counters.read_text().split()[1:9])) if counters.exists() else []
 
 
 def _run(*words, **how):

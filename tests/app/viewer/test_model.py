@@ -1,5 +1,7 @@
 import os
+import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -69,7 +71,7 @@ def test_neighbours_go_in_natural_order_round_the_folder(tmp_path):
 
 
 def test_the_child_process_is_kept_but_replaced_after_a_crash_or_a_cancel_that_it_ignores():
-    remote, picture, task = Remote(), noise(4, 4), Task(None, "")
+    remote, picture, task = Remote(), noise(4, 4), Task(SimpleNamespace(must_wait=False), "")
     first, again = (list(remote.results(process_id, picture, task)) for _ in range(2))
     assert first == again != [os.getpid()]
     with pytest.raises(CodecError, match="stopped unexpectedly"):
@@ -77,6 +79,6 @@ def test_the_child_process_is_kept_but_replaced_after_a_crash_or_a_cancel_that_i
     began = time.monotonic()
     with pytest.raises(Cancelled):
         for _ in remote.results(sleep_deafly, picture, task, 600):
-            task.cancelled = True
+            threading.Timer(0.3, setattr, (task, "cancelled", True)).start()
     assert time.monotonic() - began < 300
     remote.close()

@@ -21,11 +21,12 @@ pytestmark = pytest.mark.skipif(
 #: Runs the viewer, and prints what it shows whenever that changes.
 WATCHED_VIEWER = """
 import json, sys, zlib
-from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtCore import QPoint, QRect, QTimer
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 from app import cli
 
-app, said = QApplication([]), []
+app, said, RGB = QApplication([]), [], QImage.Format_RGB888
 
 def tell():
     window = next(w for w in app.topLevelWidgets() if hasattr(w, "document"))
@@ -37,6 +38,9 @@ def tell():
         return
     corner = pane.mapTo(window, QPoint(100, 200))
     screen = window.screen().grabWindow(window.winId(), *corner.toTuple(), 200, 100).toImage()
+    painted = pane.grab(QRect(100, 200, 200, 100)).toImage()
+    if screen.convertToFormat(RGB) != painted.convertToFormat(RGB):
+        return  # the X server has not shown this frame yet
     ends = (QPoint(int(slider.x_of(position)), 10) for position in (0.1, 0.8))
     state = {
         "track": [slider.mapToGlobal(end).toTuple() for end in ends],
