@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from app.model.side import Side
+from codec import catalog
 from codec.errors import CodecError
 from codec.units import parse_bytes
 
@@ -38,8 +39,12 @@ def parse_target(text: str, usual_unit: str) -> Target:
 
 def sentence(text: str) -> str:
     """A refusal of the codecs, made to stand alone. A file's name keeps its case."""
-    first = text.split(" ", 1)[0]
-    return text and (text[0].upper() + text[1:] if first.isalpha() else text).rstrip(".") + "."
+    first, space, rest = text.partition(" ")
+    if first in catalog.CODECS:
+        first = catalog.CODECS[first].title
+    elif first.isalpha():
+        first = first[0].upper() + first[1:]
+    return text and f"{first}{space}{rest}".rstrip(".") + "."
 
 
 def bpp_text(bpp: float) -> str:

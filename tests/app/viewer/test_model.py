@@ -13,7 +13,7 @@ from app.model.layers import BitMap
 from app.model.remote import Remote
 from app.model.source import neighbour
 from app.model.viewport import View
-from app.model.wording import parse_target
+from app.model.wording import parse_target, sentence
 from app.model.workers import Task
 from codec.errors import Cancelled, CodecError
 from tests.app.viewer.driver import pixels_of
@@ -50,6 +50,12 @@ def test_a_lone_residual_outlasts_any_reduction(scale):
     frame = render_frame(layer, View((1600, 1100), (3000, 2000), scale))
     assert pixels_of(frame.image).max() >= 76
     assert layer.thumbnail(60, 40).max() >= 76
+
+
+def test_a_refusal_becomes_a_sentence_that_keeps_names_as_they_are_written():
+    texts = ("jpeg holds 8 bits", "a.png: cannot read it", "the file is cut", "")
+    expected = ["JPEG holds 8 bits.", "a.png: cannot read it.", "The file is cut.", ""]
+    assert list(map(sentence, texts)) == expected
 
 
 def test_a_crossing_is_interpolated_in_log_rate_and_worded_by_its_direction():
