@@ -34,7 +34,9 @@ def png(draft: Draft) -> bytes:
         extras += chunk(b"sBIT", bytes([picture.depth] * picture.channels))
     if draft.picture.depth != picture.depth:
         extras += chunk(DEPTH_CHUNK, bytes([picture.depth]))
-    file = imagecodecs.png_encode(draft.picture.pixels)
+    # The library's own guess at the size forgets the filter byte that starts each row.
+    room = (draft.picture.pixels.nbytes + picture.height) * 9 // 8 + 1024
+    file = imagecodecs.png_encode(draft.picture.pixels, out=room)
     return b"".join([file[:_HEADER_END], extras, file[_HEADER_END:]])
 
 

@@ -198,3 +198,10 @@ def test_write_takes_an_array_any_letter_case_and_spares_other_files(tmp_path):
 
 def test_whatever_is_written_is_offered_for_reading():
     assert set(SUFFIXES) <= set(reading.SUFFIXES)
+
+
+@pytest.mark.parametrize("suffix", [".png", ".tif", ".jxl"])
+@pytest.mark.parametrize("shape", [(400, 2, 1, 8), (3000, 1, 3, 8), (3000, 1, 4, 16)])
+def test_narrow_noise_that_grows_when_compressed_is_written(suffix, shape):
+    picture = noise(*shape)
+    assert_same(load(to_bytes(picture, suffix)[0]), picture)
