@@ -13,15 +13,15 @@ import numpy as np
 
 from codec.job import Job
 from codec.ufersx import coding, network, passes
-from codec.ufersx.arithmetic import new_coder
 from codec.ufersx.analysis import analyse
+from codec.ufersx.arithmetic import new_coder
 from codec.ufersx.colour import fit_angles
 from codec.ufersx.contexts import CONTEXT_SIZES
 from codec.ufersx.field import MAGNITUDE_SHIFT, new_field
 from codec.ufersx.tree import Layout
 from tools.ufers_x_pictures import variants
 
-ROWS = sum(map(sum, CONTEXT_SIZES))
+PICTURES, EPOCHS = 230, 3
 CEILING = network.MAX_HIDDEN / 2**network.ROW_BITS
 
 
@@ -29,15 +29,15 @@ def decisions(picture, bpp):
     """The kind, bit and contexts of each decision in a stream of that rate."""
     layout = Layout.of(picture.width, picture.height, picture.channels)
     job = Job(threads=1)
-    splits, words = analyse(picture, layout, fit_angles(np.atleast_3d(picture.pixels)), job)
+    nodes, words = analyse(picture, layout, fit_angles(np.atleast_3d(picture.pixels)), job)
     planes = (int(words.max()) >> MAGNITUDE_SHIFT).bit_length()
-    width = 2 + network.MOST_CONTEXTS
+    width = network.TRACE_WIDTH
     limit = int(bpp * picture.width * picture.height) * width
     coder = new_coder(np.zeros(limit + 20_000 * width, np.uint8), limit, encoding=True)
     tracer = network.blank_network()
     tracer["tracing"] = True
-    field, ends = new_field(layout, words, splits, np.zeros(0, np.uint32)), coding.pass_ends(planes)
-    passes.advance(coder, tracer, field, layout, passes.PASSES, ends, 0, len(ends) * layout.size)
+    field, ends = new_field(layout, words, nodes, np.zeros(0, np.uint32)), coding.pass_ends(planes)
+    passes.advance(coder, tracer, field, layout, ends, 0, len(ends) * layout.size)
     return coder.data[: coder.state["length"]].reshape(-1, width)
 
 
@@ -74,7 +74,7 @@ def descend(examples, counts, first_rows, rows, weights, rates, decay):
 
 
 def train(examples, epochs, rng, rate=0.02, decay=1e-5):
-    rows = rng.normal(0.01, 0.1, (ROWS, network.HIDDEN)).astype(np.float32)
+    rows = rng.normal(0.01, 0.1, (network.ROWS, network.HIDDEN)).astype(np.float32)
     weights = rng.choice([-0.3, 0.3], (network.KINDS, network.HIDDEN)).astype(np.float32)
     counts = np.array([len(sizes) for sizes in CONTEXT_SIZES])
     examples = examples[rng.permutation(len(examples))]
@@ -85,14 +85,9 @@ def train(examples, epochs, rng, rate=0.02, decay=1e-5):
             now = rate * (1 - (epoch + number / len(batches)) / epochs)
             rates = np.full(network.KINDS, now, np.float32)
             bits += descend(
-                batches[batch], counts, network.first_rows(), rows, weights, rates, decay * now
+                batches[batch], counts, network.FIRST_ROWS, rows, weights, rates, decay * now
             )
-        print(
-            f"epoch {epoch + 1}: bits by kind",
-            np.round(bits / np.bincount(examples[:, 0]), 4),
-            np.round(bits / bits.sum(), 3),
-            bits.sum() / 8e3,
-        )
+        print(f"epoch {epoch + 1}: {bits.sum() / len(examples):.4f} bits a decision", flush=True)
     return rows, weights
 
 
@@ -113,7 +108,7 @@ def gather(corpus, count, rng):
 
 def main(corpus):
     rng = np.random.default_rng(0)
-    model = quantised(*train(gather(corpus, 400, rng), 4, rng))
+    model = quantised(*train(gather(corpus, PICTURES, rng), EPOCHS, rng))
     np.savez_compressed(Path(network.__file__).with_name("model.npz"), **model)
 
 

@@ -16,7 +16,7 @@ _LARGEST_SIDE = 384
 
 
 def variants(corpus, count, rng):
-    """Random crops, turned and mirrored; some are smaller, negative, grey or have colours swapped."""
+    """Random crops, turned and mirrored; some are scaled, dimmed, negative, grey or recoloured."""
     paths = [corpus / "kodak" / f"{name}.png" for name in KODAK] * 2
     paths += [files("skimage") / "data" / f"{name}.png" for name in SCIKIT_IMAGE]
     sources = [Image.open(path) for path in paths]

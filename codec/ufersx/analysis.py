@@ -8,10 +8,10 @@ from codec.jit import inline, kernel
 from codec.job import Job
 from codec.lanes import unsigned
 from codec.picture import Array, Picture
-from codec.ufersx import search
 from codec.ufersx.bases import (
     BASES,
     MAX_REACH,
+    SIDE,
     SLACK,
     Matrix,
     dct_matrix,
@@ -24,6 +24,7 @@ from codec.ufersx.bases import (
 from codec.ufersx.colour import colour_matrix, sample_scale
 from codec.ufersx.field import pack
 from codec.ufersx.lapping import lap
+from codec.ufersx.memory import carve
 from codec.ufersx.search import choose_blocks
 from codec.ufersx.tree import (
     CELL,
@@ -34,29 +35,29 @@ from codec.ufersx.tree import (
     leaves_of,
 )
 
-#: Blocks are chosen for the step at which this share of a 16×16 DCT is significant.
-_SIGNIFICANT_SHARE = 0.08
+#: Blocks are chosen for a step that is a share of the magnitude which another share of the
+#: coefficients of a 16×16 DCT exceed.
+_STEP_SHARE, _SIGNIFICANT_SHARE = 0.6, 0.08
 _MOST_PROBES = 32  # blocks along each side, to find that step
 _STRIP_SAMPLES = 1 << 16
 
 
 def analyse(picture: Picture, layout: Layout, angles: bytes, job: Job) -> tuple[Array, Array]:
     """The split of every node, and the coefficients."""
-    splits = layout.per_cell(NODE_RECORD)
-    coefficients = layout.per_coefficient(np.int32)
+    nodes, coefficients = carve((layout.cells, NODE_RECORD), (layout.places, np.int32))
     step = 0.0
     for component in range(layout.components):
         share = job.part(component / layout.components, (component + 1) / layout.components)
         samples = _samples(picture, layout, angles, component)
         step = max(step, _typical_step(samples, layout))
-        choose = partial(choose_blocks, samples, layout, component, step, splits)
+        choose = partial(choose_blocks, samples, layout, component, step, nodes)
         share.part(0.1, 0.8).map(choose, range(layout.rows))
-        leaves = leaves_of(layout, component, splits, 0)
+        leaves = leaves_of(layout, component, nodes, 0)
         lap(samples, leaves, layout.height, layout.width, forward=True)
         share.report(0.9)
         _transform(samples, layout, leaves, BASES.dct, scratch(), scratch().data, coefficients)
-        _merge_dcs(layout, leaves, coefficients)
-    return splits, coefficients
+        _merge_dcs(layout, leaves, np.zeros(SIDE * SIDE >> CELL_LOG), coefficients)
+    return nodes, coefficients
 
 
 def _samples(picture: Picture, layout: Layout, angles: bytes, component: int) -> Matrix:
@@ -89,7 +90,7 @@ def _typical_step(samples: Matrix, layout: Layout) -> float:
     basis = dct_matrix(16).astype(np.float32)
     magnitudes = np.abs(basis @ probes @ basis.T).ravel()
     rank = int(len(magnitudes) * (1 - _SIGNIFICANT_SHARE))
-    return max(float(np.partition(magnitudes, rank)[rank]) * search.TUNE[1], 1.0)
+    return max(float(np.partition(magnitudes, rank)[rank]) * _STEP_SHARE, 1.0)
 
 
 @kernel(_nrt=False)
@@ -107,30 +108,40 @@ def _transform(
         if _touches(layout, leaf):
             width, height = 1 << leaf.log_w, 1 << leaf.log_h
             block = part(samples, leaf.y, leaf.x)
-            multiply(block, transposed(dct, leaf.log_w), across, height, width, width, False)
             multiply(
-                plain(dct, leaf.log_h), across, Matrix(both, 0, width), height, height, width, False
+                block, transposed(dct, leaf.log_w), across, height, width, width, np.bool_(False)
+            )
+            multiply(
+                plain(dct, leaf.log_h),
+                across,
+                Matrix(both, 0, width),
+                height,
+                height,
+                width,
+                np.bool_(False),
             )
             leaf.dc = both[0]
             for i in range(width * height):
                 coefficients[unsigned(leaf.start + i)] = pack(both[i])
 
 
-@kernel
-def _merge_dcs(layout: Layout, leaves: Array, coefficients: Array) -> None:
-    """A Haar transform of the DCs up each tree, into the DC slots."""
+@kernel(_nrt=False)
+def _merge_dcs(layout: Layout, leaves: Array, dcs: Array, coefficients: Array) -> None:
+    """A Haar transform of the DCs up each tree, into the DC slots.
+
+    A half that lies outside the picture takes the DC of the other, which costs nothing.
+    """
     root_area = 1 << layout.log_w + layout.log_h
     cells = root_area >> CELL_LOG
-    dcs, spans = np.zeros(cells), np.zeros(cells, np.int64)
     for at in range(len(leaves) - 1, -1, -1):
         leaf = leaves[at]
         cell = (leaf.start - CELL & root_area - 1) >> CELL_LOG
         dc, span = np.float64(leaf.dc), 1 << leaf.log_w + leaf.log_h - CELL_LOG
         while span < cells and not cell & span:
-            other = dcs[cell + span] if spans[cell + span] else dc
+            other = dc if np.isnan(dcs[cell + span]) else dcs[cell + span]
             coefficients[leaf.start + (span << CELL_LOG)] = pack((dc - other) * HALF_ROOT_TWO)
             dc, span = (dc + other) * HALF_ROOT_TWO, 2 * span
-        dcs[cell], spans[cell] = dc, _touches(layout, leaf)
+        dcs[cell] = dc if _touches(layout, leaf) else np.nan
         if cell == 0:
             coefficients[leaf.start] = pack(dc)
 

@@ -12,17 +12,16 @@ from codec.ufersx import coding
 from codec.ufersx.analysis import analyse
 from codec.ufersx.colour import fit_angles
 from codec.ufersx.field import MAGNITUDE_SHIFT
-from codec.ufersx.scheme import Scheme
+from codec.ufersx.scheme import Scheme, layout_for
 from codec.ufersx.stream import Stream
-from codec.ufersx.tree import Layout
 
 
 def encode(picture: Picture, name: str, budget: int | None, job: Job) -> tuple[bytes, bytes]:
-    layout = Layout.of(picture.width, picture.height, picture.channels)
+    layout = layout_for(picture.width, picture.height, picture.channels)
     angles = fit_angles(np.atleast_3d(picture.pixels))
-    splits, words = analyse(picture, layout, angles, job.part(0, 0.4))
+    nodes, words = analyse(picture, layout, angles, job.part(0, 0.4))
     planes = (int(words.max()) >> MAGNITUDE_SHIFT).bit_length()
-    payload = coding.write(layout, words, splits, planes, budget, job.part(0.4, 1))
+    payload = coding.write(layout, words, nodes, planes, budget, job.part(0.4, 1))
     return Scheme(layout, picture.depth, planes, angles).parameters, payload
 
 

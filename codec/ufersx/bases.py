@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.jit import inline
-from codec.lanes import first_lanes, load, multiply_add, store, where, zeros
+from codec.lanes import aligned_zeros, first_lanes, load, multiply_add, store, where, zeros
 from codec.picture import Array
+from codec.ufersx.memory import aligned
 from codec.ufersx.tree import LANES, MAX_LOG
 
 SIDE = 1 << MAX_LOG
 #: How far a block of side 2**n reaches into its neighbour, at most.
 REACH = (0, 0, 2, 2, 4, 6, 8)
 MAX_REACH = max(REACH)
-#: The pre-filter's gain on the smoothest difference across an edge, by the smaller block's log.
-EDGE_GAIN = (1.0, 1.0, 1.25, 1.25, 1.25, 1.25, 1.25)
+#: The pre-filter's gain on the smoothest difference across an edge. Undoing it smooths the edge.
+EDGE_GAIN = 1.25
 #: Floats to spare after any matrix: `multiply` reads whole lanes, and four rows at a time.
 SLACK = 4 * SIDE
 
@@ -28,12 +29,11 @@ class Matrix(NamedTuple):
 
 
 class Bases(NamedTuple):
-    """Each is a matrix for every size, packed by `_packed` with its transpose."""
+    """Each is a matrix for every size, packed by `packed` with its transpose."""
 
     dct: Array
     pre: Array
     post: Array
-    reach: Array
 
 
 def dct_matrix(size: int) -> Array:
@@ -50,27 +50,26 @@ def pre_filter(log_side: int) -> Array:
     reach = REACH[log_side]
     k, n = np.mgrid[:reach, :reach]
     dct_iv = np.cos(np.pi * (k + 0.5) * (n + 0.5) / reach) * np.sqrt(2 / max(reach, 1))
-    dct_iv[:1] *= EDGE_GAIN[log_side]
+    dct_iv[:1] *= EDGE_GAIN
     same = np.eye(reach)
     turn = (dct_matrix(reach).T @ dct_iv)[::-1, ::-1]
     butterfly = np.block([[same, same[::-1]], [same[::-1], -same]])
     return butterfly @ np.block([[same, 0 * same], [0 * same, turn]]) @ butterfly / 2
 
 
-def _packed(matrices: list[Array]) -> Array:
-    packed = np.zeros((len(matrices), 2, SIDE, SIDE), np.float32)
-    for pair, matrix in zip(packed, matrices, strict=True):
+def packed(matrices: list[Array]) -> Array:
+    pairs = np.zeros((len(matrices), 2, SIDE, SIDE), np.float32)
+    for pair, matrix in zip(pairs, matrices, strict=True):
         pair[:, : len(matrix), : len(matrix)] = matrix, matrix.T
-    return packed.ravel()
+    return aligned(pairs)
 
 
 def _bases() -> Bases:
     logs = range(MAX_LOG + 1)
     return Bases(
-        _packed([dct_matrix(1 << log) for log in logs]),
-        _packed([pre_filter(log) for log in logs]),
-        _packed([np.linalg.inv(pre_filter(log)) for log in logs]),
-        np.array(REACH),
+        packed([dct_matrix(1 << log) for log in logs]),
+        packed([pre_filter(log) for log in logs]),
+        packed([np.linalg.inv(pre_filter(log)) for log in logs]),
     )
 
 
@@ -78,7 +77,7 @@ BASES = _bases()
 
 
 def scratch(rows: int = SIDE) -> Matrix:
-    return Matrix(np.zeros(rows * SIDE + SLACK, np.float32), 0, SIDE)
+    return Matrix(aligned_zeros(rows * SIDE + SLACK, np.float32), 0, SIDE)
 
 
 # These hand out arrays without counting references, so their callers must not count either:
@@ -86,13 +85,13 @@ def scratch(rows: int = SIDE) -> Matrix:
 
 
 @inline
-def plain(packed: Array, log: int) -> Matrix:
-    return Matrix(packed, 2 * log * SIDE * SIDE, SIDE)
+def plain(matrices: Array, log: int) -> Matrix:
+    return Matrix(matrices, 2 * log * SIDE * SIDE, SIDE)
 
 
 @inline
-def transposed(packed: Array, log: int) -> Matrix:
-    return Matrix(packed, (2 * log + 1) * SIDE * SIDE, SIDE)
+def transposed(matrices: Array, log: int) -> Matrix:
+    return Matrix(matrices, (2 * log + 1) * SIDE * SIDE, SIDE)
 
 
 @inline

@@ -7,17 +7,18 @@ import numpy as np
 
 from codec.job import Job
 from codec.picture import Array
-from codec.ufersx import passes
 from codec.ufersx.arithmetic import Coder, finish, new_coder
 from codec.ufersx.field import new_field
+from codec.ufersx.memory import carve
 from codec.ufersx.network import new_network
-from codec.ufersx.passes import advance
+from codec.ufersx.passes import PASSES, advance
 from codec.ufersx.tree import NODE_RECORD, Layout
 
 NEVER = 2**32 - 1
-_STEP = 1 << 20  # coefficients between reports; a whole number of roots
-#: No coefficient takes more in one pass: under three decisions, of at most 14 bits.
-_MOST_BYTES = 6
+#: Coefficients between reports. Both are a whole number of roots.
+_LEAST_STEP, _MOST_STEP = 1 << 16, 1 << 22
+#: No coefficient takes more in one pass: 2.5 decisions, of at most 15 bits.
+_MOST_BYTES = 5
 
 
 class Parsed(NamedTuple):
@@ -36,36 +37,39 @@ def write(
     field = new_field(layout, words, nodes, np.zeros(0, np.uint32))
     ends, network = pass_ends(planes), new_network()
     coder = new_coder(np.zeros(0, np.uint8), NEVER if budget is None else budget, encoding=True)
-    for done, stop in _steps(coder, len(ends) * layout.size, job):
+    step = min(_LEAST_STEP * (1 + layout.size // 2 // _LEAST_STEP), _MOST_STEP)
+    for done, stop in _steps(coder, len(ends) * layout.size, step, job):
         length = coder.state["length"]
         if len(coder.data) < (needed := length + _MOST_BYTES * (stop - done)):
             grown = np.empty(needed + length // 4, np.uint8)
             grown[:length] = coder.data[:length]
             coder = coder._replace(data=grown)
-        advance(coder, network, field, layout, passes.PASSES, ends, done, stop)
+        advance(coder, network, field, layout, ends, done, stop)
     return finish(coder)
 
 
 def read(layout: Layout, payload: bytes, planes: int, job: Job) -> Parsed:
-    words, known_at = layout.per_coefficient(np.int32), layout.per_coefficient(np.uint32)
-    field = new_field(layout, words, layout.per_cell(NODE_RECORD), known_at)
+    words, known_at, nodes = carve(
+        (layout.places, np.int32), (layout.places, np.uint32), (layout.cells, NODE_RECORD)
+    )
+    field = new_field(layout, words, nodes, known_at)
     ends, network = pass_ends(planes), new_network()
     coder = new_coder(np.frombuffer(bytearray(payload), np.uint8), len(payload), encoding=False)
-    for done, stop in _steps(coder, len(ends) * layout.size, job):
-        advance(coder, network, field, layout, passes.PASSES, ends, done, stop)
-    return Parsed(words, known_at, field.nodes, ends, coder.notes)
+    for done, stop in _steps(coder, len(ends) * layout.size, _MOST_STEP, job):
+        advance(coder, network, field, layout, ends, done, stop)
+    return Parsed(words, known_at, nodes, ends, coder.notes)
 
 
 def pass_ends(planes: int) -> Array:
-    return np.full(planes * len(passes.PASSES), NEVER, np.int64)
+    return np.full(planes * PASSES, NEVER, np.int64)
 
 
-def _steps(coder: Coder, work: int, job: Job) -> Iterator[tuple[int, int]]:
+def _steps(coder: Coder, work: int, step: int, job: Job) -> Iterator[tuple[int, int]]:
     state = coder.state
-    for done in range(0, work, _STEP):
+    for done in range(0, work, step):
         if state["stopped"]:
             return
-        yield done, min(done + _STEP, work)
+        yield done, min(done + step, work)
         job.report(
             state["length"] / (state["limit"] + 1) if state["limit"] < NEVER else done / work
         )

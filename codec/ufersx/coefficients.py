@@ -1,94 +1,141 @@
-"""The coding of single coefficients in the present block. The same code encodes and decodes."""
+"""The coding of single coefficients in the present block. The same code encodes and decodes.
+
+Decisions come in batches whose probabilities are all worked out before any is coded. A processor
+can then overlap them, where it would stall on each mispredicted answer.
+"""
 
 from typing import Any
 
 import numpy as np
 
+from codec.embedded.memory import prefetch
 from codec.jit import inline
-from codec.lanes import at_least, load, mask_bits, store, trailing_zeros, unsigned
-from codec.ufersx.arithmetic import Coder
+from codec.lanes import at_least, convert, load, mask_bits, store, unsigned
+from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder
 from codec.ufersx.contexts import (
     REFINEMENT,
     SIGN,
     SIGNIFICANCE,
+    block_contexts,
     refinement_contexts,
     significance_contexts,
 )
 from codec.ufersx.field import (
+    ENOUGH,
+    HEAT,
     LEAN_SHIFT,
     LEANS,
     MAGNITUDE_SHIFT,
-    MAX_HEAT,
     NEW_WEIGHT,
+    RADIUS,
     SETTLED,
     WEIGHTS,
     Field,
     spread,
 )
-from codec.ufersx.network import decide
-from codec.ufersx.signs import count_agreement, find_partners, sign_contexts
-from codec.ufersx.tree import LANES
+from codec.ufersx.network import decide, forecast, settle
+from codec.ufersx.signs import count_agreement, sign_contexts
+from codec.ufersx.tree import LANES, TILE
 
-#: The first question of `test` about a tile: it has shown a significant coefficient already.
-#: Those after it say how few are left to hold the one that it must have.
-IN_TILE = 8
+#: A plane begins with a sorting pass for each of these: the least heat that earns a test.
+HEATS = (34, 16, 6)
+#: The occasions for `test` other than those passes. In a tile one coefficient is known to be
+#: significant, and until it is found the model is also told, by `_URGENCY`, how many are left.
+IN_SLOT, IN_TILE = 7, 8
 _URGENCY = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7])
 
-
-@inline(forceinline=False)
-def test(
-    coder: Coder,
-    network: Any,
-    field: Field,
-    start: int,
-    end: int,
-    least: int,
-    question: int,
-    owing: int,
-) -> int:
-    """Test each coefficient of a range that has at least this much heat when its turn comes.
-
-    `owing` counts the untested coefficients among which one is known to be significant; it is 0
-    if there is no such debt. Returns what is left of it.
-    """
-    state, site = coder.state, field.site
-    threshold = 1 << site.plane + MAGNITUDE_SHIFT
-    for at in range(start, end, LANES):
-        ahead = (1 << min(end - at, LANES)) - 1
-        pending = mask_bits(at_least(load(field.heat, at, LANES), least)) & ahead
-        while pending:
-            lane = trailing_zeros(pending)
-            state.position = index = at + lane
-            contexts = significance_contexts(field, index, question + _URGENCY[unsigned(owing)])
-            truth = state.encoding and field.words[unsigned(index)] >= threshold
-            found, logit = decide(coder, network, SIGNIFICANCE, site.component, contexts, truth)
-            field.heat[unsigned(index)] |= SETTLED
-            owing = max(owing - 1, 0)
-            if found:
-                owing = 0
-                _admit(coder, network, field, index, logit)
-                pending = mask_bits(at_least(load(field.heat, at, LANES), least)) & ahead
-            pending &= -2 << lane
-    return owing
+#: For each mask of 8 bits, the numbers of those that are set, and how many they are.
+_SET_BITS = np.array(
+    [np.argsort(~mask >> np.arange(8) & 1, stable=True) for mask in range(256)], "i1"
+)
+_BIT_COUNTS = np.bitwise_count(np.arange(256, dtype=np.uint8))
 
 
 @inline
-def _admit(coder: Coder, network: Any, field: Field, index: int, logit: int) -> None:
+def _enlist(site: Any, count: int, at: int, chosen: int) -> int:
+    """Add to the batch those of 16 coefficients whose bit is set. Returns its new size."""
+    for half in range(2):
+        byte = chosen >> 8 * half & 255
+        places = convert(load(_SET_BITS, 8 * byte, 8), np.int16) + (at - site.start + 8 * half)
+        store(site.batch, count, places)
+        count += _BIT_COUNTS[unsigned(byte)]
+    return count
+
+
+@inline(forceinline=False)
+def test(coder: Coder, network: Any, field: Field, at: int, end: int, occasion: int) -> None:
+    """Test, a batch at a time, the hot coefficients of a range, a DC slot or a tile."""
+    site, of_block, owing = field.site, block_contexts(field), occasion == IN_TILE
+    least = HEATS[occasion] if occasion < len(HEATS) else 0
+    width, stride = (TILE, 1 << site.log_w) if owing else (min(end - at, LANES), LANES)
+    first = count = 0
+    while at < end or first < count:
+        if first == count:
+            first = count = 0
+            while at < end and count < ENOUGH:
+                count = _enlist(site, count, at, hot_lanes(field, at, least) & (1 << width) - 1)
+                at += stride
+        last = first + 1 if owing else count
+        question = occasion + _URGENCY[(count - first) * owing]
+        owing &= _test_batch(coder, network, field, of_block, question, first, last) == 0
+        first = last
+
+
+@inline
+def _test_batch(
+    coder: Coder,
+    network: Any,
+    field: Field,
+    of_block: tuple[int, ...],
+    question: int,
+    first: int,
+    last: int,
+) -> int:
+    """Code which coefficients are significant, and then their signs. Returns how many are."""
+    state, site = coder.state, field.site
+    for place in range(last - first):
+        index = site.start + site.batch[unsigned(first + place)]
+        prefetch(field.words, index)
+        prefetch(field.weights, index + (RADIUS << site.log_w))
+        contexts = significance_contexts(field, of_block, index, question)
+        forecast(coder, network, SIGNIFICANCE, site.component, place, contexts)
+    found, threshold, state.position = 0, 1 << site.plane + MAGNITUDE_SHIFT, site.start
+    for place in range(last - first):
+        index = unsigned(site.start + site.batch[unsigned(first + place)])
+        field.around[index] |= SETTLED
+        site.found[unsigned(found)] = place
+        truth = state.encoding and field.words[index] >= threshold
+        found += settle(coder, network, SIGNIFICANCE, site.component, place, truth)
+    first_chance = network.forecasts[0]  # the signs' forecasts take its place
+    for place in site.found[:found]:
+        chance = network.forecasts[unsigned(place)] if place else first_chance
+        _admit(coder, network, field, site.start + site.batch[unsigned(first + place)], chance)
+    return found
+
+
+@inline
+def hot_lanes(field: Field, at: int, least: int) -> int:
+    """Which of 16 coefficients are not settled and have at least this much heat, as bits."""
+    return mask_bits(at_least(load(field.around, at, LANES), least << HEAT))
+
+
+@inline
+def _admit(coder: Coder, network: Any, field: Field, index: int, chance: int) -> None:
     """Code the sign of a coefficient just found significant. Without its sign it does not count."""
     state, site = coder.state, field.site
-    find_partners(site, field.weights, index)
+    contexts, previous, first = sign_contexts(field, index)
     truth = state.encoding and field.words[unsigned(index)] & 1 == 1
-    negative, _ = decide(coder, network, SIGN, site.component, sign_contexts(field, index), truth)
+    negative = decide(coder, network, SIGN, site.component, contexts, truth)
     if state.stopped:
         return
     if not state.encoding:
-        lean = min(max((logit >> 6) + 6, 0), LEANS - 1)
+        lean = min(np.int64(chance) >> PROBABILITY_BITS - 4, LEANS - 1)
         word = 1 << site.plane + MAGNITUDE_SHIFT | lean << LEAN_SHIFT | negative
         field.words[unsigned(index)], field.known_at[unsigned(index)] = word, state.length
     sign = 1 - 2 * negative
     field.weights[unsigned(index)] = sign * NEW_WEIGHT
-    count_agreement(site, field.blocks, sign)
-    spread(site, field.blocks, field.heat, field.around, index, np.int64(NEW_WEIGHT))
+    count_agreement(site, field.details, previous, first, sign)
+    spread(site, field.blocks, field.around, index, np.int64(NEW_WEIGHT))
 
 
 @inline
@@ -99,33 +146,47 @@ def _weighing(field: Field, at: int, least: int) -> int:
 
 
 @inline
-def age(field: Field, start: int, end: int) -> None:
-    """Begin a plane: nothing is tested yet, and known magnitudes weigh more against it."""
+def refine(coder: Coder, network: Any, field: Field, end: int) -> None:
+    """Code this plane's bit of each coefficient that was significant before it."""
     site = field.site
-    for at in range(start, end, LANES):
-        heat, weights = load(field.heat, at, LANES), load(field.weights, at, LANES)
-        store(field.heat, at, heat & ((weights | weights * -1) | MAX_HEAT))
-        pending = _weighing(field, at, np.int64(1)) ^ _weighing(field, at, np.int64(WEIGHTS[-1]))
-        while pending:
-            index = at + trailing_zeros(pending)
-            pending &= pending - 1
-            known = field.words[unsigned(index)] >> MAGNITUDE_SHIFT + site.plane + 1
-            weight, old = WEIGHTS[min(known, len(WEIGHTS) - 1)], field.weights[unsigned(index)]
-            field.weights[unsigned(index)] = weight if old > 0 else -weight
-            spread(site, field.blocks, field.heat, field.around, index, weight - abs(old))
+    at, shift = site.start, site.plane + MAGNITUDE_SHIFT
+    while at < end:
+        count = 0
+        while at < end and count < ENOUGH:
+            prefetch(field.words, at)
+            count = _enlist(site, count, at, _weighing(field, at, np.int64(NEW_WEIGHT + 1)))
+            at += LANES
+        for place in range(count):
+            index = site.start + site.batch[unsigned(place)]
+            contexts = refinement_contexts(field, index, field.words[unsigned(index)] >> shift + 1)
+            forecast(coder, network, REFINEMENT, site.component, place, contexts)
+        for place in range(count):
+            coder.state.position = index = site.start + site.batch[unsigned(place)]
+            truth = field.words[unsigned(index)] >> shift & 1 == 1
+            bit = settle(coder, network, REFINEMENT, site.component, place, truth)
+            field.words[unsigned(index)] |= bit << shift
 
 
 @inline
-def refine(coder: Coder, network: Any, field: Field, start: int, end: int) -> None:
-    """Code this plane's bit of each coefficient that was significant before it."""
+def age(field: Field, end: int) -> None:
+    """Make ready for the next plane: nothing is tested yet, and known magnitudes weigh more."""
     site = field.site
-    shift = site.plane + MAGNITUDE_SHIFT
-    for at in range(start, end, LANES):
-        pending = _weighing(field, at, np.int64(NEW_WEIGHT + 1))
-        while pending:
-            coder.state.position = index = at + trailing_zeros(pending)
-            pending &= pending - 1
-            bits = field.words[unsigned(index)] >> shift
-            contexts = refinement_contexts(field, index, bits >> 1)
-            bit, _ = decide(coder, network, REFINEMENT, site.component, contexts, bits & 1 == 1)
-            field.words[unsigned(index)] |= bit << shift
+    for at in range(site.start, end, LANES):
+        weights = load(field.weights, at, LANES)
+        # The sign bit survives where a weight or its negative has one.
+        kept = convert(weights | weights * -1, np.int32) | ~SETTLED
+        store(field.around, at, load(field.around, at, LANES) & kept)
+    at = site.start
+    while at < end:
+        count = 0
+        while at < end and count < ENOUGH:
+            full = _weighing(field, at, np.int64(WEIGHTS[-1]))
+            count = _enlist(site, count, at, _weighing(field, at, np.int64(1)) ^ full)
+            at += LANES
+        for place in range(count):
+            index = site.start + site.batch[unsigned(place)]
+            known = field.words[unsigned(index)] >> site.plane + MAGNITUDE_SHIFT
+            weight = WEIGHTS[unsigned(min(known, len(WEIGHTS) - 1))]
+            old = field.weights[unsigned(index)]
+            field.weights[unsigned(index)] = weight * np.sign(old)
+            spread(site, field.blocks, field.around, index, weight - abs(old))

@@ -12,19 +12,20 @@ from codec.ufersx.field import (
     ABOVE_BELOW,
     BELOW,
     BESIDE,
-    DIAGONAL,
     FAR_ABOVE_BELOW,
     FAR_BESIDE,
     FIRST,
+    HEAT,
     LEFT,
     MAX_HEAT,
     PREVIOUS,
     RIGHT,
     Field,
-    find_counterparts,
+    counterpart,
+    density,
     frequency,
 )
-from codec.ufersx.tree import CELL_LOG, MAX_LOG, MIN_LOG
+from codec.ufersx.tree import CELL_LOG, MIN_LOG
 
 NODE, SPLIT, SET, SIGNIFICANCE, SIGN, REFINEMENT = range(6)
 
@@ -33,18 +34,16 @@ _NODE_SIZES = (50, 18, 18, 18, 18, 18, 18, 27, 27, 27, 27, 25, 9)
 CONTEXT_SIZES = (
     _NODE_SIZES,
     _NODE_SIZES,
-    (50, 12, 64, 9, 18, 18, 16, 16, 18, 14, 18),
-    (50, 16, 25, 64, 10, 10, 12, 12, 12, 14, 18, 16, 16, 16, 9),
-    (50, 25, 25, 25, 25, 25, 36, 36, 45, 15, 15, 15, 15, 15),
-    (50, 16, 25, 10, 10, 12, 14),
+    (50, 12, 64, 9, 18, 18, 18, 18, 18),
+    (50, 16, 124, 124, 19, 19, 37, 37, 64, 18, 18, 18, 18, 10),
+    (50, 25, 25, 25, 25, 25, 45, 15, 15, 15),
+    (16, 25, 19, 19, 18),
 )
 
 #: Sums are told by class: one for each value up to 3, then two for each doubling.
 _BOUNDS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 _MAX_SUM = 511
 CLASS = np.searchsorted(_BOUNDS, np.arange(_MAX_SUM + 1), "right").astype(np.uint8)
-#: A frequency, in 64ths of the highest, as one of 8 bands.
-_BAND = np.maximum(CLASS[: 1 << MAX_LOG], 4) - 4
 
 
 @inline
@@ -61,17 +60,6 @@ def shape_context(site: Any) -> int:
 def place_context(u: int, v: int) -> int:
     """Tells the first rows and columns apart."""
     return min(u, 4) * 5 + min(v, 4)
-
-
-@inline
-def _heat(site: Any, heat: Array, side: int) -> int:
-    return heat[unsigned(site.counterparts[side])] & MAX_HEAT
-
-
-@inline
-def _density(blocks: Array, start: int) -> int:
-    block = blocks[unsigned(start >> CELL_LOG)]
-    return block.weight << 8 >> block.log_w + block.log_h
 
 
 @inline
@@ -102,9 +90,9 @@ def node_contexts(field: Field, question: int) -> tuple[int, ...]:
         question * 3 + blocks[site.start >> CELL_LOG].slot,
         class_of(_total(blocks, left) + _total(blocks, right)),
         class_of(_total(blocks, above) + _total(blocks, below)),
-        class_of(_density(blocks, left) + _density(blocks, right)),
-        class_of(_density(blocks, above) + _density(blocks, below)),
-        class_of(_density(blocks, site.starts[PREVIOUS]) + _density(blocks, site.starts[FIRST])),
+        class_of(site.densities[LEFT] + site.densities[RIGHT]),
+        class_of(site.densities[ABOVE] + site.densities[BELOW]),
+        class_of(site.densities[PREVIOUS] + site.densities[FIRST]),
         _side(site, blocks, np.int64(LEFT)),
         _side(site, blocks, np.int64(RIGHT)),
         _side(site, blocks, np.int64(ABOVE)),
@@ -119,60 +107,68 @@ def set_contexts(
     field: Field, u: int, v: int, question: int, untested: int, warmth: int
 ) -> tuple[int, ...]:
     """For the `untested` coefficients, with this much heat, of the tile at (u, v)."""
-    site, blocks, heat = field.site, field.blocks, field.heat
-    find_counterparts(site, u + 1, v + 1)
-    density = 0
-    for side in range(BELOW + 1):
-        density += _density(blocks, site.starts[side])
+    site, densities = field.site, field.site.densities
     return (
         shape_context(site),
         question,
         min(class_of(u >> MIN_LOG), 7) * 8 + min(class_of(v >> MIN_LOG), 7),
         class_of(untested),
         class_of(warmth),
-        class_of(_total(blocks, site.start)),
-        class_of(_heat(site, heat, np.int64(LEFT)) + _heat(site, heat, np.int64(RIGHT))),
-        class_of(_heat(site, heat, np.int64(ABOVE)) + _heat(site, heat, np.int64(BELOW))),
-        class_of(density >> 1),
-        class_of(_heat(site, heat, np.int64(PREVIOUS))),
-        class_of(_density(blocks, site.starts[PREVIOUS])),
+        class_of(_total(field.blocks, site.start)),
+        class_of(densities[LEFT] + densities[RIGHT] >> 1),
+        class_of(densities[ABOVE] + densities[BELOW] >> 1),
+        class_of(densities[PREVIOUS]),
     )
 
 
 @inline
-def significance_contexts(field: Field, index: int, question: int) -> tuple[int, ...]:
-    site, heat, around = field.site, field.heat, field.around[unsigned(index)]
-    u, v = frequency(site, index)
-    find_counterparts(site, u, v)
+def block_contexts(field: Field) -> tuple[int, ...]:
+    """Those of `significance_contexts` that are worked out once for each run of tests."""
+    site, densities = field.site, field.site.densities
     return (
         shape_context(site),
+        class_of(density(field.blocks[unsigned(site.start >> CELL_LOG)])),
+        class_of(densities[LEFT] + densities[RIGHT] >> 1),
+        class_of(densities[ABOVE] + densities[BELOW] >> 1),
+        class_of(densities[PREVIOUS]),
+    )
+
+
+@inline
+def significance_contexts(
+    field: Field, of_block: tuple[int, ...], index: int, question: int
+) -> tuple[int, ...]:
+    site, around = field.site, np.int64(field.around[unsigned(index)])
+    u, v = frequency(site, index)
+    previous_weight = 0
+    if site.component:
+        previous_weight = abs(np.int64(field.weights[counterpart(site, np.int64(PREVIOUS), u, v)]))
+    return (
+        of_block[0],
         question,
-        place_context(u, v),
-        _BAND[unsigned(u << MAX_LOG - site.log_w)] * 8 + _BAND[unsigned(v << MAX_LOG - site.log_h)],
-        class_of(around >> BESIDE & 31),
-        class_of(around >> ABOVE_BELOW & 31),
-        class_of(around >> DIAGONAL & 63),
-        class_of(around >> FAR_BESIDE & 63),
-        class_of(around >> FAR_ABOVE_BELOW & 63),
-        class_of(heat[unsigned(index)] & MAX_HEAT),
-        class_of(_density(field.blocks, site.start)),
-        class_of(_heat(site, heat, np.int64(LEFT)) + _heat(site, heat, np.int64(RIGHT))),
-        class_of(_heat(site, heat, np.int64(ABOVE)) + _heat(site, heat, np.int64(BELOW))),
-        class_of(_heat(site, heat, np.int64(PREVIOUS)) + _heat(site, heat, np.int64(FIRST))),
-        class_of(abs(np.int64(field.weights[unsigned(site.counterparts[PREVIOUS])]))),
+        (1 << site.log_w) - 4 + u,
+        (1 << site.log_h) - 4 + v,
+        around >> BESIDE & 31,
+        around >> ABOVE_BELOW & 31,
+        around >> FAR_BESIDE & 63,
+        around >> FAR_ABOVE_BELOW & 63,
+        min(around >> HEAT + 1, 63),
+        of_block[1],
+        of_block[2],
+        of_block[3],
+        of_block[4],
+        previous_weight,
     )
 
 
 @inline
 def refinement_contexts(field: Field, index: int, known: int) -> tuple[int, ...]:
     """For the next bit of a magnitude whose higher bits are `known`."""
-    around = field.around[unsigned(index)]
+    around = np.int64(field.around[unsigned(index)])
     return (
-        shape_context(field.site),
         min(known, 15),
         place_context(*frequency(field.site, index)),
-        class_of(around >> BESIDE & 31),
-        class_of(around >> ABOVE_BELOW & 31),
-        class_of(around >> DIAGONAL & 63),
-        class_of(field.heat[unsigned(index)] & MAX_HEAT),
+        around >> BESIDE & 31,
+        around >> ABOVE_BELOW & 31,
+        class_of(around >> HEAT & MAX_HEAT),
     )

@@ -33,19 +33,15 @@ def squared_errors(
             share.report(number / (len(points) * len(regions)))
             shown = stream.render(int(points[i]), region, 1, draft, quiet)
             x, y, width, height = region
-            difference = np.subtract(
-                shown, original.pixels[y : y + height, x : x + width], dtype="f4"
-            )
+            truth = original.pixels[y : y + height, x : x + width]
+            difference = np.subtract(shown, truth, dtype=np.float32)
             errors[i] += np.vdot(difference, difference)
         return errors
 
     patches = _patches(original)
     drafts = measure(corners, patches, True, job.part(0, 0.4))
-    picks = np.unique(
-        np.searchsorted(
-            corners, np.geomspace(corners[-1] / 200 + 0.5, corners[-1] + 0.5, _CHECKS)
-        ).clip(max=len(corners) - 1)
-    )
+    spread = np.geomspace(corners[-1] / 200 + 0.1, corners[-1] + 0.1, _CHECKS) - 0.2
+    picks = np.unique(np.searchsorted(corners, spread))
     checks, known = corners[picks], drafts[picks] + 1
     scales = (measure(checks, patches, False, job.part(0.4, 0.6)) + 1) / known
     if len(patches) > 1:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.jit import inline
-from codec.lanes import clamp, convert, first_lanes, load, store, unsigned, where, zeros
+from codec.lanes import at_least, convert, load, store, unsigned, where, zeros
 from codec.picture import Array
+from codec.ufersx.memory import carve
 from codec.ufersx.tree import CELL_LOG, LEAF, MIN_LOG, Layout, root_start, second_half
 
 # A coefficient is a word: its magnitude, then three bits for how likely it was thought to be
@@ -16,17 +17,23 @@ LEANS = 8
 
 #: A coefficient's weight in the plane where it becomes significant, and later by its known bits.
 NEW_WEIGHT = 2
-WEIGHTS = np.array([0, 4, 6, 8, 9, 10, 10, 11, 11, 11, 11, 11, 12], np.int8)
+WEIGHTS = np.array([0, 4, 6, 8, 9], np.int8)
 
-#: The sign bit of `heat`: significant, or tested in this plane.
-SETTLED = -128
-MAX_HEAT = 127
+# What lies around a coefficient in its block is one word of bit fields: the summed weights of four
+# groups of neighbours, and then its heat, a blur of all the weights, which orders the tests.
+BESIDE, ABOVE_BELOW, FAR_BESIDE, FAR_ABOVE_BELOW, HEAT = 0, 5, 10, 16, 22
+MAX_HEAT = 511
+#: The sign bit of that word: significant, or tested in this plane.
+SETTLED = -(1 << 31)
 _SLOT_HEAT = 40
 
 #: Neighbours lie up to three places away, so a row of them fits in this many lanes.
 RADIUS, ROW = 3, 8
-_WARMTH = np.array(
-    [
+
+
+def _influence() -> Array:
+    """What a weight of 1 adds to the words of its neighbours."""
+    warmth = [
         [0, 0, 0, 1, 0, 0, 0, 0],
         [0, 1, 1, 2, 1, 1, 0, 0],
         [0, 1, 3, 4, 3, 1, 0, 0],
@@ -34,36 +41,49 @@ _WARMTH = np.array(
         [0, 1, 3, 4, 3, 1, 0, 0],
         [0, 1, 1, 2, 1, 1, 0, 0],
         [0, 0, 0, 1, 0, 0, 0, 0],
-    ],
-    np.int8,
-)
-# `around` has a bit field for the summed weights of each of five groups of neighbours.
-BESIDE, ABOVE_BELOW, DIAGONAL, FAR_BESIDE, FAR_ABOVE_BELOW = 0, 5, 10, 16, 22
-_GROUPS = np.zeros((2 * RADIUS + 1, ROW), np.int32)
-_GROUPS[3, [2, 4]], _GROUPS[3, [0, 1, 5, 6]] = 1 << BESIDE, 1 << FAR_BESIDE
-_GROUPS[[2, 4], 3], _GROUPS[[0, 1, 5, 6], 3] = 1 << ABOVE_BELOW, 1 << FAR_ABOVE_BELOW
-_GROUPS[2:5:2, 2:5:2] = 1 << DIAGONAL
+    ]
+    words = np.array(warmth, np.int32) << HEAT
+    words[RADIUS, [2, 4]] += 1 << BESIDE
+    words[RADIUS, [0, 1, 5, 6]] += 1 << FAR_BESIDE
+    words[[2, 4], RADIUS] += 1 << ABOVE_BELOW
+    words[[0, 1, 5, 6], RADIUS] += 1 << FAR_ABOVE_BELOW
+    return words
 
+
+_INFLUENCE = _influence()
+_LANE_NUMBERS = np.arange(ROW, dtype=np.uint8)  # unsigned, so that a column below 0 is far above
+
+# The block being coded has neighbours: four in the picture, and two in earlier components.
+LEFT, RIGHT, ABOVE, BELOW, PREVIOUS, FIRST = range(6)
+
+#: What every pass reads of every block is kept small, and apart from the rest.
 _BLOCK = np.dtype(
     [
-        ("x", "i4"),
-        ("y", "i4"),
-        ("weight", "i4"),  # of all its coefficients but the DC slot
+        ("weight", "u2"),  # of all its coefficients but the DC slot
+        ("warm_rows", "u2"),  # those below have no heat and no significant coefficient
         ("log_w", "i1"),
         ("log_h", "i1"),
         ("is_open", "?"),  # known to be a leaf; otherwise a node that is still empty
         ("slot", "i1"),  # the split whose difference its DC slot holds; LEAF for a root's DC
-        ("agreement", "i1", (RADIUS + 1) * ROW),  # see codec.ufersx.signs
     ]
 )
-
-# The block being coded and its neighbours: four in the picture, and two in earlier components.
-LEFT, RIGHT, ABOVE, BELOW, PREVIOUS, FIRST, OWN = range(7)
+_DETAILS = np.dtype(
+    [
+        ("agreement", "i1", (RADIUS + 1) * ROW),  # see codec.ufersx.signs
+        ("neighbours", "i4", FIRST + 1),  # their first cells, as of the block's last clean-up
+        ("x", "i4"),
+        ("y", "i4"),
+    ]
+)
+#: A batch of decisions takes rows until it has ENOUGH, so it has room for two rows and a store.
+ENOUGH, MOST_IN_BATCH = 16, 48
 _SITE = np.dtype(
     [
-        *((name, "i8", ROW) for name in ("starts", "log_ws", "log_hs", "counterparts")),
+        *((name, "i8", FIRST + 1) for name in ("starts", "log_ws", "log_hs", "densities")),
         *((name, "i8") for name in ("start", "log_w", "log_h", "component", "plane")),
-        ("partners", "i1", (RADIUS + 1) * ROW),
+        ("batch", "i2", MOST_IN_BATCH),  # coefficients, counted from the block's start
+        ("found", "i2", MOST_IN_BATCH),  # places in the batch
+        ("partners", "i1", (RADIUS + 1) * ROW),  # see codec.ufersx.signs
     ]
 )
 
@@ -73,21 +93,25 @@ class Field(NamedTuple):
     words: Array  # the encoder's hold every bit from the start
     known_at: Array  # decoder: how many bytes it takes to find each coefficient significant
     weights: Array  # with the coefficient's sign; 0 while it is insignificant
-    heat: Array  # a blur of the weights in its block, which orders the tests
     around: Array
     nodes: Array
     blocks: Array  # at each block's first cell
+    details: Array  # likewise
     owners: Array  # by component, y / 4 and x / 4: the first cell of the block there
 
 
 def new_field(layout: Layout, words: Array, nodes: Array, known_at: Array) -> Field:
-    height, width = layout.padded
-    owners = np.zeros((layout.components, height >> MIN_LOG, width >> MIN_LOG), np.int32)
-    weights, heat, around = map(layout.per_coefficient, (np.int8, np.int8, np.int32))
-    blocks = layout.per_cell(_BLOCK)
+    height, width = (side >> MIN_LOG for side in layout.padded)
+    weights, around, blocks, details, owners = carve(
+        (layout.places, np.int8),
+        (layout.places, np.int32),
+        (layout.cells, _BLOCK),
+        (layout.cells, _DETAILS),
+        (layout.cells - 1, np.int32),
+    )
     blocks["log_w"][0] = blocks["log_h"][0] = MIN_LOG
-    site = np.zeros(1, _SITE)[0]
-    return Field(site, words, known_at, weights, heat, around, nodes, blocks, owners)
+    site, owners = np.zeros(1, _SITE)[0], owners.reshape(-1, height, width)
+    return Field(site, words, known_at, weights, around, nodes, blocks, details, owners)
 
 
 @inline
@@ -109,7 +133,8 @@ def plant_roots(field: Field, layout: Layout) -> None:
 def halve_block(field: Field, split: int) -> None:
     site = field.site
     block = field.blocks[site.start >> CELL_LOG]
-    half = second_half(np.int64(block.x), np.int64(block.y), site.log_w, site.log_h, split)
+    own = field.details[site.start >> CELL_LOG]
+    half = second_half(np.int64(own.x), np.int64(own.y), site.log_w, site.log_h, split)
     block.log_w, block.log_h = half[2:]
     _add_block(field, site.component, site.start + (1 << half[2] + half[3]), half, split)
 
@@ -117,9 +142,9 @@ def halve_block(field: Field, split: int) -> None:
 @inline
 def _add_block(field: Field, component: int, start: int, shape: tuple[int, ...], slot: int) -> None:
     x, y, log_w, log_h = shape
-    block = field.blocks[start >> CELL_LOG]
-    block.x, block.y, block.log_w, block.log_h, block.slot = x, y, log_w, log_h, slot
-    field.heat[start] = _SLOT_HEAT
+    block, own = field.blocks[start >> CELL_LOG], field.details[start >> CELL_LOG]
+    own.x, own.y, block.log_w, block.log_h, block.slot = x, y, log_w, log_h, slot
+    field.around[start] = _SLOT_HEAT << HEAT
     for row in range(y >> MIN_LOG, y + (1 << log_h) >> MIN_LOG):
         for column in range(x >> MIN_LOG, x + (1 << log_w) >> MIN_LOG):
             field.owners[component, row, column] = start >> CELL_LOG
@@ -134,36 +159,48 @@ def enter(site: Any, blocks: Array, start: int) -> int:
 
 
 @inline
-def find_neighbours(site: Any, blocks: Array, owners: Array) -> None:
+def find_neighbours(site: Any, details: Array, owners: Array) -> None:
     """Those that touch the middle of each side, or hold the centre in another component."""
-    block, component = blocks[site.start >> CELL_LOG], site.component
+    own, component = details[site.start >> CELL_LOG], site.component
     width, height = 1 << site.log_w, 1 << site.log_h
-    x, y = block.x + width // 2, block.y + height // 2
-    for side, (layer, column, row) in enumerate(
-        (
-            (component, block.x - 1, y),
-            (component, block.x + width, y),
-            (component, x, block.y - 1),
-            (component, x, block.y + height),
-            (component - 1, x, y),
-            (0 if component > 1 else -1, x, y),
-        )
-    ):
-        row, column, cell = row >> MIN_LOG, column >> MIN_LOG, 0
-        if layer >= 0 and 0 <= row < owners.shape[1] and 0 <= column < owners.shape[2]:
-            cell = owners[layer, row, column]
+    x, y = own.x + width // 2, own.y + height // 2
+    own.neighbours[LEFT] = _owner(owners, component, own.x - 1, y)
+    own.neighbours[RIGHT] = _owner(owners, component, own.x + width, y)
+    own.neighbours[ABOVE] = _owner(owners, component, x, own.y - 1)
+    own.neighbours[BELOW] = _owner(owners, component, x, own.y + height)
+    own.neighbours[PREVIOUS] = _owner(owners, component - 1, x, y)
+    own.neighbours[FIRST] = _owner(owners, 0 if component > 1 else -1, x, y)
+
+
+@inline
+def _owner(owners: Array, component: int, x: int, y: int) -> int:
+    row, column = y >> MIN_LOG, x >> MIN_LOG
+    if component >= 0 and 0 <= row < owners.shape[1] and 0 <= column < owners.shape[2]:
+        return owners[component, row, column]
+    return np.int32(0)
+
+
+@inline
+def meet_neighbours(site: Any, blocks: Array, details: Array) -> None:
+    for side in range(FIRST + 1):
+        cell = details[unsigned(site.start >> CELL_LOG)].neighbours[side]
         other = blocks[unsigned(cell)]
-        site.starts[side] = cell << CELL_LOG
+        site.starts[side], site.densities[side] = cell << CELL_LOG, density(other)
         site.log_ws[side], site.log_hs[side] = other.log_w, other.log_h
 
 
 @inline
-def find_counterparts(site: Any, u: int, v: int) -> None:
-    """The coefficient of the same frequency in each neighbour."""
-    log_ws, one = load(site.log_ws, 0, ROW), zeros(ROW, np.int64)
-    rows = (one + v << load(site.log_hs, 0, ROW)) >> site.log_h
-    columns = (one + u << log_ws) >> site.log_w
-    store(site.counterparts, 0, load(site.starts, 0, ROW) + (rows << log_ws) + columns)
+def density(block: Any) -> int:
+    """The weight of 256 of its coefficients, on average."""
+    return np.int64(block.weight) << 8 >> block.log_w + block.log_h
+
+
+@inline
+def counterpart(site: Any, side: int, u: int, v: int) -> int:
+    """The coefficient of the same frequency in a neighbour."""
+    log_w = site.log_ws[side]
+    row, column = v << site.log_hs[side] >> site.log_h, u << log_w >> site.log_w
+    return unsigned(site.starts[side] + (row << log_w) + column)
 
 
 @inline
@@ -175,22 +212,24 @@ def frequency(site: Any, index: int) -> tuple[int, int]:
 @inline
 def columns_inside(site: Any, first: int) -> Any:
     """−1 in the lanes, from column `first` on, that lie in the block, and 0 in the others."""
-    ones = zeros(ROW, np.int8) - 1
-    before = where(first_lanes(-first, ROW), ones, 0)
-    return where(first_lanes((1 << site.log_w) - first, ROW), ones ^ before, 0)
+    return where(
+        at_least(load(_LANE_NUMBERS, 0, ROW) + first, 1 << site.log_w), zeros(ROW, np.int8), -1
+    )
 
 
 @inline
-def spread(site: Any, blocks: Array, heat: Array, around: Array, index: int, gain: int) -> None:
+def spread(site: Any, blocks: Array, around: Array, index: int, gain: int) -> None:
     """Tell a coefficient's neighbours that its weight has grown. A DC slot tells nobody."""
     if index == site.start:
         return
-    blocks[unsigned(site.start >> CELL_LOG)].weight += gain
     u, v = frequency(site, index)
-    gains = columns_inside(site, u - RADIUS) & gain
-    for dv in range(max(-RADIUS, -v), min(RADIUS + 1, (1 << site.log_h) - v)):
-        at, row = index + (dv << site.log_w) - RADIUS, (dv + RADIUS) * ROW
-        old = load(heat, at, ROW)
-        store(heat, at, old + clamp(load(_WARMTH, row, ROW) * gains, 0, old & MAX_HEAT ^ MAX_HEAT))
-        sums = load(_GROUPS, row, ROW) * convert(gains, np.int32)
-        store(around, at, load(around, at, ROW) + sums)
+    log_w, log_h, end = site.log_w, site.log_h, min(v + RADIUS + 1, 1 << site.log_h)
+    block = blocks[unsigned(site.start >> CELL_LOG)]
+    block.weight += gain
+    block.warm_rows = max(np.int64(block.warm_rows), end)
+    gains = convert(columns_inside(site, u - RADIUS), np.int32) & gain
+    for dv in range(-RADIUS, RADIUS + 1):
+        inside = -np.int64(v + dv >> log_h == 0)  # as a mask, which cannot be mispredicted
+        at = index + (dv << log_w & inside) - RADIUS
+        added = load(_INFLUENCE, (dv + RADIUS) * ROW, ROW) * gains & inside
+        store(around, at, load(around, at, ROW) + added)

@@ -9,12 +9,12 @@ import numpy as np
 from codec.insight import StreamInsight
 from codec.jit import kernel
 from codec.job import Job
+from codec.lanes import store
 from codec.picture import Array
-from codec.ufersx import synthesis
 from codec.ufersx.coding import Parsed
 from codec.ufersx.contexts import NODE, REFINEMENT, SET, SIGN, SIGNIFICANCE, SPLIT
-from codec.ufersx.synthesis import Cursor, value_at
-from codec.ufersx.tree import CELL, CELL_LOG, Layout, leaves_of
+from codec.ufersx.synthesis import Cursor, values_at
+from codec.ufersx.tree import CELL, CELL_LOG, LANES, Layout, leaves_of
 
 #: Blocks of every shape are shown as if they were 16×16: four levels of subbands.
 _LEVELS = 4
@@ -44,7 +44,14 @@ def inspect(layout: Layout, parsed: Parsed, cursor: Cursor, job: Job) -> StreamI
         _share_out(leaves, bytes_by_cell, block_bits)
         if component == 0:
             _draw_subbands(
-                parsed, cursor, leaves, grid, shrink, subbands, significant, synthesis.CENTRES
+                parsed,
+                cursor,
+                leaves,
+                grid,
+                shrink,
+                subbands,
+                significant,
+                np.zeros(LANES, np.float32),
             )
 
     stamps = parsed.known_at[CELL:-CELL]
@@ -86,13 +93,15 @@ def _draw_subbands(
     shrink: int,
     magnitudes: Array,
     significant: Array,
-    centres: Array,
+    spare: Array,
 ) -> None:
     """Put each coefficient in the subband of its frequency, over its block's place there."""
     weight = 1 / (1 << 2 * shrink)
     for leaf in leaves:
         for place in range(1 << leaf.log_w + leaf.log_h):
-            value = value_at(parsed, cursor, leaf.start + place, centres)
+            if place % LANES == 0:
+                store(spare, 0, values_at(parsed, cursor, leaf.start + place)[0])
+            value = spare[place % LANES]
             if value == 0:
                 continue
             u, v = place & (1 << leaf.log_w) - 1, place >> leaf.log_w

@@ -7,8 +7,17 @@ import numpy as np
 
 from codec.jit import inline, kernel
 from codec.picture import Array
-from codec.ufersx import bases
-from codec.ufersx.bases import Matrix, copy, multiply, part, plain, scratch, transposed
+from codec.ufersx.bases import (
+    BASES,
+    REACH,
+    Matrix,
+    copy,
+    multiply,
+    part,
+    plain,
+    scratch,
+    transposed,
+)
 from codec.ufersx.tree import MIN_LOG
 
 STEP = 1 << MIN_LOG
@@ -17,8 +26,8 @@ STEP = 1 << MIN_LOG
 def lap(samples: Matrix, leaves: Array, height: int, width: int, forward: bool) -> None:
     """Filter every edge of `leaves` that lies inside this height and width, or undo that."""
     logs = np.zeros((2, -(-height >> MIN_LOG), -(-width >> MIN_LOG)), np.uint8)
-    filters = bases.BASES.pre if forward else bases.BASES.post
-    _lap(samples, leaves, logs[0], logs[1], filters, bases.BASES.reach, scratch(), forward)
+    filters = BASES.pre if forward else BASES.post
+    _lap(samples, leaves, logs[0], logs[1], filters, scratch(), forward)
 
 
 @kernel(_nrt=False)
@@ -28,7 +37,6 @@ def _lap(
     log_widths: Array,
     log_heights: Array,
     filters: Array,
-    reach: Array,
     spare: Matrix,
     forward: bool,
 ) -> None:
@@ -44,14 +52,14 @@ def _lap(
         for leaf in leaves:
             if leaf.x < width and leaf.y < height and min(leaf.log_w, leaf.log_h) >= MIN_LOG:
                 if left_edges and leaf.x:
-                    _lap_left_edge(samples, leaf, log_widths, filters, reach, spare)
+                    _lap_left_edge(samples, leaf, log_widths, filters, spare)
                 elif not left_edges and leaf.y:
-                    _lap_top_edge(samples, leaf, log_heights, filters, reach, spare)
+                    _lap_top_edge(samples, leaf, log_heights, filters, spare)
 
 
 @inline
 def _lap_left_edge(
-    samples: Matrix, leaf: Array, logs: Array, filters: Array, reach: Array, spare: Matrix
+    samples: Matrix, leaf: Array, logs: Array, filters: Array, spare: Matrix
 ) -> None:
     column, row = (leaf.x >> MIN_LOG) - 1, leaf.y >> MIN_LOG
     end = min(row + (1 << leaf.log_h - MIN_LOG), logs.shape[0])
@@ -59,23 +67,21 @@ def _lap_left_edge(
         log, first = min(leaf.log_w, logs[row, column]), row
         while row < end and min(leaf.log_w, logs[row, column]) == log:
             row += 1
-        length, span = (row - first) * STEP, 2 * reach[log]
-        strip = part(samples, first * STEP, leaf.x - reach[log])
+        length, span = (row - first) * STEP, 2 * REACH[log]
+        strip = part(samples, first * STEP, leaf.x - REACH[log])
         copy(strip, spare, length, span)
-        multiply(spare, transposed(filters, log), strip, length, span, span, False)
+        multiply(spare, transposed(filters, log), strip, length, span, span, np.bool_(False))
 
 
 @inline
-def _lap_top_edge(
-    samples: Matrix, leaf: Array, logs: Array, filters: Array, reach: Array, spare: Matrix
-) -> None:
+def _lap_top_edge(samples: Matrix, leaf: Array, logs: Array, filters: Array, spare: Matrix) -> None:
     row, column = (leaf.y >> MIN_LOG) - 1, leaf.x >> MIN_LOG
     end = min(column + (1 << leaf.log_w - MIN_LOG), logs.shape[1])
     while column < end:
         log, first = min(leaf.log_h, logs[row, column]), column
         while column < end and min(leaf.log_h, logs[row, column]) == log:
             column += 1
-        length, span = (column - first) * STEP, 2 * reach[log]
-        strip = part(samples, leaf.y - reach[log], first * STEP)
+        length, span = (column - first) * STEP, 2 * REACH[log]
+        strip = part(samples, leaf.y - REACH[log], first * STEP)
         copy(strip, spare, span, length)
-        multiply(plain(filters, log), spare, strip, span, span, length, False)
+        multiply(plain(filters, log), spare, strip, span, span, length, np.bool_(False))

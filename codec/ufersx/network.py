@@ -20,15 +20,18 @@ from codec.lanes import Lanes, address, aligned_zeros, clamp, convert, load, sto
 from codec.picture import Array
 from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
 from codec.ufersx.contexts import CONTEXT_SIZES
+from codec.ufersx.field import MOST_IN_BATCH
 
 KINDS = len(CONTEXT_SIZES)
 ROWS = sum(map(sum, CONTEXT_SIZES))
 MOST_CONTEXTS = max(map(len, CONTEXT_SIZES))
+TRACE_WIDTH = 2 + MOST_CONTEXTS
 HIDDEN = 16
 # How many fraction bits each kind of number has. A logit is log2 of the odds.
 ROW_BITS, WEIGHT_BITS, LOGIT_BITS = 7, 10, 6
 MAX_HIDDEN = 8 << ROW_BITS
 _SPARE_BITS = 12  # below those of a weight, for learning
+_LEARNING_SHIFT = 10
 _MAX_WEIGHT = 8 << WEIGHT_BITS + _SPARE_BITS
 _MAX_LOGIT = (14 << LOGIT_BITS) - 1
 
@@ -36,20 +39,23 @@ _NETWORK = np.dtype(
     [
         ("rows", "i2", ROWS * HIDDEN + ROWS % 2 * HIDDEN),
         ("weights", "i4", 4 * KINDS * HIDDEN),  # for each component and kind
-        ("first_rows", "i4", KINDS * MOST_CONTEXTS),  # of each context of each kind
+        ("actives", "i4", MOST_IN_BATCH * HIDDEN),
+        ("forecasts", "u2", MOST_IN_BATCH),
         ("chances", "u2", 2 * _MAX_LOGIT + 2),  # by logit
-        ("rate", "i4"),
         ("tracing", "?"),  # for training: write down kinds, bits and contexts, and code nothing
     ]
 )
 
 
-def first_rows() -> Array:
+def _first_rows() -> Array:
     starts = accumulate((size for sizes in CONTEXT_SIZES for size in sizes), initial=0)
     table = np.zeros((KINDS, MOST_CONTEXTS), np.int32)
     for kind, sizes in enumerate(CONTEXT_SIZES):
         table[kind, : len(sizes)] = [next(starts) for _ in sizes]
     return table
+
+
+FIRST_ROWS = _first_rows()
 
 
 def blank_network() -> Any:
@@ -68,9 +74,7 @@ def _trained() -> Array:
     with (files("codec.ufersx") / "model.npz").open("rb") as file, np.load(file) as model:
         network["rows"][0, : ROWS * HIDDEN] = model["rows"].ravel()
         network["weights"] = np.tile(model["weights"].astype(np.int32).ravel() << _SPARE_BITS, 4)
-    network["first_rows"] = first_rows().ravel()
     network["chances"] = SQUASH[len(SQUASH) // 2 - 4 * _MAX_LOGIT :: 4][: 2 * _MAX_LOGIT + 2]
-    network["rate"] = 10
     return network
 
 
@@ -112,32 +116,50 @@ def _write_down(typing: Any, data: Any, at: Any, numbers: Any) -> Any:
 
 
 @inline
-def decide(
-    coder: Coder, network: Any, kind: int, component: int, contexts: tuple[int, ...], bit: bool
-) -> tuple[bool, int]:
-    """Code one decision. Returns it, and the logit that it was given."""
-    state = coder.state
-    state.kind = kind
+def forecast(
+    coder: Coder, network: Any, kind: int, component: int, place: int, contexts: tuple[int, ...]
+) -> None:
+    """Work out the logit of the decision at this place in a batch."""
     if network.tracing:
-        _write_down(coder.data, state.length, (kind, bit) + contexts)  # noqa: RUF005
-        state.length += 2 + MOST_CONTEXTS
-        state.stopped = state.length >= state.limit
-        return bit, 0
-    hidden = _sum_rows(network.rows, network.first_rows, kind * MOST_CONTEXTS, contexts)
-    return _code_and_learn(coder, network, (component * KINDS + kind) * HIDDEN, hidden, bit)
+        at = coder.state.length + place * TRACE_WIDTH
+        _write_down(coder.data, at, (kind, kind) + contexts)  # noqa: RUF005
+    hidden = _sum_rows(network.rows, FIRST_ROWS, kind * MOST_CONTEXTS, contexts)
+    _weigh(network, (component * KINDS + kind) * HIDDEN, place, hidden)
 
 
 @inline
-def _code_and_learn(
-    coder: Coder, network: Any, head: int, hidden: Any, bit: bool
-) -> tuple[bool, int]:
+def _weigh(network: Any, head: int, place: int, hidden: Any) -> None:
     active = convert(clamp(hidden, 0, MAX_HIDDEN), np.int32)
-    weights = load(network.weights, head, HIDDEN)
-    logit = total(active * (weights >> _SPARE_BITS)) >> ROW_BITS + WEIGHT_BITS - LOGIT_BITS
-    logit = min(max(logit, -_MAX_LOGIT), _MAX_LOGIT)
-    chance = np.int64(network.chances[unsigned(logit + _MAX_LOGIT)])
+    logit = total(active * (load(network.weights, head, HIDDEN) >> _SPARE_BITS))
+    logit = min(max(logit >> ROW_BITS + WEIGHT_BITS - LOGIT_BITS, -_MAX_LOGIT), _MAX_LOGIT)
+    store(network.actives, place * HIDDEN, active)
+    network.forecasts[unsigned(place)] = network.chances[unsigned(logit + _MAX_LOGIT)]
+
+
+@inline
+def settle(coder: Coder, network: Any, kind: int, component: int, place: int, bit: bool) -> bool:
+    """Code the decision at this place in the batch, and learn from it. Places go in order."""
+    state = coder.state
+    state.kind = kind
+    if network.tracing:
+        coder.data[state.length + 1] = bit
+        state.length += TRACE_WIDTH
+        state.stopped = state.length >= state.limit
+        return bit
+    chance, head = np.int64(network.forecasts[unsigned(place)]), (component * KINDS + kind) * HIDDEN
     bit = code(coder, bit, chance)
-    error = (bit << PROBABILITY_BITS) - chance
-    weights = weights + (active * error + (1 << network.rate - 1) >> network.rate)
+    change = load(network.actives, place * HIDDEN, HIDDEN) * ((bit << PROBABILITY_BITS) - chance)
+    weights = load(network.weights, head, HIDDEN) + (
+        change + (1 << _LEARNING_SHIFT - 1) >> _LEARNING_SHIFT
+    )
     store(network.weights, head, clamp(weights, -_MAX_WEIGHT, _MAX_WEIGHT))
-    return bit, logit
+    return bit
+
+
+@inline
+def decide(
+    coder: Coder, network: Any, kind: int, component: int, contexts: tuple[int, ...], bit: bool
+) -> bool:
+    """Code a decision that is a batch by itself."""
+    forecast(coder, network, kind, component, np.int64(0), contexts)
+    return settle(coder, network, kind, component, np.int64(0), bit)

@@ -10,29 +10,45 @@ from typing import Any
 import numpy as np
 
 from codec.jit import inline
-from codec.lanes import at_least, convert, load, mask_bits, total, where
+from codec.lanes import at_least, load, mask_bits, total, where
 from codec.ufersx.arithmetic import Coder
-from codec.ufersx.coefficients import IN_TILE, test
+from codec.ufersx.coefficients import IN_SLOT, IN_TILE, hot_lanes, test
 from codec.ufersx.contexts import NODE, SET, SPLIT, node_contexts, set_contexts
-from codec.ufersx.field import MAGNITUDE_SHIFT, Field, enter, find_neighbours, halve_block
+from codec.ufersx.field import (
+    HEAT,
+    MAGNITUDE_SHIFT,
+    Field,
+    enter,
+    find_neighbours,
+    halve_block,
+    meet_neighbours,
+)
 from codec.ufersx.network import decide
-from codec.ufersx.tree import CELL_LOG, HALVE_HEIGHT, HALVE_WIDTH, LANES, LEAF, MIN_LOG, node_place
+from codec.ufersx.tree import (
+    CELL_LOG,
+    HALVE_HEIGHT,
+    HALVE_WIDTH,
+    LANES,
+    LEAF,
+    MIN_LOG,
+    TILE,
+    node_place,
+)
 
-TILE = 1 << MIN_LOG
 _EMPTY = -1
-_IN_SLOT = IN_TILE - 1
 
 
 @inline
-def clean_up(coder: Coder, network: Any, field: Field, start: int, stop: int) -> int:
+def clean_up(coder: Coder, network: Any, field: Field, start: int, stop: int) -> None:
     """Go through whole roots from `start` to `stop`, opening nodes on the way."""
-    site, zero = field.site, np.int64(0)
+    site = field.site
     owed = 0  # the end of a node that was just split, until something is found in it
     while start < stop and not coder.state.stopped:
         end = enter(site, field.blocks, start)
-        find_neighbours(site, field.blocks, field.owners)
-        if field.heat[start] >= 0:
-            test(coder, network, field, start, start + 1, zero, np.int64(_IN_SLOT), zero)
+        find_neighbours(site, field.details, field.owners)
+        meet_neighbours(site, field.blocks, field.details)
+        if field.around[start] >= 0:
+            test(coder, network, field, start, start + 1, np.int64(IN_SLOT))
             owed *= field.weights[start] == 0
         coder.state.position = start
         block = field.blocks[start >> CELL_LOG]
@@ -49,7 +65,6 @@ def clean_up(coder: Coder, network: Any, field: Field, start: int, stop: int) ->
             block.is_open, owed = True, 0
         _search_block(coder, network, field, end, is_new)
         start = end
-    return start
 
 
 @inline
@@ -57,12 +72,14 @@ def _open(coder: Coder, network: Any, field: Field, end: int, debt: int) -> int:
     """Ask of a closed node: is anything in it significant? Is it split? Is its height halved?"""
     state, site = coder.state, field.site
     node = field.nodes[node_place(site.start, site.log_w + site.log_h)]
-    truths = state.encoding and _any_left(field, end), node.split > LEAF, node.split > HALVE_WIDTH
+    # Even an empty node's splits set how its neighbours are lapped, so the last plane sends them.
+    opens = state.encoding and ((site.plane == 0 and node.split > LEAF) or _any_left(field, end))
+    truths = opens, node.split > LEAF, node.split > HALVE_WIDTH
     split = _EMPTY
     for step in range(1 + (site.log_w > MIN_LOG) + (site.log_h > MIN_LOG)):
         contexts = node_contexts(field, debt + 3 * (step == 2))
         kind = SPLIT if step else NODE
-        if not decide(coder, network, kind, site.component, contexts, truths[step])[0]:
+        if not decide(coder, network, kind, site.component, contexts, truths[step]):
             break
         split = HALVE_HEIGHT if step and site.log_w == MIN_LOG else step
     if state.stopped:
@@ -78,7 +95,7 @@ def _any_left(field: Field, end: int) -> bool:
     threshold = 1 << field.site.plane + MAGNITUDE_SHIFT
     for at in range(field.site.start, end, LANES):
         large = mask_bits(at_least(load(field.words, at, LANES), threshold))
-        if large & mask_bits(at_least(load(field.heat, at, LANES), 0)):
+        if large & hot_lanes(field, at, np.int64(0)):
             return True
     return False
 
@@ -90,7 +107,7 @@ def _survey(field: Field, corner: int, encoding: bool) -> tuple[int, int, bool]:
     count = warmth = significant = 0
     for row in range(TILE):
         at = corner + (row << site.log_w)
-        heat = convert(load(field.heat, at, TILE), np.int32)
+        heat = load(field.around, at, TILE) >> HEAT
         untested = at_least(heat, 0)
         count += total(where(untested, heat * 0 + 1, 0))
         warmth += total(where(untested, heat, 0))
@@ -116,16 +133,15 @@ def _search_block(coder: Coder, network: Any, field: Field, end: int, is_new: bo
             if not promised:
                 contexts = set_contexts(field, u, v, min(found, 3), count, warmth)
                 more = state.encoding and _any_left(field, end)
-                if not decide(coder, network, SET, site.component, contexts, more)[0]:
+                if not decide(coder, network, SET, site.component, contexts, more):
                     return
                 promised, misses = True, 0
             question = 4 + min(misses, 3) + 4 * (is_new and found == 0)
             contexts = set_contexts(field, u, v, question, count, warmth)
             misses += 1
             is_last = diagonal == across + down - 2
-            if is_last or decide(coder, network, SET, site.component, contexts, truth)[0]:
-                for at in range(corner, corner + (TILE << site.log_w), 1 << site.log_w):
-                    count = test(
-                        coder, network, field, at, at + TILE, np.int64(0), np.int64(IN_TILE), count
-                    )
+            if is_last or decide(coder, network, SET, site.component, contexts, truth):
+                test(
+                    coder, network, field, corner, corner + (TILE << site.log_w), np.int64(IN_TILE)
+                )
                 promised, found = False, found + 1

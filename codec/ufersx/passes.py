@@ -2,37 +2,30 @@
 
 Each bit plane is coded in passes, so that the bits worth most come first: the coefficients with
 the most significant neighbours, then those with fewer, then the rest by set partitioning, and
-the next bit of the ones found earlier.
+last the next bit of the ones found in earlier planes.
 """
 
 from typing import Any
 
 import numpy as np
 
+from codec.embedded.memory import prefetch
 from codec.jit import inline, kernel
-from codec.lanes import at_least, load, mask_bits
+from codec.lanes import unsigned
 from codec.picture import Array
 from codec.ufersx.arithmetic import Coder
-from codec.ufersx.coefficients import age, refine, test
-from codec.ufersx.field import Field, enter, find_neighbours, plant_roots
+from codec.ufersx.coefficients import HEATS, age, hot_lanes, refine, test
+from codec.ufersx.field import PREVIOUS, Field, enter, meet_neighbours, plant_roots
 from codec.ufersx.partitioning import clean_up
-from codec.ufersx.tree import CELL, LANES, Layout
+from codec.ufersx.tree import CELL, CELL_LOG, LANES, Layout
 
-AGE, REFINE, CLEAN_UP = -1, -2, -3
-#: The passes of a plane. A number is the least heat that gets a coefficient tested.
-PASSES = np.array([AGE, 40, 22, 12, 6, CLEAN_UP, REFINE])
+CLEAN_UP, REFINE = len(HEATS), len(HEATS) + 1
+PASSES = REFINE + 1
 
 
 @kernel(_nrt=False)
 def advance(
-    coder: Coder,
-    network: Any,
-    field: Field,
-    layout: Layout,
-    passes: Array,
-    ends: Array,
-    done: int,
-    stop: int,
+    coder: Coder, network: Any, field: Field, layout: Layout, ends: Array, done: int, stop: int
 ) -> None:
     """Code from `done` to `stop`, which count coefficients once for each pass, in whole roots.
 
@@ -44,15 +37,13 @@ def advance(
         plant_roots(field, layout)
     while done < stop and not coder.state.stopped:
         stage, offset = divmod(done, size)
-        site.plane, number = (len(ends) - 1 - stage) // len(passes), stage % len(passes)
+        site.plane, number = (len(ends) - 1 - stage) // PASSES, stage % PASSES
         site.component = offset // share
         count = min(stop - done, share - offset % share)
-        if passes[number] == CLEAN_UP:
+        if number == CLEAN_UP:
             clean_up(coder, network, field, CELL + offset, CELL + offset + count)
         else:
-            _visit_blocks(
-                coder, network, field, CELL + offset, CELL + offset + count, number, passes[number]
-            )
+            _visit_blocks(coder, network, field, CELL + offset, CELL + offset + count, number)
         done += count
         if done % size == 0 and not coder.state.stopped:
             ends[stage] = coder.state.length
@@ -60,18 +51,32 @@ def advance(
 
 @inline
 def _visit_blocks(
-    coder: Coder, network: Any, field: Field, start: int, stop: int, number: int, task: int
+    coder: Coder, network: Any, field: Field, start: int, stop: int, number: int
 ) -> None:
+    site = field.site
     while start < stop and not coder.state.stopped:
-        end = enter(field.site, field.blocks, start)
-        if task == AGE:
-            age(field, start, end)
-        elif task == REFINE:
-            refine(coder, network, field, start, end)
-        else:
-            while start < end and not mask_bits(at_least(load(field.heat, start, LANES), task)):
-                start += LANES
-            if start < end:
-                find_neighbours(field.site, field.blocks, field.owners)
-                test(coder, network, field, start, end, task, number, np.int64(0))
-        start = end
+        at, start = start, enter(site, field.blocks, start)
+        _fetch_block(field, start)
+        warm_rows = np.int64(field.blocks[unsigned(at >> CELL_LOG)].warm_rows)
+        end = at + max(warm_rows << site.log_w, 1)
+        if number == REFINE:
+            refine(coder, network, field, end)
+            age(field, end)
+            continue
+        while at < end and not hot_lanes(field, at, HEATS[number]):
+            at += LANES
+        if at < end:
+            meet_neighbours(site, field.blocks, field.details)
+            prefetch(field.weights, site.starts[PREVIOUS])
+            test(coder, network, field, at, end, number)
+
+
+@inline
+def _fetch_block(field: Field, start: int) -> None:
+    """Have the next block on its way from memory while this one is coded."""
+    prefetch(field.blocks, start >> CELL_LOG)
+    prefetch(field.details, start >> CELL_LOG)
+    prefetch(field.weights, start)
+    prefetch(field.words, start)
+    for line in range(4):
+        prefetch(field.around, start + line * LANES)

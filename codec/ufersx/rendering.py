@@ -1,5 +1,9 @@
 """The pixels of a region, tile by tile. A pixel comes out the same whatever tile it falls in."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
 import numpy as np
 
 from codec.backends import Region
@@ -7,95 +11,93 @@ from codec.jit import inline, kernel
 from codec.job import Job
 from codec.lanes import unsigned
 from codec.picture import Array, dtype_for
-from codec.ufersx import bases, synthesis
-from codec.ufersx.bases import MAX_REACH, SLACK, Matrix, part, scratch
+from codec.ufersx.bases import Matrix, part
 from codec.ufersx.coding import Parsed
 from codec.ufersx.colour import colour_matrix, sample_scale
-from codec.ufersx.lapping import lap
+from codec.ufersx.restoring import HALO, SPARE, draw_blocks, restore
 from codec.ufersx.scheme import Scheme
 from codec.ufersx.synthesis import Cursor, synthesise
-from codec.ufersx.tree import LEAF_RECORD
 
-_TILE_HEIGHT, _TILE_WIDTH = 512, 1024
-
-
-def render(
-    scheme: Scheme,
-    parsed: Parsed,
-    cursor: Cursor,
-    region: Region,
-    reduce: int,
-    step: float,
-    job: Job,
-) -> Array:
-    """With a `step` above 0, the restoring filter is run for quantisation that coarse."""
-    channels = scheme.layout.components
-    height, width = -(-region.height // reduce), -(-region.width // reduce)
-    pixels = np.empty((height, width * channels), dtype_for(max(scheme.depth, 2)))
-    inverse = colour_matrix(channels, scheme.angles).T / sample_scale(scheme.depth)
-    inverse = np.ascontiguousarray(inverse, np.float32)
-
-    def render_tile(corner: tuple[int, int]) -> None:
-        y, x = corner
-        tile = Region(
-            region.x // reduce + x,
-            region.y // reduce + y,
-            min(_TILE_WIDTH, width - x),
-            min(_TILE_HEIGHT, height - y),
-        )
-        shrink = reduce.bit_length() - 1
-        planes = [samples(scheme, parsed, cursor, c, tile, shrink) for c in range(channels)]
-        planes += planes[:1] * (4 - channels)
-        _to_pixels(tuple(planes), inverse, scheme.depth, y, x, tile.height, tile.width, pixels)
-
-    job.map(
-        render_tile,
-        [(y, x) for y in range(0, height, _TILE_HEIGHT) for x in range(0, width, _TILE_WIDTH)],
-    )
-    shape = (height, width) if channels == 1 else (height, width, channels)
-    return pixels.reshape(shape).view(dtype_for(scheme.depth))
+_TILE_HEIGHT, _TILE_WIDTH = 256, 1024
+_FILTER_GROUPS = {1: [[0]], 2: [[0], [1]], 3: [[0], [1, 2]], 4: [[0], [1, 2], [3]]}
 
 
-def samples(
-    scheme: Scheme, parsed: Parsed, cursor: Cursor, component: int, tile: Region, shrink: int
-) -> Matrix:
-    """One component in `tile`, which is given at the scale of 2 ** -shrink."""
-    layout, reach = scheme.layout, MAX_REACH
-    left = max((tile.x << shrink) - reach >> layout.log_w, 0)
-    top = max((tile.y << shrink) - reach >> layout.log_h, 0)
-    right = min(-(-(tile.x + tile.width << shrink) - reach >> layout.log_w), layout.columns)
-    bottom = min(-(-(tile.y + tile.height << shrink) - reach >> layout.log_h), layout.rows)
-    x, y = tile.x - (left << layout.log_w >> shrink), tile.y - (top << layout.log_h >> shrink)
-    width, height = (
-        -(-(right - left << layout.log_w) >> shrink),
-        -(-(bottom - top << layout.log_h) >> shrink),
-    )
-    stride = width + 16
-    out = Matrix(np.zeros(height * stride + SLACK, np.float32), 0, stride)
-    wanted = x, y, x + tile.width, y + tile.height
-    B = bases.BASES
-    leaves = np.empty(height * width >> 4, LEAF_RECORD)
-    spare = np.empty(256, LEAF_RECORD), scratch().data, scratch()
-    count = synthesise(
-        parsed,
-        layout,
-        cursor,
-        component,
-        (left, top, right, bottom),
-        wanted,
-        shrink,
-        B.dct,
-        out,
-        synthesis.CENTRES,
-        spare,
-        leaves,
-    )
-    inside = (
-        min(height, -((top << layout.log_h) - layout.height >> shrink)),
-        min(width, -((left << layout.log_w) - layout.width >> shrink)),
-    )
-    lap(out, leaves[:count], *inside, forward=False)
-    return Matrix(out.data, y * stride + x, stride)
+@dataclass(frozen=True, eq=False)
+class Prefix:
+    scheme: Scheme
+    parsed: Parsed
+    cursor: Cursor
+    step: float  # of the quantiser, for the restoring filter; 0 for no filter
+
+    def render(self, region: Region, reduce: int, job: Job) -> Array:
+        scheme, channels = self.scheme, self.scheme.layout.components
+        height, width = -(-region.height // reduce), -(-region.width // reduce)
+        pixels = np.empty((height, width * channels), dtype_for(max(scheme.depth, 2)))
+        inverse = colour_matrix(channels, scheme.angles).T / sample_scale(scheme.depth)
+        inverse = np.ascontiguousarray(inverse, np.float32)
+
+        def render_tile(corner: tuple[int, ...]) -> None:
+            y, x = corner
+            size = min(_TILE_WIDTH, width - x), min(_TILE_HEIGHT, height - y)
+            tile = Region(region.x // reduce + x, region.y // reduce + y, *size)
+            planes = list(self._restored(tile) if self.step else self._plain(tile, reduce))
+            planes += planes[:1] * (4 - channels)
+            _to_pixels(tuple(planes), inverse, scheme.depth, y, x, tile.height, tile.width, pixels)
+
+        job.map(render_tile, product(range(0, height, _TILE_HEIGHT), range(0, width, _TILE_WIDTH)))
+        shape = (height, width) if channels == 1 else (height, width, channels)
+        return pixels.reshape(shape).view(dtype_for(scheme.depth))
+
+    def filter_inputs(self, tile: Region) -> Iterator[Array]:
+        """What `restore` takes for each filter, in a tile whose corner and size are even."""
+        layout = self.scheme.layout
+        left, top = max(tile.x - HALO, 0), max(tile.y - HALO, 0)
+        right = min(tile.x + tile.width + HALO, layout.width)
+        bottom = min(tile.y + tile.height + HALO, layout.height)
+        known = Region(left, top, right - left, bottom - top)
+        # These count from the corner of the halo.
+        rows = slice(top + HALO - tile.y, bottom + HALO - tile.y)
+        columns = slice(left + HALO - tile.x, right + HALO - tile.x)
+        shape = tile.height + 2 * HALO, tile.width + 2 * HALO + SPARE
+        brightness, scale = np.empty(0), np.float32(1 / self.step)
+        for group in _FILTER_GROUPS[layout.components]:
+            inputs = np.empty((len(group) + 1, *shape), np.float32)
+            for target, component in zip(inputs, group, strict=False):
+                plane, leaves = synthesise(self.parsed, layout, self.cursor, component, known, 0)
+                samples = plane.data[plane.start :][: known.height * plane.stride]
+                np.multiply(
+                    samples.reshape(known.height, -1)[:, : known.width],
+                    scale,
+                    out=target[rows, columns],
+                )
+                _extend(target, rows, columns)
+            if len(group) == 1:
+                y, x = divmod(plane.start, plane.stride)
+                draw_blocks(leaves, x - columns.start, y - rows.start, inputs[1])
+                _extend(inputs[1], rows, columns)
+                brightness = inputs[0]
+            else:
+                inputs[2] = brightness
+            yield inputs
+
+    def _plain(self, tile: Region, reduce: int) -> Iterator[Matrix]:
+        layout, shrink = self.scheme.layout, reduce.bit_length() - 1
+        for component in range(layout.components):
+            yield synthesise(self.parsed, layout, self.cursor, component, tile, shrink)[0]
+
+    def _restored(self, tile: Region) -> Iterator[Matrix]:
+        x, y = tile.x % 2, tile.y % 2
+        even = Region(tile.x - x, tile.y - y, tile.width + x + 1 & -2, tile.height + y + 1 & -2)
+        for inputs in self.filter_inputs(even):
+            out = restore(inputs, self.step)
+            yield from (Matrix(plane.ravel(), y * even.width + x, even.width) for plane in out)
+
+
+def _extend(plane: Array, rows: slice, columns: slice) -> None:
+    """Repeat the border of a rectangle over the rest of the plane."""
+    plane[rows, : columns.start] = plane[rows, columns.start, None]
+    plane[rows, columns.stop :] = plane[rows, columns.stop - 1, None]
+    plane[: rows.start], plane[rows.stop :] = plane[rows.start], plane[rows.stop - 1]
 
 
 @kernel(_nrt=False)

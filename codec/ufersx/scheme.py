@@ -21,12 +21,19 @@ class Scheme:
         if planes > max_planes(header.depth) or (header.channels < 3 and any(angles)):
             raise CodecError("the header is damaged: its codec has no such parameters")
         return cls(
-            Layout.of(header.width, header.height, header.channels), header.depth, planes, angles
+            layout_for(header.width, header.height, header.channels), header.depth, planes, angles
         )
 
     @property
     def parameters(self) -> bytes:
         return bytes([self.planes]) + self.angles
+
+
+def layout_for(width: int, height: int, channels: int) -> Layout:
+    layout = Layout.of(width, height, channels)
+    if layout.places >= 2**32:
+        raise CodecError("the picture is too large for ufers-x, which takes 4 billion samples")
+    return layout
 
 
 def max_planes(depth: int) -> int:

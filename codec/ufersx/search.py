@@ -22,6 +22,7 @@ from codec.ufersx.bases import (
     pre_filter,
     scratch,
 )
+from codec.ufersx.memory import aligned
 from codec.ufersx.tree import (
     HALF_ROOT_TWO,
     HALVE_HEIGHT,
@@ -51,16 +52,15 @@ def _lapped_dcts() -> Array:
         matrix = dct_matrix(size) @ filters[reach : reach + size]
         packed[log, 0, :size, : size + 2 * reach] = matrix
         packed[log, 1, : size + 2 * reach, :size] = matrix.T
-    return packed.ravel()
+    return aligned(packed)
 
 
-LAPPED_DCTS = _lapped_dcts()
-SR = np.array(REACH)
-TUNE = np.array([1.8, 0.6, 0.0, 0.0, 0.0])
+_LAPPED_DCTS = _lapped_dcts()
+_SPLIT_COST = 2.2  # in the same stand-in bits
 
 
 class _Tables(NamedTuple):
-    """Of one root, by a block's log width, log height, row and column."""
+    """Of one root, by a node's log width, log height, row and column."""
 
     costs: Array
     dcs: Array
@@ -68,141 +68,114 @@ class _Tables(NamedTuple):
 
 
 def choose_blocks(
-    samples: Matrix, layout: Layout, component: int, step: float, splits: Array, row: int
+    samples: Matrix, layout: Layout, component: int, step: float, nodes: Array, row: int
 ) -> None:
-    """Fill in `splits` for one row of roots. `samples` has MAX_REACH to spare on every side."""
+    """Fill in the splits of one row of roots. `samples` has MAX_REACH to spare on every side."""
     shape = (MAX_LOG + 1, MAX_LOG + 1, _MOST, _MOST)
     tables = _Tables(*(np.empty(shape, kind) for kind in (np.float32, np.float32, np.uint8)))
     spare = scratch(_WINDOW), scratch(), np.zeros(SIDE, np.float32)
     leaves = np.empty(_MOST * _MOST, LEAF_RECORD)
-    _choose_blocks(
-        samples, layout, component, row, step, LAPPED_DCTS, SR, splits, TUNE, tables, spare, leaves
-    )
+    scale = np.float32(1 / step)
+    _choose_row(samples, layout, component, row, scale, _LAPPED_DCTS, tables, spare, leaves, nodes)
 
 
 @kernel(_nrt=False)
-def _choose_blocks(
+def _choose_row(
     samples: Matrix,
     layout: Layout,
     component: int,
     row: int,
-    step: float,
+    scale: float,
     matrices: Array,
-    reach: Array,
-    splits: Array,
-    tune: Array,
     tables: _Tables,
     spare: tuple[Matrix, Matrix, Array],
     leaves: Array,
+    nodes: Array,
 ) -> None:
     across, both, sums = spare
-    costs, dcs, choices = tables
-    width, height = 1 << layout.log_w, 1 << layout.log_h
-    scale = np.float32(1 / step)
+    width, height, replace = 1 << layout.log_w, 1 << layout.log_h, np.bool_(False)
     for column in range(layout.columns):
         left, top = column * width, row * height
         for log_w in range(MIN_LOG, layout.log_w + 1):
             basis = Matrix(matrices, (2 * log_w + 1) * _WINDOW**2, _WINDOW)
+            rows, taps = height + 2 * MAX_REACH, (1 << log_w) + 2 * REACH[log_w]
             for x in range(0, width, 1 << log_w):
-                source = part(samples, top - MAX_REACH, left + x - reach[log_w])
-                rows, taps = height + 2 * MAX_REACH, (1 << log_w) + 2 * reach[log_w]
-                multiply(source, basis, part(across, 0, x), rows, taps, 1 << log_w, False)
+                source = part(samples, top - MAX_REACH, left + x - REACH[log_w])
+                multiply(
+                    source, basis, part(across, np.int64(0), x), rows, taps, 1 << log_w, replace
+                )
             for log_h in range(MIN_LOG, layout.log_h + 1):
                 basis = Matrix(matrices, 2 * log_h * _WINDOW**2, _WINDOW)
+                taps = (1 << log_h) + 2 * REACH[log_h]
                 for j in range(height >> log_h):
-                    source = part(across, MAX_REACH + (j << log_h) - reach[log_h], 0)
-                    taps = (1 << log_h) + 2 * reach[log_h]
-                    multiply(basis, source, both, 1 << log_h, taps, width, False)
-                    for i in range(width >> log_w):
-                        dcs[log_w, log_h, j, i] = both.data[i << log_w] * scale
-                        both.data[i << log_w] = 0
-                    _column_costs(both.data, 1 << log_h, scale, sums, np.float32(tune[2]))
-                    for i in range(width >> log_w):
-                        cost = 0.0
-                        if (
-                            left + (i << log_w) < layout.width
-                            and top + (j << log_h) < layout.height
-                        ):
-                            for x in range(i << log_w, i + 1 << log_w):
-                                cost += sums[x]
-                        _choose(
-                            costs,
-                            dcs,
-                            choices,
-                            log_w,
-                            log_h,
-                            j,
-                            i,
-                            cost * (1 + tune[3] * (log_w + log_h)),
-                            tune[0],
-                        )
-        set_leaf(leaves, 0, root_start(layout, component, row, column), 0, 0, *layout[3:5])
-        _write_tree(choices, leaves, splits)
+                    source = part(across, MAX_REACH + (j << log_h) - REACH[log_h], np.int64(0))
+                    multiply(basis, source, both, 1 << log_h, taps, width, replace)
+                    inside = (layout.width - left) * (top + (j << log_h) < layout.height)
+                    _judge_row(both.data, scale, sums, tables, log_w, log_h, j, width, inside)
+        start, zero = root_start(layout, component, row, column), np.int64(0)
+        set_leaf(leaves, zero, start, zero, zero, layout.log_w, layout.log_h)
+        _write_tree(tables.choices, leaves, nodes)
 
 
-@inline(fastmath=True)
-def _cost(value: float, square: float) -> float:
+@inline
+def _cost(value: float) -> float:
     """log2(1 + |value|), near enough: a float's bits are a broken line along its logarithm."""
-    bits = np.float32(
-        np.float32(1) + (np.float32(1) - square) * abs(value) + square * value * value
-    ).view(np.int32)
+    bits = np.float32(np.float32(1) + abs(value)).view(np.int32)
     return np.float32(np.int32(bits - (127 << 23))) * np.float32(2.0**-23)
 
 
-@inline(fastmath=True)
-def _column_costs(coefficients: Array, rows: int, scale: float, sums: Array, square: float) -> None:
-    for x in range(len(sums)):
-        sums[x] = 0
-    for y in range(rows):
-        for x in range(len(sums)):
-            sums[x] += _cost(coefficients[unsigned(y * SIDE + x)] * scale, square)
-
-
 @inline
-def _choose(
-    costs: Array,
-    dcs: Array,
-    choices: Array,
+def _judge_row(
+    coefficients: Array,
+    scale: float,
+    sums: Array,
+    tables: _Tables,
     log_w: int,
     log_h: int,
     j: int,
-    i: int,
-    cost: float,
-    split_cost: float,
+    width: int,
+    inside: int,
 ) -> None:
-    """Keep the block, which costs `cost`, or halve it, whichever is cheapest."""
-    choice = LEAF
-    if log_w > MIN_LOG:
-        first, second = (log_w - 1, log_h, j, 2 * i), (log_w - 1, log_h, j, 2 * i + 1)
-        halved = _halves_cost(costs, dcs, first, second) + split_cost
-        if halved < cost:
-            cost, choice = halved, HALVE_WIDTH
-    if log_h > MIN_LOG:
-        first, second = (log_w, log_h - 1, 2 * j, i), (log_w, log_h - 1, 2 * j + 1, i)
-        halved = _halves_cost(costs, dcs, first, second) + split_cost
-        if halved < cost:
-            cost, choice = halved, HALVE_HEIGHT
-    costs[log_w, log_h, j, i], choices[log_w, log_h, j, i] = cost, choice
+    """Choose for each node in row j of a shape. Those beyond the `inside` columns cost nothing."""
+    for i in range(width >> log_w):
+        tables.dcs[log_w, log_h, j, i] = coefficients[i << log_w] * scale
+        coefficients[i << log_w] = 0
+    for x in range(len(sums)):
+        sums[x] = 0
+    for y in range(1 << log_h):
+        for x in range(len(sums)):
+            sums[x] += _cost(coefficients[unsigned(y * SIDE + x)] * scale)
+    for i in range(width >> log_w):
+        cost, choice = 0.0, LEAF
+        for x in range(i << log_w, (i + 1 << log_w) * (i << log_w < inside)):
+            cost += sums[unsigned(x)]
+        if log_w > MIN_LOG:
+            halved = _halves(tables, (log_w - 1, log_h, j, 2 * i), (log_w - 1, log_h, j, 2 * i + 1))
+            if halved < cost:
+                cost, choice = halved, HALVE_WIDTH
+        if log_h > MIN_LOG:
+            halved = _halves(tables, (log_w, log_h - 1, 2 * j, i), (log_w, log_h - 1, 2 * j + 1, i))
+            if halved < cost:
+                cost, choice = halved, HALVE_HEIGHT
+        tables.costs[log_w, log_h, j, i], tables.choices[log_w, log_h, j, i] = cost, choice
 
 
 @inline
-def _halves_cost(
-    costs: Array, dcs: Array, first: tuple[int, ...], second: tuple[int, ...]
-) -> float:
-    difference = np.float32((dcs[first] - dcs[second]) * HALF_ROOT_TWO)
-    return costs[first] + costs[second] + _cost(difference, np.float32(0))
+def _halves(tables: _Tables, first: tuple[int, ...], second: tuple[int, ...]) -> float:
+    difference = np.float32((tables.dcs[first] - tables.dcs[second]) * HALF_ROOT_TWO)
+    return tables.costs[first] + tables.costs[second] + _cost(difference) + _SPLIT_COST
 
 
 @inline
-def _write_tree(choices: Array, leaves: Array, splits: Array) -> None:
+def _write_tree(choices: Array, leaves: Array, nodes: Array) -> None:
     """Follow the choices down from the root in leaves[0]."""
-    at, count = 0, 1
+    at, count = np.int64(0), np.int64(1)
     while at < count:
         node = leaves[at]
         split = choices[node.log_w, node.log_h, node.y >> node.log_h, node.x >> node.log_w]
-        splits[node_place(node.start, node.log_w + node.log_h)].split = split
         if split == LEAF:
             at += 1
         else:
+            nodes[node_place(node.start, node.log_w + node.log_h)].split = split
             halve_leaf(leaves, at, count, split)
             count += 1

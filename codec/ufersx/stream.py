@@ -10,11 +10,17 @@ from codec.backends import Region
 from codec.insight import StreamInsight
 from codec.job import Job
 from codec.picture import Array, Picture
-from codec.ufersx import coding, passes
+from codec.ufersx import coding
+from codec.ufersx.colour import sample_scale
 from codec.ufersx.error_curve import squared_errors
-from codec.ufersx.rendering import render
+from codec.ufersx.passes import PASSES, REFINE
+from codec.ufersx.rendering import Prefix
 from codec.ufersx.scheme import Scheme
 from codec.ufersx.synthesis import Cursor
+from codec.ufersx.tree import CELL
+
+#: Below this the errors are a level or so, and the filter is not worth its time.
+_FINEST_FILTERED_PLANE = 2
 
 
 class Stream:
@@ -23,7 +29,7 @@ class Stream:
         self._parsed = coding.read(scheme.layout, payload, scheme.planes, job)
 
     def render(self, length: int, region: Region, reduce: int, draft: bool, job: Job) -> Array:
-        return render(self._scheme, self._parsed, self._cursor(length), region, reduce, 0.0, job)
+        return self.prefix(length, reduce == 1 and not draft).render(region, reduce, job)
 
     def squared_errors(self, original: Picture, lengths: Array, job: Job) -> Array:
         last = len(self._parsed.notes) - 1
@@ -33,15 +39,18 @@ class Stream:
     def insight(self, length: int, job: Job) -> StreamInsight:
         from codec.ufersx.insight import inspect
 
-        return inspect(self._scheme.layout, self._parsed, self._cursor(length), job)
+        return inspect(self._scheme.layout, self._parsed, self.prefix(length, False).cursor, job)
 
-    def _cursor(self, length: int) -> Cursor:
-        PASSES = passes.PASSES
-        everything, ends = len(self._parsed.words), self._parsed.ends
-        stage = int(np.searchsorted(ends, length, "right"))
-        if stage == len(ends):
-            return Cursor(length, 0, everything)
-        plane, number = (len(ends) - 1 - stage) // len(PASSES), stage % len(PASSES)
-        if PASSES[number] == passes.REFINE:
-            return Cursor(length, plane, int(self._parsed.notes[length]["position"]))
-        return Cursor(length, plane, everything * (passes.REFINE in PASSES[:number]))
+    def prefix(self, length: int, filtered: bool) -> Prefix:
+        scheme, parsed = self._scheme, self._parsed
+        stage = int(np.searchsorted(parsed.ends, length, "right"))
+        if stage == len(parsed.ends):
+            return Prefix(scheme, parsed, Cursor(length, 0, scheme.layout.places), 0.0)
+        plane, number = scheme.planes - 1 - stage // PASSES, stage % PASSES
+        position = int(parsed.notes[length]["position"])
+        cursor = Cursor(length, plane, position if number == REFINE else 0)
+        if not filtered or plane < _FINEST_FILTERED_PLANE:
+            return Prefix(scheme, parsed, cursor, 0.0)
+        progress = (number + (position - CELL) / scheme.layout.size) / PASSES
+        coarsest = sample_scale(scheme.depth) << scheme.depth
+        return Prefix(scheme, parsed, cursor, min(2 ** (plane + 1 - progress), coarsest))

@@ -1,17 +1,45 @@
 """From a parsed stream to the samples of one component, at any length, place and scale."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from codec.backends import Region
 from codec.jit import inline, kernel
-from codec.lanes import unsigned
+from codec.lanes import (
+    aligned_zeros,
+    at_least,
+    bit_length,
+    convert,
+    first_lanes,
+    load,
+    mask_bits,
+    store,
+    where,
+    zeros,
+)
 from codec.picture import Array
-from codec.ufersx.bases import MAX_REACH, Matrix, multiply, part, plain, transposed
+from codec.ufersx.bases import (
+    BASES,
+    MAX_REACH,
+    SIDE,
+    SLACK,
+    Matrix,
+    multiply,
+    part,
+    plain,
+    scratch,
+    transposed,
+)
 from codec.ufersx.coding import Parsed
 from codec.ufersx.field import LEAN_SHIFT, LEANS, MAGNITUDE_SHIFT
+from codec.ufersx.lapping import lap
 from codec.ufersx.tree import (
+    CELL_LOG,
     HALF_ROOT_TWO,
+    LANES,
+    LEAF_RECORD,
+    MIN_LOG,
     Layout,
     halve_leaf,
     node_place,
@@ -19,8 +47,9 @@ from codec.ufersx.tree import (
     set_leaf,
 )
 
-#: Where in its interval a coefficient is put: by its lean while only one bit is known, and after.
-CENTRES = np.array([0.27, 0.045, 0.1, 0.0], np.float32)
+#: Where in its interval a coefficient is put: while only one bit is known, further in the more
+#: likely it was to be significant; and after that.
+FIRST_CENTRE, CENTRE_PER_LEAN, LATER_CENTRE = 0.25, 0.03, 0.45
 
 
 class Cursor(NamedTuple):
@@ -31,27 +60,40 @@ class Cursor(NamedTuple):
     refined: int  # the coefficients before this one have their bit of `plane`
 
 
-@inline(fastmath=False)
-def value_at(parsed: Parsed, cursor: Cursor, index: int, centres: Array) -> float:
-    at = unsigned(index)
-    word = parsed.words[at]
-    magnitude = np.int32(word >> MAGNITUDE_SHIFT)
-    plane = np.int32(cursor.plane)
-    low = np.int32(plane + ((index >= cursor.refined) & (magnitude >> plane > 1)))
-    known = np.int32(magnitude >> low)
-    lean = np.float32(np.int32(word >> LEAN_SHIFT & LEANS - 1))
-    centre = (
-        centres[0] + centres[1] * lean
-        if known == 1
-        else np.float32(0.5) - centres[2] / np.float32(known)
+def synthesise(
+    parsed: Parsed, layout: Layout, cursor: Cursor, component: int, tile: Region, shrink: int
+) -> tuple[Matrix, Array]:
+    """The samples of `tile`, which is given at a scale of 2 ** -shrink, and the blocks near it.
+
+    The blocks' places count from the start of the matrix's data.
+    """
+    margin = MAX_REACH << shrink
+    left = max((tile.x << shrink) - margin >> layout.log_w, 0)
+    top = max((tile.y << shrink) - margin >> layout.log_h, 0)
+    right = min(-(-(tile.x + tile.width << shrink) - margin >> layout.log_w), layout.columns)
+    bottom = min(-(-(tile.y + tile.height << shrink) - margin >> layout.log_h), layout.rows)
+    origin_x, origin_y = left << layout.log_w, top << layout.log_h
+    width = -(origin_x - (right << layout.log_w) >> shrink)
+    height = -(origin_y - (bottom << layout.log_h) >> shrink)
+    x, y = tile.x - (origin_x >> shrink), tile.y - (origin_y >> shrink)
+
+    # Rows a power of two apart would compete for the same lines of the cache.
+    stride = (width + LANES | LANES) & -LANES
+    out = Matrix(aligned_zeros((height + 1) * stride + SLACK, np.float32), 0, stride)
+    leaves = np.empty(height * width >> CELL_LOG, LEAF_RECORD)
+    roots, wanted = (left, top, right, bottom), (x, y, x + tile.width, y + tile.height)
+    spare = np.empty(SIDE * SIDE >> CELL_LOG, LEAF_RECORD), scratch(), scratch()
+    count = _add_blocks(
+        parsed, layout, cursor, component, roots, wanted, shrink, BASES.dct, out, spare, leaves
     )
-    value = np.float32(np.int32(known << low)) + centre * np.float32(np.int32((1 << low) - 1))
-    is_known = (parsed.known_at[at] <= np.uint32(cursor.length)) & (word != 0)
-    return (-value if word & 1 else value) if is_known else np.float32(0)
+    height = min(height, -(origin_y - layout.height >> shrink))
+    width = min(width, -(origin_x - layout.width >> shrink))
+    lap(out, leaves[:count], height, width, forward=False)
+    return Matrix(out.data, y * stride + x, stride), leaves[:count]
 
 
 @kernel(_nrt=False)
-def synthesise(
+def _add_blocks(
     parsed: Parsed,
     layout: Layout,
     cursor: Cursor,
@@ -61,72 +103,78 @@ def synthesise(
     shrink: int,
     dct: Array,
     out: Matrix,
-    centres: Array,
-    spare: tuple[Array, Array, Matrix],
+    spare: tuple[Array, Matrix, Matrix],
     leaves: Array,
 ) -> int:
-    """Add the inverse DCTs of a rectangle of roots to `out`, at a scale of 2 ** -shrink.
+    """Add the inverse DCTs of the blocks near `wanted` to `out`, and list those to lap.
 
-    Blocks too far from `wanted` to matter are skipped. Rectangles are (left, top, right, bottom),
-    the second in samples of `out`. Returns the other blocks, at that scale, for lapping.
+    Both rectangles are (left, top, right, bottom).
     """
-    left, top, right, bottom = roots
     nodes, values, across = spare
-    margin = 2 * MAX_REACH >> shrink
-    kept = 0
-    for row in range(top, bottom):
-        for column in range(left, right):
-            x, y = column - left << layout.log_w, row - top << layout.log_h
-            set_leaf(nodes, 0, root_start(layout, component, row, column), x, y, *layout[3:5])
-            nodes[0].dc = value_at(parsed, cursor, nodes[0].start, centres)
-            for at in range(_unfold(parsed, cursor, nodes, shrink, centres)):
+    margin, kept = 2 * MAX_REACH, 0
+    merged = min(shrink, layout.log_w) + min(shrink, layout.log_h)  # log of samples in one of `out`
+    for row in range(roots[1], roots[3]):
+        for column in range(roots[0], roots[2]):
+            x, y = column - roots[0] << layout.log_w, row - roots[1] << layout.log_h
+            start = root_start(layout, component, row, column)
+            set_leaf(nodes, np.int64(0), start, x, y, layout.log_w, layout.log_h)
+            for at in range(_unfold(parsed, cursor, nodes, shrink, values.data)):
                 leaf = nodes[at]
                 x, y = leaf.x >> shrink, leaf.y >> shrink
                 log_w, log_h = max(leaf.log_w - shrink, 0), max(leaf.log_h - shrink, 0)
-                if (
-                    wanted[0] - margin - (1 << log_w) < x < wanted[2] + margin
-                    and wanted[1] - margin - (1 << log_h) < y < wanted[3] + margin
-                ):
-                    rows, columns = _gather(
-                        parsed, cursor, leaf, log_w, log_h, shrink, values, centres
-                    )
-                    width = 1 << log_w
-                    multiply(
-                        Matrix(values, 0, width),
-                        plain(dct, log_w),
-                        across,
-                        rows,
-                        columns,
-                        width,
-                        False,
-                    )
-                    multiply(
-                        transposed(dct, log_h),
-                        across,
-                        part(out, y, x),
-                        1 << log_h,
-                        rows,
-                        width,
-                        True,
-                    )
-                    if min(log_w, log_h) >= 2:
-                        set_leaf(leaves, kept, leaf.start, x, y, log_w, log_h)
-                        kept += 1
+                width, height = 1 << log_w, 1 << log_h
+                if not wanted[0] - margin - width < x < wanted[2] + margin:
+                    continue
+                if not wanted[1] - margin - height < y < wanted[3] + margin:
+                    continue
+                rows, columns = _gather(parsed, cursor, leaf, log_w, log_h, merged, values.data)
+                multiply(values, plain(dct, log_w), across, rows, columns, width, np.bool_(False))
+                multiply(
+                    transposed(dct, log_h),
+                    across,
+                    part(out, y, x),
+                    height,
+                    rows,
+                    width,
+                    np.bool_(True),
+                )
+                if min(log_w, log_h) >= MIN_LOG:
+                    set_leaf(leaves, kept, leaf.start, x, y, log_w, log_h)
+                    kept += 1
     return kept
 
 
 @inline
-def _unfold(parsed: Parsed, cursor: Cursor, nodes: Array, shrink: int, centres: Array) -> int:
+def values_at(parsed: Parsed, cursor: Cursor, at: int) -> tuple[Any, Any]:
+    """Sixteen coefficients as the prefix knows them, and the mask of those that are significant."""
+    words = load(parsed.words, at, LANES)
+    words = where(at_least(load(parsed.known_at, at, LANES), cursor.length + 1), words * 0, words)
+    magnitudes, plane = words >> MAGNITUDE_SHIFT, zeros(LANES, np.int32) + cursor.plane
+    older = where(at_least(magnitudes >> plane, 2), plane + 1, plane)
+    low = where(first_lanes(min(max(cursor.refined - at, 0), LANES), LANES), plane, older)
+    known = magnitudes >> low
+    leans = convert(words >> LEAN_SHIFT & LEANS - 1, np.float32)
+    centres = where(at_least(known * -1, -1), leans * CENTRE_PER_LEAN + FIRST_CENTRE, LATER_CENTRE)
+    widths = convert((plane * 0 + 1 << low) - 1, np.float32)
+    values = convert(known << low, np.float32) + centres * widths
+    significant = at_least(words, 1)
+    return where(significant, where(at_least(words & 1, 1), values * -1, values), 0), significant
+
+
+@inline
+def _unfold(parsed: Parsed, cursor: Cursor, nodes: Array, shrink: int, spare: Array) -> int:
     """Split the root in nodes[0] as far as is known and visible, undoing the Haar transform."""
-    at, count = 0, 1
+    store(spare, 0, values_at(parsed, cursor, nodes[0].start)[0])
+    nodes[0].dc = spare[0]
+    at, count = np.int64(0), np.int64(1)
     while at < count:
         node = nodes[at]
         told = parsed.nodes[node_place(node.start, node.log_w + node.log_h)]
         if told.split and told.known_at <= cursor.length and max(node.log_w, node.log_h) > shrink:
             halve_leaf(nodes, at, count, told.split)
-            difference = value_at(parsed, cursor, nodes[count].start, centres)
-            nodes[count].dc = (node.dc - difference) * HALF_ROOT_TWO
-            node.dc = (node.dc + difference) * HALF_ROOT_TWO
+            store(spare, 0, values_at(parsed, cursor, nodes[count].start)[0])
+            nodes[count].dc = (node.dc - spare[0]) * HALF_ROOT_TWO
+            node.dc = (node.dc + spare[0]) * HALF_ROOT_TWO
             count += 1
         else:
             at += 1
@@ -135,26 +183,21 @@ def _unfold(parsed: Parsed, cursor: Cursor, nodes: Array, shrink: int, centres: 
 
 @inline
 def _gather(
-    parsed: Parsed,
-    cursor: Cursor,
-    leaf: Array,
-    log_w: int,
-    log_h: int,
-    shrink: int,
-    values: Array,
-    centres: Array,
+    parsed: Parsed, cursor: Cursor, leaf: Any, log_w: int, log_h: int, merged: int, values: Array
 ) -> tuple[int, int]:
-    """A block's lowest frequencies, scaled to the output, and how many rows and columns hold any."""
+    """Fetch a block's lowest frequencies, to scale. Returns how many rows and columns hold any."""
     # A block thinner than a sample of the output adds its share to that sample.
-    gain = np.float32(
-        np.sqrt(1 << leaf.log_w + leaf.log_h + log_w + log_h) / (1 << 2 * shrink + log_w + log_h)
-    )
-    used_rows = used_columns = 1
+    gain = np.sqrt(1 << leaf.log_w + leaf.log_h + log_w + log_h) / (1 << merged + log_w + log_h)
+    rows, used, inside = 1, 1, (1 << min(1 << log_w, LANES)) - 1
     for v in range(1 << log_h):
-        for u in range(1 << log_w):
-            value = value_at(parsed, cursor, leaf.start + (v << leaf.log_w) + u, centres)
-            values[unsigned((v << log_w) + u)] = value * gain
-            if value != 0:
-                used_rows, used_columns = v + 1, max(used_columns, u + 1)
+        for u in range(0, 1 << log_w, LANES):
+            at = leaf.start + (v << leaf.log_w) + u
+            if not mask_bits(at_least(load(parsed.words, at, LANES), 1)) & inside:
+                store(values, v * SIDE + u, zeros(LANES, np.float32))
+                continue
+            row, significant = values_at(parsed, cursor, at)
+            store(values, v * SIDE + u, row * gain)
+            found = mask_bits(significant) & inside
+            rows, used = (v + 1 if found else rows), used | found << u
     values[0] = leaf.dc * gain
-    return used_rows, used_columns
+    return rows, 1 << log_w if used < 0 else bit_length(used)

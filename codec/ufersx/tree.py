@@ -1,18 +1,17 @@
 """How a component is cut into blocks, and where their coefficients are kept.
 
 A component is tiled by roots of up to 64×64 samples. Each root is a binary tree: a node is a
-block, or is halved across or down, as far as 4×4. A node's
-coefficients are one contiguous range, its halves take the two halves of that range, and a block's
-lie in it row by row. The first place of a range is its DC slot: it holds the DC of the root, or
-the difference between the DCs of two halves, in the second of them.
+block, or is halved across or down, as far as 4×4. A node's coefficients are one contiguous range,
+its halves take the two halves of that range, and a block's lie in it row by row. The first place of
+a range is its DC slot: it holds the DC of the root, or the difference between the DCs of two
+halves, in the second of them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from codec.jit import inline, kernel
-from codec.lanes import aligned_zeros
 from codec.picture import Array
 
 LEAF, HALVE_WIDTH, HALVE_HEIGHT = 0, 1, 2
@@ -20,6 +19,8 @@ MIN_LOG, MAX_LOG = 2, 6
 #: The area of the smallest block. Facts about a block are stored once for each such cell.
 CELL_LOG = 2 * MIN_LOG
 CELL = 1 << CELL_LOG
+#: The side of the squares of coefficients in which a block is searched.
+TILE = 1 << MIN_LOG
 #: Kernels take numbers this many at a time, so no range ends in the middle of a vector.
 LANES = CELL
 HALF_ROOT_TWO = 0.5**0.5
@@ -59,12 +60,14 @@ class Layout(NamedTuple):
     def size(self) -> int:
         return self.components * self.component_size
 
-    def per_coefficient(self, dtype: Any) -> Array:
-        """Zeros, with a spare cell at each end. The first stands for a block that is missing."""
-        return aligned_zeros(self.size + 2 * CELL, dtype)
+    @property
+    def places(self) -> int:
+        """Coefficients have a spare cell at each end. The first stands for a missing block."""
+        return self.size + 2 * CELL
 
-    def per_cell(self, dtype: Any) -> Array:
-        return np.zeros(self.size // CELL + 1, dtype)
+    @property
+    def cells(self) -> int:
+        return self.size // CELL + 1
 
 
 @inline
