@@ -17,6 +17,7 @@ from codec.progressive import Progressive
 
 #: Even a tiny picture's standard file fits in this, headers and all.
 _ROOMY_BYTES = 4096
+_CUT_NOTE = "at this size the file is not lossless, and will open as one that is cut"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,10 @@ class Coding:
 
     def __init__(self, source: Source, data: bytes) -> None:
         self.source, self.data = source, data
+
+    @property
+    def has_many_sizes(self) -> bool:
+        return self.limits is not None
 
     def snap(self, nbytes: int) -> int:
         """The size to ask for; slider positions that give the same picture snap alike."""
@@ -96,6 +101,10 @@ class PlaneCoding(Coding):
             del self.steps[0]
         self.limits = (self.steps[0], self.steps[-1])
 
+    @property
+    def has_many_sizes(self) -> bool:
+        return len(self.steps) > 1
+
     def snap(self, nbytes: int) -> int:
         return self.steps[max(bisect_right(self.steps, nbytes) - 1, 0)]
 
@@ -103,7 +112,8 @@ class PlaneCoding(Coding):
         picture = self._decode(nbytes, task)
         lacking = picture.notes[0].partition(" leave out ")[2] if picture.notes else ""
         remark = lacking and f"without {lacking}"
-        return Rendition(nbytes, nbytes, self._still(picture), self.data, remark)
+        notes = (_CUT_NOTE,) if lacking else ()
+        return Rendition(nbytes, nbytes, self._still(picture), self.data, remark, notes)
 
     def reach(self, psnr: float, task: Task) -> int:
         for step in self.steps[:-1]:

@@ -63,6 +63,7 @@ class Document(QObject):
         self._reader = workers.lane(Priority.URGENT)
         self._last_asked: Path | None = None  # stepping goes on from here, opened or not
         self._before_file = (sides[RIGHT].choice, DEFAULT_BPP)
+        self._before_planes = DEFAULT_BPP
         workers.failed.connect(self.fail)
 
     @property
@@ -133,10 +134,12 @@ class Document(QObject):
         side.choice = choice
         codec = side.codec
         if side is self.lead and codec and (before is None or before.name != codec.name):
-            if not codec.entry.lossy:
+            had_planes = before is not None and before.entry.family is Family.LOSSLESS
+            if codec.entry.family is Family.LOSSLESS:  # it starts whole, which is to say lossless
+                self._before_planes = self._before_planes if had_planes else self.rate.bpp
                 self.rate.bpp = math.inf
-            elif before and not before.entry.lossy and self.rate.bpp == math.inf:
-                self.rate.bpp = DEFAULT_BPP
+            elif had_planes and self.rate.bpp == math.inf:
+                self.rate.bpp = self._before_planes
         side.load(self.source, choice, self.rate.bpp)
         side.announce()
         if codec and codec.entry.family is Family.LOSSLESS:
@@ -149,6 +152,10 @@ class Document(QObject):
     def aim(self, target: Target) -> None:
         if self.source is None:
             return
+        if self.notice and not self.notice.action:  # such as the refusal of an earlier target
+            self.notify(None)
+        if not (self.lead.is_coded or self.lead.task or self.lead.choice == ORIGINAL):
+            self.resume()
         if target.unit == "db":
             if self.source.has_original:
                 self.lead.reach(target.amount, self._reached)
@@ -168,6 +175,8 @@ class Document(QObject):
         self.rate.play(False)
         for part in (*self.sides, self.planes, self.inside, self.survey):
             part.cancel()
+        for side in self.sides:
+            side.changed.emit()
         self.notify(Notice("The work was cancelled.", action="resume" if self.source else ""))
 
     def resume(self) -> None:

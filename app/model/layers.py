@@ -1,6 +1,7 @@
 """Things that a pane can show. Each gives any region, at any power-of-two reduction."""
 
 import math
+import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Protocol
@@ -57,13 +58,15 @@ class _Held:
     def __init__(self, width: int, height: int) -> None:
         self.size = (width, height)
         self._reduced: dict[int, Array] = {}
+        self._reducing = threading.Lock()
 
     def pixels(self, region: Region, reduce: int) -> Array:
         x, y, width, height = region
         if reduce == 1:
             return self._paint(self._part(slice(y, y + height), slice(x, x + width)), 1)
-        if reduce not in self._reduced:
-            self._reduced[reduce] = self._in_strips(reduce, self._paint)
+        with self._reducing:  # both panes may ask at once
+            if reduce not in self._reduced:
+                self._reduced[reduce] = self._in_strips(reduce, self._paint)
         bottom, right = math.ceil((y + height) / reduce), math.ceil((x + width) / reduce)
         return self._reduced[reduce][y // reduce : bottom, x // reduce : right]
 

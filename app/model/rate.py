@@ -40,13 +40,14 @@ class Rate(QObject):
     @property
     def driver(self) -> Coding | None:
         """The coding whose sizes the slider spans: ours before a standard one, right first."""
-        codings = [side.coding for side in self._sides[::-1] if side.coding and side.coding.limits]
+        working = (side.coding for side in self._sides[::-1] if not side.problem)
+        codings = [coding for coding in working if coding and coding.has_many_sizes]
         return min(codings, key=lambda coding: isinstance(coding, StandardCoding), default=None)
 
     @property
     def is_adjustable(self) -> bool:
         """Also while a codec is at work, since disabling the slider would end a drag."""
-        awaited = (side for side in self._sides if side.codec and side.coding is None)
+        awaited = (s for s in self._sides if s.codec and s.coding is None and not s.problem)
         return self._source is not None and (self.driver is not None or any(awaited))
 
     @property

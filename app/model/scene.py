@@ -174,9 +174,12 @@ def _side(side: Side, source: Source) -> Shown:
         return Shown(source.still, title, kind_of(source.picture))
     rendition = side.rendition
     if rendition is None:
-        return Shown(source.still, side.title, "", sentence(side.problem) or BUSY)
+        waiting = BUSY if side.task else "Cancelled. F5 resumes."
+        return Shown(source.still, side.title, "", sentence(side.problem) or waiting)
     parts = (format_bytes(rendition.nbytes), psnr_text(side), rendition.remark)
     state = "the rest is being coded…" if side.is_cut_short else "catching up…" * side.is_behind
+    if state and side.task is None:
+        state = "cancelled; F5 resumes"
     detail = " · ".join(filter(None, (*parts, state)))
     return Shown(rendition.layer, side.title, detail)
 

@@ -60,16 +60,27 @@ class Side(QObject):
         return "This file" if self.choice == FILE else "Original"
 
     @property
+    def task(self) -> Task | None:
+        """The coding or decoding under way. A side that is unfinished without one was cancelled."""
+        tasks = (*self._decoder.tasks, *self._coder.tasks)
+        return next((task for task in tasks if not task.cancelled), None)
+
+    @property
     def is_behind(self) -> bool:
         """Whether the rendition is still that of an earlier size."""
         return self.rendition is not None and self.rendition.asked != self._asked
 
     @property
+    def is_coded(self) -> bool:
+        """Whether every size is there to be had."""
+        coding = self.coding
+        return coding.complete if isinstance(coding, StreamCoding) else coding is not None
+
+    @property
     def is_cut_short(self) -> bool:
         """Whether all that has been coded so far is on view, and more is to come."""
         coding = self.coding
-        unfinished = isinstance(coding, StreamCoding) and not coding.complete
-        return unfinished and coding is not None and self._wanted > len(coding.data)
+        return coding is not None and not self.is_coded and self._wanted > len(coding.data)
 
     @property
     def estimated_psnr(self) -> float | None:
@@ -121,7 +132,7 @@ class Side(QObject):
     def reach(self, psnr: float, found: Callable[[int, str], None]) -> None:
         """Find the size that gives `psnr`, and word any shortfall, once the stream is whole."""
         coding, self._goal = self.coding, partial(self.reach, psnr, found)
-        if coding is None or (isinstance(coding, StreamCoding) and not coding.complete):
+        if coding is None or not self.is_coded:
             return
         self._goal = None
         if self.rendition is None or self.is_behind or self.rendition.psnr is None:
@@ -190,7 +201,7 @@ class Side(QObject):
 
     def _fail(self, problem: str) -> None:
         self.rendition, self.problem = None, problem
-        self.changed.emit()
+        self.announce()  # the slider may now be the other side's to drive
 
 
 def _measured(coding: Coding, nbytes: int, task: Task) -> Rendition:

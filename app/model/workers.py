@@ -1,6 +1,8 @@
 """Work off the event loop: lanes on which the newest request wins and late results are dropped."""
 
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -18,6 +20,7 @@ from codec.errors import Cancelled, CodecError, memory_guard
 Result = TypeVar("Result")
 
 _YIELD_SECONDS = 0.02
+_NICENESS = 10
 _PAINT_MS = 60
 _REPORT_MS = 200  # work that is over sooner is never mentioned
 
@@ -68,13 +71,20 @@ class Task:
         self._lane.workers.post(lambda: self.cancelled or callback(*values))
 
 
+def _yield_the_core() -> None:
+    """Let frames and the event loop go before this thread. Only Linux has a niceness for each."""
+    if sys.platform == "linux":
+        os.nice(_NICENESS)
+
+
 class Lane:
     """A thread that runs one task at a time."""
 
     def __init__(self, workers: "Workers", priority: Priority) -> None:
         self.workers, self.priority = workers, priority
         self.tasks: list[Task] = []
-        self._thread = ThreadPoolExecutor(1, "lane")
+        long_running = priority in (Priority.URGENT, Priority.BACKGROUND)
+        self._thread = ThreadPoolExecutor(1, "lane", _yield_the_core if long_running else None)
         self._started: Task | None = None
         self._lock = threading.Lock()
 

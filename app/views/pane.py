@@ -132,7 +132,9 @@ class Pane(QWidget):
     def _paint_message(self, painter: QPainter) -> None:
         look, text = colours(), self._shown.message
         if text == BUSY:
-            task = self._document.workers.foremost()
+            document = self._document
+            own = None if document.scene.is_inspecting else document.sides[self._index].task
+            task = own or document.workers.foremost()
             text = f"{task.label}…" if task else ""
         veil = QColor(look.stage)
         veil.setAlphaF(0.75)

@@ -5,6 +5,7 @@ from PySide6.QtGui import QAction, QColor, QFocusEvent, QKeyEvent, QPaintEvent, 
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from app.actions import Actions
+from app.model.codings import StandardCoding
 from app.model.document import Document
 from app.model.wording import bpp_text, parse_target, ratio_text
 from app.theme import colours
@@ -56,8 +57,10 @@ class RateBar(QWidget):
         source, rate, rendition = self._document.source, self._document.rate, None
         if source is None:
             return
-        if not rate.is_adjustable:
-            rendition = self._document.lead.rendition
+        lead = self._document.lead
+        is_inexact = isinstance(rate.driver, StandardCoding) and rate.driver is lead.coding
+        if not rate.is_adjustable or (is_inexact and not lead.is_behind):
+            rendition = lead.rendition  # the file there is, not the size that was asked for
         nbytes = rendition.nbytes if rendition else rate.nbytes
         known = rate.is_adjustable or rendition is not None
         kibibytes = f"{nbytes / 1024:,.{1 if nbytes >= 1024 else 3}f}"
