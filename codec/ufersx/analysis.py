@@ -1,6 +1,7 @@
 """From pixels to trees of blocks and their integer coefficients."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from codec.ufersx.bases import (
     scratch,
     transposed,
 )
+from codec.ufersx.casts import flag, float32
 from codec.ufersx.colour import colour_matrix, sample_scale
 from codec.ufersx.field import pack
 from codec.ufersx.lapping import lap
@@ -64,7 +66,7 @@ def _samples(picture: Picture, layout: Layout, angles: bytes, component: int) ->
     """One component around zero, its border repeated to fill the roots and MAX_REACH more."""
     pixels = np.atleast_3d(picture.pixels)
     weights = colour_matrix(picture.channels, angles)[component] * sample_scale(picture.depth)
-    middle = np.float32(weights.sum() * (picture.peak + 1) / 2)
+    middle = float32(weights.sum() * (picture.peak + 1) / 2)
     height, width = (side + 2 * MAX_REACH for side in layout.padded)
     data = np.zeros(height * width + SLACK, np.float32)
     plane = data[: height * width].reshape(height, width)
@@ -73,9 +75,7 @@ def _samples(picture: Picture, layout: Layout, angles: bytes, component: int) ->
     strip = 1 + _STRIP_SAMPLES // layout.width
     for y in range(0, layout.height, strip):
         for channel in np.flatnonzero(weights):
-            inside[y : y + strip] += pixels[y : y + strip, :, channel] * np.float32(
-                weights[channel]
-            )
+            inside[y : y + strip] += pixels[y : y + strip, :, channel] * float32(weights[channel])
         inside[y : y + strip] -= middle
     plane[:, :MAX_REACH], plane[:, right:] = plane[:, [MAX_REACH]], plane[:, [right - 1]]
     plane[:MAX_REACH], plane[bottom:] = plane[MAX_REACH], plane[bottom - 1]
@@ -108,9 +108,7 @@ def _transform(
         if _touches(layout, leaf):
             width, height = 1 << leaf.log_w, 1 << leaf.log_h
             block = part(samples, leaf.y, leaf.x)
-            multiply(
-                block, transposed(dct, leaf.log_w), across, height, width, width, np.bool_(False)
-            )
+            multiply(block, transposed(dct, leaf.log_w), across, height, width, width, flag(False))
             multiply(
                 plain(dct, leaf.log_h),
                 across,
@@ -118,7 +116,7 @@ def _transform(
                 height,
                 height,
                 width,
-                np.bool_(False),
+                flag(False),
             )
             leaf.dc = both[0]
             for i in range(width * height):
@@ -147,5 +145,5 @@ def _merge_dcs(layout: Layout, leaves: Array, dcs: Array, coefficients: Array) -
 
 
 @inline
-def _touches(layout: Layout, leaf: Array) -> bool:
+def _touches(layout: Layout, leaf: Any) -> bool:
     return leaf.x < layout.width and leaf.y < layout.height

@@ -11,6 +11,7 @@ import numpy as np
 
 from codec.jit import inline
 from codec.picture import Array
+from codec.ufersx.casts import int64
 
 PROBABILITY_BITS = 16
 _FULL = 1 << 32
@@ -56,7 +57,7 @@ def code(coder: Coder, bit: bool, chance: int) -> bool:
             _read_byte(coder)
         bit = state.low < split
     passed = split & bit - 1
-    state.range = (split & -np.int64(bit)) | (state.range - split & bit - 1)
+    state.range = (split & -int64(bit)) | (state.range - split & bit - 1)
     state.low += passed if state.encoding else -passed
     while state.range < _SMALLEST:
         if state.encoding:

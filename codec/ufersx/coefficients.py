@@ -12,6 +12,7 @@ from codec.embedded.memory import prefetch
 from codec.jit import inline
 from codec.lanes import at_least, convert, load, mask_bits, store, unsigned
 from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder
+from codec.ufersx.casts import int64
 from codec.ufersx.contexts import (
     REFINEMENT,
     SIGN,
@@ -129,13 +130,13 @@ def _admit(coder: Coder, network: Any, field: Field, index: int, chance: int) ->
     if state.stopped:
         return
     if not state.encoding:
-        lean = min(np.int64(chance) >> PROBABILITY_BITS - 4, LEANS - 1)
+        lean = min(int64(chance) >> PROBABILITY_BITS - 4, LEANS - 1)
         word = 1 << site.plane + MAGNITUDE_SHIFT | lean << LEAN_SHIFT | negative
         field.words[unsigned(index)], field.known_at[unsigned(index)] = word, state.length
     sign = 1 - 2 * negative
     field.weights[unsigned(index)] = sign * NEW_WEIGHT
     count_agreement(site, field.details, previous, first, sign)
-    spread(site, field.blocks, field.around, index, np.int64(NEW_WEIGHT))
+    spread(site, field.blocks, field.around, index, int64(NEW_WEIGHT))
 
 
 @inline
@@ -154,7 +155,7 @@ def refine(coder: Coder, network: Any, field: Field, end: int) -> None:
         count = 0
         while at < end and count < ENOUGH:
             prefetch(field.words, at)
-            count = _enlist(site, count, at, _weighing(field, at, np.int64(NEW_WEIGHT + 1)))
+            count = _enlist(site, count, at, _weighing(field, at, int64(NEW_WEIGHT + 1)))
             at += LANES
         for place in range(count):
             index = site.start + site.batch[unsigned(place)]
@@ -180,8 +181,8 @@ def age(field: Field, end: int) -> None:
     while at < end:
         count = 0
         while at < end and count < ENOUGH:
-            full = _weighing(field, at, np.int64(WEIGHTS[-1]))
-            count = _enlist(site, count, at, _weighing(field, at, np.int64(1)) ^ full)
+            full = _weighing(field, at, int64(WEIGHTS[-1]))
+            count = _enlist(site, count, at, _weighing(field, at, int64(1)) ^ full)
             at += LANES
         for place in range(count):
             index = site.start + site.batch[unsigned(place)]

@@ -7,6 +7,7 @@ import numpy as np
 from codec.jit import inline
 from codec.lanes import unsigned
 from codec.picture import Array
+from codec.ufersx.casts import int64
 from codec.ufersx.field import (
     ABOVE,
     ABOVE_BELOW,
@@ -48,7 +49,7 @@ CLASS = np.searchsorted(_BOUNDS, np.arange(_MAX_SUM + 1), "right").astype(np.uin
 
 @inline
 def class_of(value: int) -> int:
-    return np.int64(CLASS[unsigned(min(value, _MAX_SUM))])
+    return int64(CLASS[unsigned(min(value, _MAX_SUM))])
 
 
 @inline
@@ -64,7 +65,7 @@ def place_context(u: int, v: int) -> int:
 
 @inline
 def _total(blocks: Array, start: int) -> int:
-    return np.int64(blocks[unsigned(start >> CELL_LOG)].weight)
+    return int64(blocks[unsigned(start >> CELL_LOG)].weight)
 
 
 @inline
@@ -93,12 +94,12 @@ def node_contexts(field: Field, question: int) -> tuple[int, ...]:
         class_of(site.densities[LEFT] + site.densities[RIGHT]),
         class_of(site.densities[ABOVE] + site.densities[BELOW]),
         class_of(site.densities[PREVIOUS] + site.densities[FIRST]),
-        _side(site, blocks, np.int64(LEFT)),
-        _side(site, blocks, np.int64(RIGHT)),
-        _side(site, blocks, np.int64(ABOVE)),
-        _side(site, blocks, np.int64(BELOW)),
+        _side(site, blocks, int64(LEFT)),
+        _side(site, blocks, int64(RIGHT)),
+        _side(site, blocks, int64(ABOVE)),
+        _side(site, blocks, int64(BELOW)),
         (wider + 2) * 5 + taller + 2,
-        class_of(abs(np.int64(field.weights[site.start]))),
+        class_of(abs(int64(field.weights[site.start]))),
     )
 
 
@@ -138,11 +139,11 @@ def block_contexts(field: Field) -> tuple[int, ...]:
 def significance_contexts(
     field: Field, of_block: tuple[int, ...], index: int, question: int
 ) -> tuple[int, ...]:
-    site, around = field.site, np.int64(field.around[unsigned(index)])
+    site, around = field.site, int64(field.around[unsigned(index)])
     u, v = frequency(site, index)
     previous_weight = 0
     if site.component:
-        previous_weight = abs(np.int64(field.weights[counterpart(site, np.int64(PREVIOUS), u, v)]))
+        previous_weight = abs(int64(field.weights[counterpart(site, int64(PREVIOUS), u, v)]))
     return (
         of_block[0],
         question,
@@ -164,7 +165,7 @@ def significance_contexts(
 @inline
 def refinement_contexts(field: Field, index: int, known: int) -> tuple[int, ...]:
     """For the next bit of a magnitude whose higher bits are `known`."""
-    around = np.int64(field.around[unsigned(index)])
+    around = int64(field.around[unsigned(index)])
     return (
         min(known, 15),
         place_context(*frequency(field.site, index)),

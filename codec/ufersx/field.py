@@ -7,6 +7,7 @@ import numpy as np
 from codec.jit import inline
 from codec.lanes import at_least, convert, load, store, unsigned, where, zeros
 from codec.picture import Array
+from codec.ufersx.casts import int32, int64
 from codec.ufersx.memory import carve
 from codec.ufersx.tree import CELL_LOG, LEAF, MIN_LOG, Layout, root_start, second_half
 
@@ -116,7 +117,7 @@ def new_field(layout: Layout, words: Array, nodes: Array, known_at: Array) -> Fi
 
 @inline
 def pack(value: float) -> int:
-    return np.int32(np.rint(abs(value))) << MAGNITUDE_SHIFT | (value < 0)
+    return int32(np.rint(abs(value))) << MAGNITUDE_SHIFT | (value < 0)
 
 
 @inline
@@ -126,7 +127,7 @@ def plant_roots(field: Field, layout: Layout) -> None:
             for column in range(layout.columns):
                 start = root_start(layout, component, row, column)
                 shape = column << layout.log_w, row << layout.log_h, layout.log_w, layout.log_h
-                _add_block(field, component, start, shape, np.int64(LEAF))
+                _add_block(field, component, start, shape, int64(LEAF))
 
 
 @inline
@@ -134,7 +135,7 @@ def halve_block(field: Field, split: int) -> None:
     site = field.site
     block = field.blocks[site.start >> CELL_LOG]
     own = field.details[site.start >> CELL_LOG]
-    half = second_half(np.int64(own.x), np.int64(own.y), site.log_w, site.log_h, split)
+    half = second_half(int64(own.x), int64(own.y), site.log_w, site.log_h, split)
     block.log_w, block.log_h = half[2:]
     _add_block(field, site.component, site.start + (1 << half[2] + half[3]), half, split)
 
@@ -177,7 +178,7 @@ def _owner(owners: Array, component: int, x: int, y: int) -> int:
     row, column = y >> MIN_LOG, x >> MIN_LOG
     if component >= 0 and 0 <= row < owners.shape[1] and 0 <= column < owners.shape[2]:
         return owners[component, row, column]
-    return np.int32(0)
+    return int32(0)
 
 
 @inline
@@ -192,7 +193,7 @@ def meet_neighbours(site: Any, blocks: Array, details: Array) -> None:
 @inline
 def density(block: Any) -> int:
     """The weight of 256 of its coefficients, on average."""
-    return np.int64(block.weight) << 8 >> block.log_w + block.log_h
+    return int64(block.weight) << 8 >> block.log_w + block.log_h
 
 
 @inline
@@ -226,10 +227,10 @@ def spread(site: Any, blocks: Array, around: Array, index: int, gain: int) -> No
     log_w, log_h, end = site.log_w, site.log_h, min(v + RADIUS + 1, 1 << site.log_h)
     block = blocks[unsigned(site.start >> CELL_LOG)]
     block.weight += gain
-    block.warm_rows = max(np.int64(block.warm_rows), end)
+    block.warm_rows = max(int64(block.warm_rows), end)
     gains = convert(columns_inside(site, u - RADIUS), np.int32) & gain
     for dv in range(-RADIUS, RADIUS + 1):
-        inside = -np.int64(v + dv >> log_h == 0)  # as a mask, which cannot be mispredicted
+        inside = -int64(v + dv >> log_h == 0)  # as a mask, which cannot be mispredicted
         at = index + (dv << log_w & inside) - RADIUS
         added = load(_INFLUENCE, (dv + RADIUS) * ROW, ROW) * gains & inside
         store(around, at, load(around, at, ROW) + added)

@@ -3,6 +3,8 @@
 Each stretch of an edge is filtered as far as the smaller of the two blocks there allows.
 """
 
+from typing import Any
+
 import numpy as np
 
 from codec.jit import inline, kernel
@@ -18,6 +20,7 @@ from codec.ufersx.bases import (
     scratch,
     transposed,
 )
+from codec.ufersx.casts import flag
 from codec.ufersx.tree import MIN_LOG
 
 STEP = 1 << MIN_LOG
@@ -25,9 +28,10 @@ STEP = 1 << MIN_LOG
 
 def lap(samples: Matrix, leaves: Array, height: int, width: int, forward: bool) -> None:
     """Filter every edge of `leaves` that lies inside this height and width, or undo that."""
-    logs = np.zeros((2, -(-height >> MIN_LOG), -(-width >> MIN_LOG)), np.uint8)
+    rows, columns = -(-height >> MIN_LOG), -(-width >> MIN_LOG)
+    log_widths, log_heights = np.zeros((columns, rows), "u1"), np.zeros((rows, columns), "u1")
     filters = BASES.pre if forward else BASES.post
-    _lap(samples, leaves, logs[0], logs[1], filters, scratch(), forward)
+    _lap(samples, leaves, log_widths, log_heights, filters, scratch(), forward)
 
 
 @kernel(_nrt=False)
@@ -40,48 +44,40 @@ def _lap(
     spare: Matrix,
     forward: bool,
 ) -> None:
-    shape = log_widths.shape
-    height, width = shape[0] << MIN_LOG, shape[1] << MIN_LOG
+    """The maps of the block at each 4×4 samples are indexed across the edges, then along them."""
+    rows, columns = log_heights.shape
     for leaf in leaves:
-        if min(leaf.log_w, leaf.log_h) >= MIN_LOG:
-            x, y = leaf.x >> MIN_LOG, leaf.y >> MIN_LOG
-            for row in range(y, min(y + (1 << leaf.log_h - MIN_LOG), shape[0])):
-                for column in range(x, min(x + (1 << leaf.log_w - MIN_LOG), shape[1])):
-                    log_widths[row, column], log_heights[row, column] = leaf.log_w, leaf.log_h
-    for left_edges in (forward, not forward):
+        x, y = leaf.x >> MIN_LOG, leaf.y >> MIN_LOG
+        for row in range(y, min(y + (1 << leaf.log_h - MIN_LOG), rows)):
+            for column in range(x, min(x + (1 << leaf.log_w - MIN_LOG), columns)):
+                log_widths[column, row], log_heights[row, column] = leaf.log_w, leaf.log_h
+    for is_left in (forward, not forward):
         for leaf in leaves:
-            if leaf.x < width and leaf.y < height and min(leaf.log_w, leaf.log_h) >= MIN_LOG:
-                if left_edges and leaf.x:
-                    _lap_left_edge(samples, leaf, log_widths, filters, spare)
-                elif not left_edges and leaf.y:
-                    _lap_top_edge(samples, leaf, log_heights, filters, spare)
+            if leaf.x >> MIN_LOG < columns and leaf.y >> MIN_LOG < rows:
+                _lap_edge(
+                    samples, leaf, log_widths if is_left else log_heights, filters, spare, is_left
+                )
 
 
 @inline
-def _lap_left_edge(
-    samples: Matrix, leaf: Array, logs: Array, filters: Array, spare: Matrix
+def _lap_edge(
+    samples: Matrix, leaf: Any, logs: Array, filters: Array, spare: Matrix, is_left: bool
 ) -> None:
-    column, row = (leaf.x >> MIN_LOG) - 1, leaf.y >> MIN_LOG
-    end = min(row + (1 << leaf.log_h - MIN_LOG), logs.shape[0])
-    while row < end:
-        log, first = min(leaf.log_w, logs[row, column]), row
-        while row < end and min(leaf.log_w, logs[row, column]) == log:
-            row += 1
-        length, span = (row - first) * STEP, 2 * REACH[log]
-        strip = part(samples, first * STEP, leaf.x - REACH[log])
-        copy(strip, spare, length, span)
-        multiply(spare, transposed(filters, log), strip, length, span, span, np.bool_(False))
-
-
-@inline
-def _lap_top_edge(samples: Matrix, leaf: Array, logs: Array, filters: Array, spare: Matrix) -> None:
-    row, column = (leaf.y >> MIN_LOG) - 1, leaf.x >> MIN_LOG
-    end = min(column + (1 << leaf.log_w - MIN_LOG), logs.shape[1])
-    while column < end:
-        log, first = min(leaf.log_h, logs[row, column]), column
-        while column < end and min(leaf.log_h, logs[row, column]) == log:
-            column += 1
-        length, span = (column - first) * STEP, 2 * REACH[log]
-        strip = part(samples, leaf.y - REACH[log], first * STEP)
-        copy(strip, spare, span, length)
-        multiply(plain(filters, log), spare, strip, span, span, length, np.bool_(False))
+    """A block's left or top edge, one stretch of like neighbours at a time."""
+    edge, start = (leaf.x, leaf.y) if is_left else (leaf.y, leaf.x)
+    depth, length = (leaf.log_w, leaf.log_h) if is_left else (leaf.log_h, leaf.log_w)
+    before, at = (edge >> MIN_LOG) - 1, start >> MIN_LOG
+    end = min(at + (1 << length - MIN_LOG), logs.shape[1])
+    while edge and at < end:
+        log, first = min(depth, logs[before, at]), at
+        while at < end and min(depth, logs[before, at]) == log:
+            at += 1
+        count, span = (at - first) * STEP, 2 * REACH[log]
+        if is_left:
+            strip = part(samples, first * STEP, edge - REACH[log])
+            copy(strip, spare, count, span)
+            multiply(spare, transposed(filters, log), strip, count, span, span, flag(False))
+        else:
+            strip = part(samples, edge - REACH[log], first * STEP)
+            copy(strip, spare, span, count)
+            multiply(plain(filters, log), spare, strip, span, span, count, flag(False))

@@ -19,6 +19,7 @@ from codec.jit import inline
 from codec.lanes import Lanes, address, aligned_zeros, clamp, convert, load, store, total, unsigned
 from codec.picture import Array
 from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
+from codec.ufersx.casts import int64
 from codec.ufersx.contexts import CONTEXT_SIZES
 from codec.ufersx.field import MOST_IN_BATCH
 
@@ -146,7 +147,7 @@ def settle(coder: Coder, network: Any, kind: int, component: int, place: int, bi
         state.length += TRACE_WIDTH
         state.stopped = state.length >= state.limit
         return bit
-    chance, head = np.int64(network.forecasts[unsigned(place)]), (component * KINDS + kind) * HIDDEN
+    chance, head = int64(network.forecasts[unsigned(place)]), (component * KINDS + kind) * HIDDEN
     bit = code(coder, bit, chance)
     change = load(network.actives, place * HIDDEN, HIDDEN) * ((bit << PROBABILITY_BITS) - chance)
     weights = load(network.weights, head, HIDDEN) + (
@@ -161,5 +162,5 @@ def decide(
     coder: Coder, network: Any, kind: int, component: int, contexts: tuple[int, ...], bit: bool
 ) -> bool:
     """Code a decision that is a batch by itself."""
-    forecast(coder, network, kind, component, np.int64(0), contexts)
-    return settle(coder, network, kind, component, np.int64(0), bit)
+    forecast(coder, network, kind, component, int64(0), contexts)
+    return settle(coder, network, kind, component, int64(0), bit)

@@ -7,11 +7,10 @@ searched in tiles of 4×4 coefficients.
 
 from typing import Any
 
-import numpy as np
-
 from codec.jit import inline
 from codec.lanes import at_least, load, mask_bits, total, where
 from codec.ufersx.arithmetic import Coder
+from codec.ufersx.casts import int64
 from codec.ufersx.coefficients import IN_SLOT, IN_TILE, hot_lanes, test
 from codec.ufersx.contexts import NODE, SET, SPLIT, node_contexts, set_contexts
 from codec.ufersx.field import (
@@ -48,7 +47,7 @@ def clean_up(coder: Coder, network: Any, field: Field, start: int, stop: int) ->
         find_neighbours(site, field.details, field.owners)
         meet_neighbours(site, field.blocks, field.details)
         if field.around[start] >= 0:
-            test(coder, network, field, start, start + 1, np.int64(IN_SLOT))
+            test(coder, network, field, start, start + 1, int64(IN_SLOT))
             owed *= field.weights[start] == 0
         coder.state.position = start
         block = field.blocks[start >> CELL_LOG]
@@ -95,7 +94,7 @@ def _any_left(field: Field, end: int) -> bool:
     threshold = 1 << field.site.plane + MAGNITUDE_SHIFT
     for at in range(field.site.start, end, LANES):
         large = mask_bits(at_least(load(field.words, at, LANES), threshold))
-        if large & hot_lanes(field, at, np.int64(0)):
+        if large & hot_lanes(field, at, int64(0)):
             return True
     return False
 
@@ -141,7 +140,5 @@ def _search_block(coder: Coder, network: Any, field: Field, end: int, is_new: bo
             misses += 1
             is_last = diagonal == across + down - 2
             if is_last or decide(coder, network, SET, site.component, contexts, truth):
-                test(
-                    coder, network, field, corner, corner + (TILE << site.log_w), np.int64(IN_TILE)
-                )
+                test(coder, network, field, corner, corner + (TILE << site.log_w), int64(IN_TILE))
                 promised, found = False, found + 1

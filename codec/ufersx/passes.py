@@ -7,13 +7,12 @@ last the next bit of the ones found in earlier planes.
 
 from typing import Any
 
-import numpy as np
-
 from codec.embedded.memory import prefetch
 from codec.jit import inline, kernel
 from codec.lanes import unsigned
 from codec.picture import Array
 from codec.ufersx.arithmetic import Coder
+from codec.ufersx.casts import int64
 from codec.ufersx.coefficients import HEATS, age, hot_lanes, refine, test
 from codec.ufersx.field import PREVIOUS, Field, enter, meet_neighbours, plant_roots
 from codec.ufersx.partitioning import clean_up
@@ -57,7 +56,7 @@ def _visit_blocks(
     while start < stop and not coder.state.stopped:
         at, start = start, enter(site, field.blocks, start)
         _fetch_block(field, start)
-        warm_rows = np.int64(field.blocks[unsigned(at >> CELL_LOG)].warm_rows)
+        warm_rows = int64(field.blocks[unsigned(at >> CELL_LOG)].warm_rows)
         end = at + max(warm_rows << site.log_w, 1)
         if number == REFINE:
             refine(coder, network, field, end)

@@ -12,6 +12,7 @@ from codec.job import Job
 from codec.lanes import unsigned
 from codec.picture import Array, dtype_for
 from codec.ufersx.bases import Matrix, part
+from codec.ufersx.casts import float32, int32
 from codec.ufersx.coding import Parsed
 from codec.ufersx.colour import colour_matrix, sample_scale
 from codec.ufersx.restoring import HALO, SPARE, draw_blocks, restore
@@ -59,7 +60,7 @@ class Prefix:
         rows = slice(top + HALO - tile.y, bottom + HALO - tile.y)
         columns = slice(left + HALO - tile.x, right + HALO - tile.x)
         shape = tile.height + 2 * HALO, tile.width + 2 * HALO + SPARE
-        brightness, scale = np.empty(0), np.float32(1 / self.step)
+        brightness, scale = np.empty(0), float32(1 / self.step)
         for group in _FILTER_GROUPS[layout.components]:
             inputs = np.empty((len(group) + 1, *shape), np.float32)
             for target, component in zip(inputs, group, strict=False):
@@ -102,7 +103,7 @@ def _extend(plane: Array, rows: slice, columns: slice) -> None:
 
 @kernel(_nrt=False)
 def _to_pixels(
-    planes: tuple[Matrix, Matrix, Matrix, Matrix],
+    planes: tuple[Matrix, ...],
     inverse: Array,
     depth: int,
     top: int,
@@ -112,7 +113,7 @@ def _to_pixels(
     pixels: Array,
 ) -> None:
     channels = len(inverse)
-    middle, peak = np.float32(0.5 + (1 << depth - 1)), np.float32((1 << depth) - 1)
+    middle, peak = float32(0.5 + (1 << depth - 1)), float32((1 << depth) - 1)
     for y in range(height):
         row = pixels[top + y, left * channels : (left + width) * channels]
         lines = part(planes[0], y, 0), part(planes[1], y, 0), part(planes[2], y, 0)
@@ -132,7 +133,7 @@ def _to_pixels(
 
 @inline
 def _level(value: float, peak: float) -> int:
-    return np.int32(min(max(value, np.float32(0)), peak))
+    return int32(min(max(value, float32(0)), peak))
 
 
 @inline

@@ -15,6 +15,7 @@ import numpy as np
 from codec.jit import inline, kernel
 from codec.lanes import aligned_zeros, clamp, first_lanes, load, multiply_add, store, where, zeros
 from codec.picture import Array
+from codec.ufersx.casts import float32
 from codec.ufersx.memory import aligned
 
 FEATURES = 16
@@ -53,7 +54,7 @@ def restore(inputs: Array, step: float) -> Array:
     out = np.empty((count, height, width), np.float32)
     pitch = (inputs.shape[2] // 2 + GROUP) * FEATURES
     rings = aligned_zeros((2 + count) * _RING * pitch, np.float32)
-    _restore(inputs, _layers(count), rings, pitch, np.float32(step), out)
+    _restore(inputs, _layers(count), rings, pitch, float32(step), out)
     return out
 
 
@@ -168,7 +169,7 @@ def draw_blocks(leaves: Array, left: int, top: int, drawing: Array) -> None:
     height, stride = drawing.shape
     width = stride - SPARE
     for leaf in leaves:
-        x, y, shade = leaf.x - left, leaf.y - top, np.float32((leaf.log_w + leaf.log_h - 4) / 8)
+        x, y, shade = leaf.x - left, leaf.y - top, float32((leaf.log_w + leaf.log_h - 4) / 8)
         first, end = max(x, 0), min(x + (1 << leaf.log_w), width)
         for row in range(max(y, 0), min(y + (1 << leaf.log_h), height)):
             level = zeros(FEATURES, np.float32) + (shade - (row == y))

@@ -22,6 +22,7 @@ from codec.ufersx.bases import (
     pre_filter,
     scratch,
 )
+from codec.ufersx.casts import flag, float32, int32, int64
 from codec.ufersx.memory import aligned
 from codec.ufersx.tree import (
     HALF_ROOT_TWO,
@@ -75,7 +76,7 @@ def choose_blocks(
     tables = _Tables(*(np.empty(shape, kind) for kind in (np.float32, np.float32, np.uint8)))
     spare = scratch(_WINDOW), scratch(), np.zeros(SIDE, np.float32)
     leaves = np.empty(_MOST * _MOST, LEAF_RECORD)
-    scale = np.float32(1 / step)
+    scale = float32(1 / step)
     _choose_row(samples, layout, component, row, scale, _LAPPED_DCTS, tables, spare, leaves, nodes)
 
 
@@ -93,7 +94,7 @@ def _choose_row(
     nodes: Array,
 ) -> None:
     across, both, sums = spare
-    width, height, replace = 1 << layout.log_w, 1 << layout.log_h, np.bool_(False)
+    width, height, replace = 1 << layout.log_w, 1 << layout.log_h, flag(False)
     for column in range(layout.columns):
         left, top = column * width, row * height
         for log_w in range(MIN_LOG, layout.log_w + 1):
@@ -101,18 +102,16 @@ def _choose_row(
             rows, taps = height + 2 * MAX_REACH, (1 << log_w) + 2 * REACH[log_w]
             for x in range(0, width, 1 << log_w):
                 source = part(samples, top - MAX_REACH, left + x - REACH[log_w])
-                multiply(
-                    source, basis, part(across, np.int64(0), x), rows, taps, 1 << log_w, replace
-                )
+                multiply(source, basis, part(across, int64(0), x), rows, taps, 1 << log_w, replace)
             for log_h in range(MIN_LOG, layout.log_h + 1):
                 basis = Matrix(matrices, 2 * log_h * _WINDOW**2, _WINDOW)
                 taps = (1 << log_h) + 2 * REACH[log_h]
                 for j in range(height >> log_h):
-                    source = part(across, MAX_REACH + (j << log_h) - REACH[log_h], np.int64(0))
+                    source = part(across, MAX_REACH + (j << log_h) - REACH[log_h], int64(0))
                     multiply(basis, source, both, 1 << log_h, taps, width, replace)
                     inside = (layout.width - left) * (top + (j << log_h) < layout.height)
                     _judge_row(both.data, scale, sums, tables, log_w, log_h, j, width, inside)
-        start, zero = root_start(layout, component, row, column), np.int64(0)
+        start, zero = root_start(layout, component, row, column), int64(0)
         set_leaf(leaves, zero, start, zero, zero, layout.log_w, layout.log_h)
         _write_tree(tables.choices, leaves, nodes)
 
@@ -120,8 +119,8 @@ def _choose_row(
 @inline
 def _cost(value: float) -> float:
     """log2(1 + |value|), near enough: a float's bits are a broken line along its logarithm."""
-    bits = np.float32(np.float32(1) + abs(value)).view(np.int32)
-    return np.float32(np.int32(bits - (127 << 23))) * np.float32(2.0**-23)
+    bits = np.float32(float32(1) + abs(value)).view(np.int32)
+    return float32(int32(bits - (127 << 23))) * float32(2.0**-23)
 
 
 @inline
@@ -162,14 +161,14 @@ def _judge_row(
 
 @inline
 def _halves(tables: _Tables, first: tuple[int, ...], second: tuple[int, ...]) -> float:
-    difference = np.float32((tables.dcs[first] - tables.dcs[second]) * HALF_ROOT_TWO)
+    difference = float32((tables.dcs[first] - tables.dcs[second]) * HALF_ROOT_TWO)
     return tables.costs[first] + tables.costs[second] + _cost(difference) + _SPLIT_COST
 
 
 @inline
 def _write_tree(choices: Array, leaves: Array, nodes: Array) -> None:
     """Follow the choices down from the root in leaves[0]."""
-    at, count = np.int64(0), np.int64(1)
+    at, count = int64(0), int64(1)
     while at < count:
         node = leaves[at]
         split = choices[node.log_w, node.log_h, node.y >> node.log_h, node.x >> node.log_w]

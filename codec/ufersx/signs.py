@@ -23,6 +23,7 @@ from codec.lanes import (
     zeros,
 )
 from codec.picture import Array
+from codec.ufersx.casts import int8, int64
 from codec.ufersx.contexts import CLASS, place_context, shape_context
 from codec.ufersx.field import (
     FIRST,
@@ -57,14 +58,14 @@ _FIVE = np.searchsorted((-4, 0, 1, 5), np.arange(-32, 32), "right").astype(np.ui
 
 @inline
 def _graded(value: int) -> int:
-    size = np.int64(_GRADE[unsigned(min(abs(value), len(_GRADE) - 1))])
+    size = int64(_GRADE[unsigned(min(abs(value), len(_GRADE) - 1))])
     return _GRADES + (size ^ value >> 63) - (value >> 63)
 
 
 @inline
 def _five(weight: int) -> int:
     """Strongly or weakly negative, zero, or weakly or strongly positive."""
-    return np.int64(_FIVE[unsigned(weight + len(_FIVE) // 2)])
+    return int64(_FIVE[unsigned(weight + len(_FIVE) // 2)])
 
 
 @inline
@@ -83,7 +84,7 @@ def sign_contexts(field: Field, index: int) -> tuple[tuple[int, ...], int, int]:
     ahead, behind = columns_inside(site, u - RADIUS), columns_inside(site, u - RADIUS - 1)
     votes = zeros(ROW, np.int32)
     for dv in range(RADIUS + 1):
-        has_below, has_above = -np.int64(v + dv < 1 << site.log_h), -np.int64(v >= dv)
+        has_below, has_above = -int64(v + dv < 1 << site.log_h), -int64(v >= dv)
         below = load(weights, index + (dv << site.log_w & has_below) - RADIUS, ROW)
         above = load(weights, index - (dv << site.log_w & has_above) - RADIUS - 1, ROW)
         pairs = (below & ahead & has_below) + reverse(above & behind & has_above)
@@ -92,9 +93,9 @@ def sign_contexts(field: Field, index: int) -> tuple[tuple[int, ...], int, int]:
         vote = convert(agreed * convert(pairs, np.int16) >> 2, np.int32)
         votes = votes + vote * load(_SAY, dv * ROW, ROW)
     both = total(votes)
-    in_line, off_line = np.int64(np.int16(both)), both + (1 << 15) >> 16
-    previous = _colour_partner(site, weights, np.int64(PREVIOUS), index)
-    first = _colour_partner(site, weights, np.int64(FIRST), index)
+    in_line, off_line = int64(np.int16(both)), both + (1 << 15) >> 16
+    previous = _colour_partner(site, weights, int64(PREVIOUS), index)
+    first = _colour_partner(site, weights, int64(FIRST), index)
     colour = agreement[_WITH_PREVIOUS] * previous + agreement[_WITH_FIRST] * first
     contexts = (
         shape_context(site),
@@ -102,7 +103,7 @@ def sign_contexts(field: Field, index: int) -> tuple[tuple[int, ...], int, int]:
         _five(partners[2]) * 5 + _five(partners[1]),
         _five(partners[ROW + 3]) * 5 + _five(partners[2 * ROW + 3]),
         _five(partners[ROW + 2]) * 5 + _five(partners[ROW + 4]),
-        _five(np.int8(previous)) * 5 + _five(np.int8(first)),
+        _five(int8(previous)) * 5 + _five(int8(first)),
         (block.slot * 3 + min(u | v, 2)) * 5 + _five(weights[unsigned(site.start)]),
         _graded(in_line >> 2),
         _graded(off_line >> 2),

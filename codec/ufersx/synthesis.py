@@ -31,6 +31,7 @@ from codec.ufersx.bases import (
     scratch,
     transposed,
 )
+from codec.ufersx.casts import flag, int64
 from codec.ufersx.coding import Parsed
 from codec.ufersx.field import LEAN_SHIFT, LEANS, MAGNITUDE_SHIFT
 from codec.ufersx.lapping import lap
@@ -117,7 +118,7 @@ def _add_blocks(
         for column in range(roots[0], roots[2]):
             x, y = column - roots[0] << layout.log_w, row - roots[1] << layout.log_h
             start = root_start(layout, component, row, column)
-            set_leaf(nodes, np.int64(0), start, x, y, layout.log_w, layout.log_h)
+            set_leaf(nodes, int64(0), start, x, y, layout.log_w, layout.log_h)
             for at in range(_unfold(parsed, cursor, nodes, shrink, values.data)):
                 leaf = nodes[at]
                 x, y = leaf.x >> shrink, leaf.y >> shrink
@@ -128,7 +129,7 @@ def _add_blocks(
                 if not wanted[1] - margin - height < y < wanted[3] + margin:
                     continue
                 rows, columns = _gather(parsed, cursor, leaf, log_w, log_h, merged, values.data)
-                multiply(values, plain(dct, log_w), across, rows, columns, width, np.bool_(False))
+                multiply(values, plain(dct, log_w), across, rows, columns, width, flag(False))
                 multiply(
                     transposed(dct, log_h),
                     across,
@@ -136,7 +137,7 @@ def _add_blocks(
                     height,
                     rows,
                     width,
-                    np.bool_(True),
+                    flag(True),
                 )
                 if min(log_w, log_h) >= MIN_LOG:
                     set_leaf(leaves, kept, leaf.start, x, y, log_w, log_h)
@@ -166,7 +167,7 @@ def _unfold(parsed: Parsed, cursor: Cursor, nodes: Array, shrink: int, spare: Ar
     """Split the root in nodes[0] as far as is known and visible, undoing the Haar transform."""
     store(spare, 0, values_at(parsed, cursor, nodes[0].start)[0])
     nodes[0].dc = spare[0]
-    at, count = np.int64(0), np.int64(1)
+    at, count = int64(0), int64(1)
     while at < count:
         node = nodes[at]
         told = parsed.nodes[node_place(node.start, node.log_w + node.log_h)]
