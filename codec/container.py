@@ -110,7 +110,7 @@ def pack_chunks(payload: bytes) -> bytes:
 
 def read_chunks(data: bytes, offset: int) -> tuple[bytes, int | None]:
     """The payload up to the first damaged chunk, and that chunk's offset if there is one."""
-    chunks = []
+    chunks: list[bytes] = []
     for at in range(offset, len(data), CHUNK_BYTES + CRC_BYTES):
         stored = data[at : at + CHUNK_BYTES + CRC_BYTES]
         chunk = stored[:CHUNK_BYTES]
