@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from codec.jit import kernel
 from codec.job import Job
+from codec.lanes import at_least, load, mask_bits, unsigned
 from codec.picture import Array
 from codec.ufersx.arithmetic import Coder, finish, new_coder
 from codec.ufersx.field import new_field
 from codec.ufersx.memory import carve
 from codec.ufersx.network import new_network
 from codec.ufersx.passes import PASSES, advance
-from codec.ufersx.tree import NODE_RECORD, Layout
+from codec.ufersx.tree import CELL, LANES, NODE_RECORD, Layout
 
 NEVER = 2**32 - 1
 #: Coefficients between reports. Both are a whole number of roots.
@@ -26,6 +28,7 @@ class Parsed(NamedTuple):
 
     words: Array
     known_at: Array
+    waits: Array  # for each cell, the longest prefix that has nothing significant in it
     nodes: Array
     ends: Array  # the bytes needed by the end of each pass; NEVER if it is not complete
     notes: Array  # for each byte, the position and kind of the decision that first needs it
@@ -57,7 +60,19 @@ def read(layout: Layout, payload: bytes, planes: int, job: Job) -> Parsed:
     coder = new_coder(np.frombuffer(bytearray(payload), np.uint8), len(payload), encoding=False)
     for done, stop in _steps(coder, len(ends) * layout.size, _MOST_STEP, job):
         advance(coder, network, field, layout, ends, done, stop)
-    return Parsed(words, known_at, nodes, ends, coder.notes)
+    waits = np.empty(layout.cells + LANES, np.uint32)
+    _find_waits(known_at, waits[: layout.cells])
+    return Parsed(words, known_at, waits, nodes, ends, coder.notes)
+
+
+@kernel(_nrt=False)
+def _find_waits(known_at: Array, waits: Array) -> None:
+    for cell in range(len(waits)):
+        wait, pending = NEVER, mask_bits(at_least(load(known_at, cell * CELL, CELL), 1))
+        for lane in range(CELL * (pending != 0)):
+            # An insignificant coefficient has a stamp of 0, which wraps around to NEVER.
+            wait = min(wait, known_at[unsigned(cell * CELL + lane)] - 1 & NEVER)
+        waits[cell] = wait
 
 
 def pass_ends(planes: int) -> Array:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.backends import Region
+from codec.embedded.memory import prefetch
 from codec.jit import inline, kernel
 from codec.lanes import (
     aligned_zeros,
@@ -15,6 +16,7 @@ from codec.lanes import (
     load,
     mask_bits,
     store,
+    unsigned,
     where,
     zeros,
 )
@@ -119,7 +121,11 @@ def _add_blocks(
             x, y = column - roots[0] << layout.log_w, row - roots[1] << layout.log_h
             start = root_start(layout, component, row, column)
             set_leaf(nodes, int64(0), start, x, y, layout.log_w, layout.log_h)
-            for at in range(_unfold(parsed, cursor, nodes, shrink, values.data)):
+            _fetch_root(parsed, start + (1 << layout.log_w + layout.log_h))
+            count = _unfold(parsed, cursor, nodes, shrink, values.data)
+            for at in range(count * (shrink > 0)):
+                _fetch_rows(parsed, cursor, nodes[at], shrink)
+            for at in range(count):
                 leaf = nodes[at]
                 x, y = leaf.x >> shrink, leaf.y >> shrink
                 log_w, log_h = max(leaf.log_w - shrink, 0), max(leaf.log_h - shrink, 0)
@@ -143,6 +149,26 @@ def _add_blocks(
                     set_leaf(leaves, kept, leaf.start, x, y, log_w, log_h)
                     kept += 1
     return kept
+
+
+@inline
+def _fetch_root(parsed: Parsed, start: int) -> None:
+    """Have the next root's tree on its way from memory while this one is drawn."""
+    prefetch(parsed.words, start)
+    prefetch(parsed.known_at, start)
+    for cell in range(start >> CELL_LOG, start + SIDE * SIDE >> CELL_LOG, LANES):
+        prefetch(parsed.waits, cell)
+        prefetch(parsed.nodes, cell)
+
+
+@inline
+def _fetch_rows(parsed: Parsed, cursor: Cursor, leaf: Any, shrink: int) -> None:
+    """The rows of a reduced block lie too far apart for the processor to foresee."""
+    for v in range(1 << leaf.log_h >> shrink):
+        at = leaf.start + (v << leaf.log_w)
+        at *= parsed.waits[unsigned(at >> CELL_LOG)] < cursor.length
+        prefetch(parsed.words, at)
+        prefetch(parsed.known_at, at)
 
 
 @inline
@@ -189,16 +215,22 @@ def _gather(
     """Fetch a block's lowest frequencies, to scale. Returns how many rows and columns hold any."""
     # A block thinner than a sample of the output adds its share to that sample.
     gain = np.sqrt(1 << leaf.log_w + leaf.log_h + log_w + log_h) / (1 << merged + log_w + log_h)
-    rows, used, inside = 1, 1, (1 << min(1 << log_w, LANES)) - 1
-    for v in range(1 << log_h):
+    first = leaf.start >> CELL_LOG
+    cells, last = max(1 << log_h + leaf.log_w >> CELL_LOG, 1), 0
+    for cell in range(0, cells, LANES):
+        waiting = at_least(load(parsed.waits, first + cell, LANES), cursor.length)
+        present = ~mask_bits(waiting) & (1 << min(cells - cell, LANES)) - 1
+        last = cell + bit_length(present) if present else last
+    rows = min(max(last << CELL_LOG, 1) - 1 >> leaf.log_w, (1 << log_h) - 1) + 1
+    used, inside = 1, (1 << min(1 << log_w, LANES)) - 1
+    for v in range(rows):
         for u in range(0, 1 << log_w, LANES):
             at = leaf.start + (v << leaf.log_w) + u
-            if not mask_bits(at_least(load(parsed.words, at, LANES), 1)) & inside:
+            if parsed.waits[unsigned(at >> CELL_LOG)] < cursor.length:
+                row, significant = values_at(parsed, cursor, at)
+                store(values, v * SIDE + u, row * gain)
+                used |= (mask_bits(significant) & inside) << u
+            else:
                 store(values, v * SIDE + u, zeros(LANES, np.float32))
-                continue
-            row, significant = values_at(parsed, cursor, at)
-            store(values, v * SIDE + u, row * gain)
-            found = mask_bits(significant) & inside
-            rows, used = (v + 1 if found else rows), used | found << u
     values[0] = leaf.dc * gain
     return rows, 1 << log_w if used < 0 else bit_length(used)
