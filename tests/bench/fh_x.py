@@ -60,13 +60,11 @@ def speed(corpus):
 
 
 def against_jpeg_xl(corpus, name):
-    """A picture is timed on its middle 640×640 pixels."""
     pixels = codec.read(corpus / f"{name}.png").pixels
-    top, left = (max(side - 640, 0) // 2 for side in pixels.shape[:2])
-    pixels = pixels[top : top + 640, left : left + 640].copy()
+    rounds = 1 if name.startswith("large") else 5
     jobs = {"encode": partial(encode, pixels), "decode": partial(decode, encode(pixels))}
     for verb, work in jobs.items():
-        speed_up, ours, peer = race(work, partial(jpeg_xl, pixels), rounds=3)
+        speed_up, ours, peer = race(work, partial(jpeg_xl, pixels), rounds)
         measured = f"{1 / speed_up:.1f}× its time ({ours:.2f} against {peer:.2f} s)"
         job = f"`fh-x` {verb} against JPEG XL 7 encode, {name}"
         row(job, measured, "at most 4×", 1 / speed_up <= 4)
