@@ -1,5 +1,6 @@
 """The window: it puts the parts together, and has no behaviour of its own."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow
 
@@ -70,5 +71,5 @@ class Window(QMainWindow):
             self._welcome.hide()
             self._workplace.show()
             self._tool_bar.show()
-            self._docks.lay_out()
+            QTimer.singleShot(0, self, self._docks.lay_out)  # together they would stall the loop
             self._rate_bar.slider.setFocus()

@@ -10,9 +10,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
-from tests.bench.timing import row
+from tests.bench.timing import row, seconds
 
 SIZE = (1600, 1000)
 MOVES = 60  # each way
@@ -20,7 +21,7 @@ FRAME_SECONDS = 1 / 60
 SMALL = "kodak/kodim23.png"
 
 
-def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first")) -> None:
+def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first", "help")) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CONFIG_HOME"] = folder
         if not os.environ.get("DISPLAY"):
@@ -33,6 +34,8 @@ def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first")) ->
                 _run("scrub", corpus / SMALL, "0.4 MP, UFERS-X", "ufers-x")
             elif part == "large":
                 _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP", "ufers")
+            elif part == "help":
+                _time_help()
             else:
                 _time_start(corpus / SMALL, Path(folder) if part == "first" else None)
     if before:
@@ -58,6 +61,13 @@ def _large_photograph(corpus, folder):
     pixels = tiled(photographs(corpus)[1], 4000, 6000)
     (folder / "large.jpg").write_bytes(saved(pixels, "JPEG", quality=95))
     return folder / "large.jpg"
+
+
+def _time_help():
+    command = [sys.executable, "-m", "app", "--help"]
+    ask = partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
+    taken = statistics.median(seconds(ask) for _ in range(7))
+    row("`--help`", f"{taken:.2f} s", "0.3 s", taken < 0.3)
 
 
 def _time_start(path, empty_cache):
