@@ -30,6 +30,7 @@ def _squash_table() -> Array:
     return np.array([CERTAIN - chance for chance in upper[:0:-1]] + upper, np.uint16)
 
 
+#: Part of the formats of both FH-X and UFERS-X, so its values can never change.
 SQUASH = _squash_table()
 
 
