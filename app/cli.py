@@ -10,7 +10,7 @@ from typing import Any
 
 from app.commands import bitmap, compare, decode, encode, info, papers, view
 from app.commands.console import warn
-from codec.errors import CodecError, memory_guard
+from codec.base.errors import CodecError, memory_guard
 
 _COMMANDS = {
     "view": view,

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from codec.api import decode, encode, read
+    from codec.base.errors import Cancelled, CodecError
+    from codec.base.picture import Picture
     from codec.comparison import compare
-    from codec.errors import Cancelled, CodecError
-    from codec.insight import Cell
-    from codec.metrics import bd_rate, psnr, ssim
-    from codec.picture import Picture
+    from codec.contract.insight import Cell
+    from codec.formats.writing import write
+    from codec.measures.metrics import bd_rate, psnr, ssim
     from codec.progressive import Progressive
-    from codec.writing import write
 
 __all__ = [
     "Cancelled",
@@ -35,12 +35,12 @@ __all__ = [
 _HOMES = {
     "api": ("decode", "encode", "read"),
     "comparison": ("compare",),
-    "errors": ("Cancelled", "CodecError"),
-    "insight": ("Cell",),
-    "metrics": ("bd_rate", "psnr", "ssim"),
-    "picture": ("Picture",),
+    "base.errors": ("Cancelled", "CodecError"),
+    "contract.insight": ("Cell",),
+    "measures.metrics": ("bd_rate", "psnr", "ssim"),
+    "base.picture": ("Picture",),
     "progressive": ("Progressive",),
-    "writing": ("write",),
+    "formats.writing": ("write",),
 }
 
 

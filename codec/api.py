@@ -5,13 +5,15 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from codec import catalog, container, files
-from codec.backends import EmbeddedBackend, LosslessBackend, StandardBackend
-from codec.entry import Entry, Family
-from codec.errors import CodecError, memory_guard
-from codec.job import Job, Progress
+from codec import catalog
+from codec.base import files
+from codec.base.errors import CodecError, memory_guard
+from codec.base.job import Job, Progress
+from codec.base.picture import MAX_PIXELS, Array, Picture, as_picture
+from codec.contract import container
+from codec.contract.entry import Entry, Family
+from codec.contract.protocols import EmbeddedBackend, LosslessBackend, StandardBackend
 from codec.opening import EmbeddedFile, as_bytes, make_header, open_header
-from codec.picture import MAX_PIXELS, Array, Picture, as_picture
 from codec.progressive import THUMBNAIL_REDUCTION, Progressive
 
 
@@ -84,7 +86,7 @@ def decode(
         if not container.is_ours(data):
             if thumbnail or (bpp, nbytes) != (None, None):
                 raise CodecError("only a .ufers or .fhz stream can be decoded in part")
-            from codec.reading import load
+            from codec.formats.reading import load
 
             return load(data, frame=frame, max_pixels=max_pixels)
 

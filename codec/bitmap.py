@@ -11,17 +11,17 @@ from numbers import Integral
 
 import numpy as np
 
-from codec import container
-from codec.container import Header
-from codec.errors import CodecError, memory_guard
-from codec.fh.corners import Corners
-from codec.fh.gaps import GapCounts
-from codec.fh.layout import Layout
-from codec.fh.method import Method, unpack_options
-from codec.fh.section import PARITY, Section
-from codec.fh.stream import pack_stream, unpack_stream
+from codec.base.errors import CodecError, memory_guard
+from codec.base.picture import MAX_PIXELS, describe
+from codec.contract import container
+from codec.contract.container import Header
+from codec.families.fh.corners import Corners
+from codec.families.fh.gaps import GapCounts
+from codec.families.fh.layout import Layout
+from codec.families.fh.method import Method, unpack_options
+from codec.families.fh.section import PARITY, Section
+from codec.families.fh.stream import pack_stream, unpack_stream
 from codec.opening import as_bytes, open_header
-from codec.picture import MAX_PIXELS, describe
 
 __all__ = ["dilate", "erode", "intersect", "invert", "union", "xor"]
 

@@ -1,12 +1,12 @@
 """Every codec. The window, the command line and the comparison know them only from here."""
 
-from codec.embedded.entries import ENTRIES as _EMBEDDED
-from codec.entry import Entry
-from codec.errors import CodecError
-from codec.fh.entries import ENTRIES as _FH
-from codec.fhx.entries import ENTRIES as _FH_X
-from codec.standard.entries import ENTRIES as _STANDARD
-from codec.ufersx.entries import ENTRIES as _UFERS_X
+from codec.base.errors import CodecError
+from codec.contract.entry import Entry
+from codec.families.embedded.entries import ENTRIES as _EMBEDDED
+from codec.families.fh.entries import ENTRIES as _FH
+from codec.families.fhx.entries import ENTRIES as _FH_X
+from codec.families.standard.entries import ENTRIES as _STANDARD
+from codec.families.ufersx.entries import ENTRIES as _UFERS_X
 
 CODECS: dict[str, Entry] = {
     entry.name: entry for entry in (*_EMBEDDED, *_UFERS_X, *_FH, *_FH_X, *_STANDARD)

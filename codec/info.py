@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from codec import catalog, container
-from codec.backends import LosslessBackend
-from codec.entry import Entry, Family
-from codec.errors import CodecError
-from codec.insight import PlaneReport
-from codec.job import Job
+from codec import catalog
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Picture
+from codec.contract import container
+from codec.contract.entry import Entry, Family
+from codec.contract.insight import PlaneReport
+from codec.contract.protocols import LosslessBackend
 from codec.opening import EmbeddedFile, open_header
-from codec.picture import Picture
 
 #: The FH paper tabulates this codec's planes, so it is the one shown for an ordinary picture.
 PAPER_CODEC = "fh3"

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from codec import catalog, container
-from codec.backends import EmbeddedBackend
-from codec.container import Header
-from codec.entry import Entry, Family
-from codec.errors import CodecError
-from codec.picture import MAX_PIXELS, Array, Picture
+from codec import catalog
+from codec.base.errors import CodecError
+from codec.base.picture import MAX_PIXELS, Array, Picture
+from codec.contract import container
+from codec.contract.container import Header
+from codec.contract.entry import Entry, Family
+from codec.contract.protocols import EmbeddedBackend
 
 _MAGIC = {Family.EMBEDDED: container.EMBEDDED_MAGIC, Family.LOSSLESS: container.LOSSLESS_MAGIC}
 

@@ -5,13 +5,13 @@ from numbers import Integral
 
 import numpy as np
 
-from codec import container
-from codec.backends import Region
-from codec.errors import CodecError, memory_guard
-from codec.insight import StreamInsight
-from codec.job import Job, Progress
+from codec.base.errors import CodecError, memory_guard
+from codec.base.job import Job, Progress
+from codec.base.picture import MAX_PIXELS, Array, Picture
+from codec.contract import container
+from codec.contract.insight import StreamInsight
+from codec.contract.protocols import Region
 from codec.opening import EmbeddedFile, as_bytes
-from codec.picture import MAX_PIXELS, Array, Picture
 
 REDUCTIONS = (1, 2, 4, 8, 16)
 #: One pixel for each 16×16 block: for UFERS, its DC subband.
@@ -62,7 +62,7 @@ class Progressive:
 
     def psnr(self, original: Picture | Array, nbytes: int) -> float:
         """The exact PSNR of a prefix against the original."""
-        from codec.metrics import psnr
+        from codec.measures.metrics import psnr
 
         return psnr(self._matching(original), Picture(self.render(nbytes), self._header.depth))
 

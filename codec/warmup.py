@@ -22,10 +22,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec import api, cache, catalog
-from codec.entry import Entry, Family
-from codec.job import Job
-from codec.picture import Picture, dtype_for
+from codec import api, catalog
+from codec.base.job import Job
+from codec.base.picture import Picture, dtype_for
+from codec.contract.entry import Entry, Family
+from codec.kernels import cache
 from codec.progressive import REDUCTIONS, Progressive, stream_insight
 
 _POLL_SECONDS = 0.05

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.picture import Picture, dtype_for
+from codec.base.picture import Picture, dtype_for
 
 
 def photo_like(height, width, channels=1, depth=8, seed=0):

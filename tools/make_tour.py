@@ -13,16 +13,16 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 import resources
-from app.imports import png_bytes
-from app.launch import application, wait_until_idle
-from app.model.choice import Choice
-from app.model.document import LEFT, RIGHT, Document
-from app.model.scene import Mode, Subject
-from app.model.source import Reading
-from app.model.survey import Metric
-from app.model.wording import Target
-from app.preferences import Preferences
-from app.window import USUAL_SIZE, Window
+from app.viewer.imports import png_bytes
+from app.viewer.launch import application, wait_until_idle
+from app.viewer.model.choice import Choice
+from app.viewer.model.document import LEFT, RIGHT, Document
+from app.viewer.model.formatting import Target
+from app.viewer.model.scene import Mode, Subject
+from app.viewer.model.source import Reading
+from app.viewer.model.survey import Metric
+from app.viewer.preferences import Preferences
+from app.viewer.window import USUAL_SIZE, Window
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 FLAT_COLOURS = 24  # kept exactly in a palette, so that the window's own surfaces stay clean

@@ -1,4 +1,4 @@
-"""Remake codec/ufersx/filter.npz, the restoring filter of UFERS-X. Needs PyTorch.
+"""Remake codec/families/ufersx/filter.npz, the restoring filter of UFERS-X. Needs PyTorch.
 
     python -m tools.train_ufers_x_filter CORPUS
 
@@ -12,14 +12,14 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from codec.backends import Region
-from codec.job import Job
-from codec.ufersx import backend, restoring
-from codec.ufersx.colour import colour_matrix
-from codec.ufersx.restoring import CEILING, FEATURES, HALO, NAMES, SPARE, WINDOW
-from codec.ufersx.scheme import Scheme
-from codec.ufersx.stream import Stream
-from codec.ufersx.tree import Layout
+from codec.base.job import Job
+from codec.contract.protocols import Region
+from codec.families.ufersx import backend, restoring
+from codec.families.ufersx.colour import colour_matrix
+from codec.families.ufersx.restoring import CEILING, FEATURES, HALO, NAMES, SPARE, WINDOW
+from codec.families.ufersx.scheme import Scheme
+from codec.families.ufersx.stream import Stream
+from codec.families.ufersx.tree import Layout
 from tools.ufers_x_pictures import variants
 
 PICTURES, RATES_EACH = 276, 3
@@ -92,7 +92,7 @@ class Filter(torch.nn.Module):
         return functional.fold(x.flatten(2), CROP, 4, padding=2, stride=2)
 
     def arrays(self):
-        """As codec.ufersx.restoring lays them out."""
+        """As the codec's `restoring` lays them out."""
         first, middle, last = ((w.detach().numpy(), b.detach().numpy()) for w, b in self.layers())
         return {
             "first": np.vstack([first[1], first[0].reshape(FEATURES, -1).T]),

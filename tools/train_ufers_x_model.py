@@ -1,4 +1,4 @@
-"""Remake codec/ufersx/model.npz, the probability model of UFERS-X.
+"""Remake codec/families/ufersx/model.npz, the probability model of UFERS-X.
 
     python -m tools.train_ufers_x_model CORPUS
 
@@ -11,14 +11,14 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from codec.job import Job
-from codec.ufersx import coding, network, passes
-from codec.ufersx.analysis import analyse
-from codec.ufersx.arithmetic import new_coder
-from codec.ufersx.colour import fit_angles
-from codec.ufersx.contexts import CONTEXT_SIZES
-from codec.ufersx.field import MAGNITUDE_SHIFT, new_field
-from codec.ufersx.tree import Layout
+from codec.base.job import Job
+from codec.families.ufersx import coding, network, passes
+from codec.families.ufersx.analysis import analyse
+from codec.families.ufersx.arithmetic import new_coder
+from codec.families.ufersx.coder_state import MAGNITUDE_SHIFT, new_field
+from codec.families.ufersx.colour import fit_angles
+from codec.families.ufersx.contexts import CONTEXT_SIZES
+from codec.families.ufersx.tree import Layout
 from tools.ufers_x_pictures import variants
 
 PICTURES, EPOCHS = 230, 3

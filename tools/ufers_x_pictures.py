@@ -5,7 +5,7 @@ from importlib.resources import files
 import numpy as np
 from PIL import Image
 
-from codec.picture import Picture
+from codec.base.picture import Picture
 
 KODAK = ("kodim01", "kodim05", "kodim09", "kodim13", "kodim17", "kodim21")
 SCIKIT_IMAGE = (

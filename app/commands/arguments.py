@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from codec.errors import CodecError
-from codec.units import parse_bytes
+from codec.base.errors import CodecError
+from codec.base.units import parse_bytes
 
 Number = TypeVar("Number", int, float)
 
@@ -69,7 +69,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `codec.read` that the flags ask for."""
-    from codec.picture import MAX_PIXELS
+    from codec.base.picture import MAX_PIXELS
 
     return {
         "frame": args.frame,

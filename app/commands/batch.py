@@ -8,8 +8,8 @@ from pathlib import Path
 
 from app.commands.console import warn
 from app.commands.streams import STANDARD, check_output
-from codec.errors import CodecError, memory_guard
-from codec.files import shown
+from codec.base.errors import CodecError, memory_guard
+from codec.base.files import shown
 
 _SEPARATORS = ("/", os.sep)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from app.commands import arguments, streams
 from codec import catalog
-from codec.errors import CodecError
+from codec.base.errors import CodecError
 
 _CORNER_CODEC = "schl2"
 _BINARY = {
@@ -49,8 +49,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from codec import api, writing
-    from codec.fh import bitmap
+    from codec import api, bitmap
+    from codec.formats import writing
 
     streams.check_output(args.output, args.force, args.inputs)
     operands = [_corner_file(source, args) for source in args.inputs]
@@ -67,10 +67,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _corner_file(source: str, args: argparse.Namespace) -> bytes:
-    from codec import api, container
-    from codec.files import named_errors
+    from codec import api
+    from codec.base.files import named_errors
+    from codec.base.picture import describe
+    from codec.contract import container
     from codec.opening import open_header
-    from codec.picture import describe
 
     name = streams.input_name(source)
     data = streams.read_input(source)

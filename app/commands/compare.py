@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from app.commands.arguments import add_force, add_reading_options, positive, reading_options
 from app.commands.console import format_table, progress_bar, say, warn
 from app.commands.streams import STANDARD, write_output
+from codec.base.errors import CodecError
+from codec.base.files import check_target, shown, write_bytes
 from codec.comparison import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
-from codec.errors import CodecError
-from codec.files import check_target, shown, write_bytes
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -120,7 +120,7 @@ def _workers(jobs: int | None) -> Iterator["Executor | None"]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing.connection import wait
 
-    from codec.job import available_cores
+    from codec.base.job import available_cores
 
     jobs = jobs or min(available_cores(), _MOST_JOBS)
     if jobs == 1:

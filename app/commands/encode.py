@@ -8,9 +8,9 @@ from typing import Any
 from app.commands import arguments, batch, streams
 from app.commands.console import progress_bar, warn
 from codec import catalog
-from codec.entry import Entry, Family, Option
-from codec.errors import CodecError
-from codec.files import named_errors, shown
+from codec.base.errors import CodecError
+from codec.base.files import named_errors, shown
+from codec.contract.entry import Entry, Family, Option
 
 _SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif", ".jp2": ".j2k"}
 
@@ -57,8 +57,9 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from codec import api, reading
-    from codec.standard import limits
+    from codec import api
+    from codec.families.standard import limits
+    from codec.formats import reading
 
     target = {"bpp": args.bpp, "nbytes": args.bytes, "psnr": args.psnr}
     has_target = any(target.values())

@@ -29,8 +29,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from codec.base.job import Job
     from codec.info import file_facts
-    from codec.job import Job
 
     data = streams.read_input(args.file)
     picture = streams.decode_input(args.file, data, args)
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _summary(name: str, facts: dict[str, Any]) -> str:
-    from codec.picture import describe
+    from codec.base.picture import describe
 
     rows = [
         ("file", name),

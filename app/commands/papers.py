@@ -27,9 +27,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
+    from codec.base.job import Job
     from codec.comparison.papers import fh, ufers
     from codec.comparison.papers.common import find_images
-    from codec.job import Job
 
     images, absent, problems = find_images(args.folder)
     for problem in problems:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from app.commands.arguments import reading_options
 from app.commands.console import progress_bar, say, warn
-from codec import files
-from codec.errors import CodecError
+from codec.base import files
+from codec.base.errors import CodecError
 
 if TYPE_CHECKING:
-    from codec.picture import Picture
+    from codec.base.picture import Picture
 
 STANDARD = "-"
 
@@ -73,8 +73,8 @@ def write_output(target: str, data: bytes, force: bool, summary: str) -> None:
 
 
 def write_picture(target: str, picture: "Picture", suffix: str, force: bool) -> None:
-    from codec.picture import describe
-    from codec.writing import to_bytes
+    from codec.base.picture import describe
+    from codec.formats.writing import to_bytes
 
     name = "standard output" if target == STANDARD else files.shown(target)
     with files.named_errors(name):

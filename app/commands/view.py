@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from app.commands import arguments
-from codec import catalog, files
-from codec.errors import CodecError
+from codec import catalog
+from codec.base import files
+from codec.base.errors import CodecError
 
 
 def add_parser(subparsers: Any) -> None:
@@ -40,7 +41,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app import system
+    from app.viewer import system
 
     for name in filter(None, (args.codec, args.left)):
         catalog.find(name)
@@ -53,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         files.check_target(args.screenshot, overwrite=args.force, inputs=list(inputs))
     system.prepare_qt(needs_display=not args.screenshot)
 
-    from app import launch
+    from app.viewer import launch
 
     return launch.save_screenshot(args) if args.screenshot else launch.show_window(args)
 

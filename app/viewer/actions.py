@@ -7,14 +7,14 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from app.exports import Exports
-from app.imports import Imports
-from app.model.document import LEFT, Document, Notice
-from app.model.scene import Mode, Subject
-from app.model.wording import sentence
-from app.views import help as help_pages
-from app.views.dialogs import ask_display_range
-from app.views.parts import tooltip
+from app.viewer.dialogs import help as help_pages
+from app.viewer.dialogs.questions import ask_display_range
+from app.viewer.exports import Exports
+from app.viewer.imports import Imports
+from app.viewer.model.document import LEFT, Document, Notice
+from app.viewer.model.formatting import sentence
+from app.viewer.model.scene import Mode, Subject
+from app.viewer.widgets import tooltip
 
 Key = QKeySequence.StandardKey
 

@@ -10,19 +10,21 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QWidget
 
-from app.imports import png_bytes
-from app.model.document import Document
-from app.model.frames import to_image
-from app.model.layers import Layer, Still, whole
-from app.model.side import Side
-from app.model.table import table_csv
-from app.model.wording import bpp_text, sentence
-from app.model.workers import Priority, Task
-from app.views.dialogs import ask_where
-from app.views.rd_plot import RdPlot
-from codec import api, files, writing
-from codec.picture import Picture
-from codec.units import format_bytes
+from app.viewer.dialogs.questions import ask_where
+from app.viewer.imports import png_bytes
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import bpp_text, sentence
+from app.viewer.model.frames import to_image
+from app.viewer.model.layers import Layer, Still, whole
+from app.viewer.model.side import Side
+from app.viewer.model.table import table_csv
+from app.viewer.model.workers import Priority, Task
+from app.viewer.views.rd_plot import RdPlot
+from codec import api
+from codec.base import files
+from codec.base.picture import Picture
+from codec.base.units import format_bytes
+from codec.formats import writing
 
 #: Makes a file's bytes for a suffix, with notes on what the format leaves out.
 Maker: TypeAlias = Callable[[str], tuple[bytes, tuple[str, ...]]]

@@ -6,9 +6,9 @@ from PySide6.QtCore import QBuffer, QEvent, QMimeData, QObject
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
-from app.model.document import Document
-from app.model.source import SUFFIXES
-from app.preferences import Preferences
+from app.viewer.model.document import Document
+from app.viewer.model.source import SUFFIXES
+from app.viewer.preferences import Preferences
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
 _FILTERS = f"Pictures and streams ({_PATTERNS});;All files (*)"

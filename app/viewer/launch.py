@@ -11,15 +11,15 @@ from PySide6.QtWidgets import QApplication
 
 from app.commands import arguments
 from app.commands.console import warn
-from app.imports import png_bytes
-from app.interpreter import keep_the_interpreter_nimble
-from app.model.choice import Choice
-from app.model.document import LEFT, RIGHT, Document
-from app.model.source import Reading
-from app.preferences import Preferences
-from app.window import USUAL_SIZE, Window
-from codec import files
-from codec.errors import CodecError
+from app.viewer.imports import png_bytes
+from app.viewer.interpreter import keep_the_interpreter_nimble
+from app.viewer.model.choice import Choice
+from app.viewer.model.document import LEFT, RIGHT, Document
+from app.viewer.model.source import Reading
+from app.viewer.preferences import Preferences
+from app.viewer.window import USUAL_SIZE, Window
+from codec.base import files
+from codec.base.errors import CodecError
 
 _POLL_SECONDS = 0.003
 _CALM_TURNS = 4  # a change of layout may bring more work a turn or two later

@@ -9,7 +9,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from codec.errors import CodecError
+from codec.base.errors import CodecError
 
 #: Each library that Qt links to, with its Debian and Ubuntu package.
 GUI_LIBRARIES = {

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.theme import colours
+from app.viewer.theme import colours
 
 Widget = TypeVar("Widget", bound=QWidget)
 Align = Qt.AlignmentFlag

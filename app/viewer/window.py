@@ -4,22 +4,22 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow
 
-from app.actions import Actions
-from app.exports import Exports
-from app.imports import Imports
-from app.model.document import Document
-from app.model.source import Reading
-from app.preferences import Preferences
-from app.theme import Theme
-from app.views.banner import Banner
-from app.views.docks import Docks
-from app.views.menu_bar import MenuBar
-from app.views.parts import column, holder
-from app.views.rate_bar import RateBar
-from app.views.stage import Stage
-from app.views.status_bar import StatusBar
-from app.views.tool_bar import ToolBar
-from app.views.welcome import Welcome, application_icon
+from app.viewer.actions import Actions
+from app.viewer.exports import Exports
+from app.viewer.imports import Imports
+from app.viewer.model.document import Document
+from app.viewer.model.source import Reading
+from app.viewer.preferences import Preferences
+from app.viewer.theme import Theme
+from app.viewer.views.banner import Banner
+from app.viewer.views.docks import Docks
+from app.viewer.views.menu_bar import MenuBar
+from app.viewer.views.rate_bar import RateBar
+from app.viewer.views.stage import Stage
+from app.viewer.views.status_bar import StatusBar
+from app.viewer.views.tool_bar import ToolBar
+from app.viewer.views.welcome import Welcome, application_icon
+from app.viewer.widgets import column, holder
 
 USUAL_SIZE = (1366, 768)
 

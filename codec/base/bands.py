@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from codec.job import Job
+from codec.base.job import Job
 
 Result = TypeVar("Result")
 

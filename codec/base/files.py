@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from codec.errors import CodecError, memory_guard
+from codec.base.errors import CodecError, memory_guard
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

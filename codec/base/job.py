@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
-from codec.errors import CodecError
+from codec.base.errors import CodecError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.errors import CodecError
+from codec.base.errors import CodecError
 
 Array: TypeAlias = NDArray[Any]
 

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from codec.errors import CodecError
+from codec.base.errors import CodecError
 
 _UNITS = {"": 1, "k": 1000, "m": 1000**2, "ki": 1024, "mi": 1024**2}
 _SIZE = re.compile(r"(\d+(?:\.\d+)?) *(|k|m|ki|mi)b?", re.IGNORECASE | re.ASCII)

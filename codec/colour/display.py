@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.profiles import Conversion, conversion_for
-from codec.reading.samples import look_up
+from codec.base.picture import Array, Picture
+from codec.colour.profiles import Conversion, conversion_for
+from codec.formats.reading.samples import look_up
 
 #: Values that span at most this part of a deep picture's range are stretched to fill the screen's.
 _NARROW = 1 / 4

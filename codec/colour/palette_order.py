@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.picture import Array
+from codec.base.picture import Array
 
 _LUMA = np.array([299, 587, 114])
 #: Halving stops at groups of so many colours. On drawings, 16 to 128 do about equally well.

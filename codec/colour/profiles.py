@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.reading.samples import by_bands
+from codec.base.picture import Array, Picture
+from codec.formats.reading.samples import by_bands
 
 
 class ColourTable:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from codec.fh.bands import bands
-from codec.jit import inline, kernel
-from codec.job import Job
-from codec.picture import Array
+from codec.base.bands import bands
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
 
 #: An index is a 16-bit component.
 MAX_COLOURS = 2**16

@@ -7,14 +7,15 @@ from functools import partial
 from numbers import Real
 from typing import TypeVar
 
-from codec import catalog, files
+from codec import catalog
+from codec.base import files
+from codec.base.errors import CodecError
+from codec.base.job import Job, Progress
+from codec.base.picture import MAX_PIXELS
 from codec.comparison import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
 from codec.comparison.measuring import BrokenFile, Meter
 from codec.comparison.results import Comparison, Row, Source
 from codec.comparison.sources import examine, find_sources, load
-from codec.errors import CodecError
-from codec.job import Job, Progress
-from codec.picture import MAX_PIXELS
 
 Result = TypeVar("Result")
 

@@ -9,7 +9,7 @@ from typing import Any
 from codec import catalog
 from codec.comparison.columns import COLUMNS, csv_bytes
 from codec.comparison.results import Comparison, Row, Source
-from codec.standard.entries import LOSSLESS_SETTINGS, LOSSY_SETTINGS
+from codec.families.standard.entries import LOSSLESS_SETTINGS, LOSSY_SETTINGS
 
 _FIELDS = ("file", "codec", "target_bpp", "status", *(c.key for c in COLUMNS), "exact", "note")
 

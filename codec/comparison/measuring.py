@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from codec import api, catalog, metrics
+from codec import api, catalog
+from codec.base.errors import CodecError
+from codec.base.job import Job, Progress
+from codec.base.picture import Picture
 from codec.comparison.timing import timed
-from codec.entry import Family
-from codec.errors import CodecError
-from codec.job import Job, Progress
-from codec.picture import Picture
-from codec.standard import limits
+from codec.contract.entry import Family
+from codec.families.standard import limits
+from codec.measures import metrics
 
 
 class BrokenFile(CodecError):
@@ -69,7 +70,7 @@ class Meter:
         self._entry = catalog.find(name)
         self._encoder = None
         if self._entry.family is Family.STANDARD:
-            from codec.standard.backend import Encoder
+            from codec.families.standard.backend import Encoder
 
             self._encoder = Encoder(picture, name, threads, **options)
 
@@ -106,7 +107,7 @@ class Meter:
             decoded = decode()
         except CodecError as error:
             raise BrokenFile(f"the {name} file does not decode: {error}") from error
-        from codec.standard.decoders import run_decoder
+        from codec.families.standard.decoders import run_decoder
 
         return decoded, timed(partial(run_decoder, name, data, Job(threads=threads).workers))[1]
 

@@ -7,10 +7,11 @@ from functools import cached_property
 from statistics import fmean, harmonic_mean
 from typing import Literal, NamedTuple
 
-from codec import catalog, metrics
+from codec import catalog
+from codec.base.files import shown
+from codec.base.picture import describe
 from codec.comparison.measuring import Measurement, bd_rate_of
-from codec.files import shown
-from codec.picture import describe
+from codec.measures import metrics
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from codec import api, files, reading
+from codec import api
+from codec.base import files
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.colour.display import Levels
 from codec.comparison.results import Source
-from codec.display import Levels
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.standard.libraries import pillow_file
+from codec.families.standard.libraries import pillow_file
+from codec.formats import reading
 
 _THUMBNAIL_SIDE = 240
 

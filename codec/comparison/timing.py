@@ -27,7 +27,7 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 def _preparations() -> int:
     """A number that grows when a module is imported, or a kernel compiled or loaded."""
-    return len(sys.modules) + (_compiler_counter()() if "codec.jit" in sys.modules else 0)
+    return len(sys.modules) + (_compiler_counter()() if "codec.kernels.jit" in sys.modules else 0)
 
 
 @cache

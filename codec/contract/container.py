@@ -1,4 +1,7 @@
-"""The bytes around every stream of ours: header, checksums and sections. See docs/format.md."""
+"""The bytes around every stream of ours: header, checksums and sections.
+
+See docs/reference/format.md.
+"""
 
 import struct
 import zlib
@@ -7,8 +10,8 @@ from itertools import count
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.picture import MAX_PIXELS, Array, check_size, dtype_for
+from codec.base.errors import CodecError
+from codec.base.picture import MAX_PIXELS, Array, check_size, dtype_for
 
 VERSION = 1
 EMBEDDED_MAGIC = b"\x89UFS"

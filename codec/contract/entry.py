@@ -6,11 +6,11 @@ from enum import Enum
 from importlib import import_module
 from typing import Any
 
-from codec.errors import CodecError
+from codec.base.errors import CodecError
 
 
 class Family(Enum):
-    """Which protocol of `codec.backends` the codec's module follows."""
+    """Which protocol of `codec.contract.protocols` the codec's module follows."""
 
     EMBEDDED = "embedded"  # ours: .ufers, can be cut at any byte
     LOSSLESS = "lossless"  # ours: .fhz

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from codec.job import Job
-from codec.picture import Array
+from codec.base.job import Job
+from codec.base.picture import Array
 
 
 class Cell(NamedTuple):

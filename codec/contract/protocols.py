@@ -6,10 +6,10 @@ payload may still be forged, so a decoder gives pixels or raises `CodecError` wh
 
 from typing import Any, NamedTuple, Protocol
 
-from codec.container import Header
-from codec.insight import PlaneAnalysis, StreamInsight
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.container import Header
+from codec.contract.insight import PlaneAnalysis, StreamInsight
 
 
 class Region(NamedTuple):

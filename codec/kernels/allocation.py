@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.lanes import CACHE_LINE, aligned_zeros
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.lanes import CACHE_LINE, aligned_zeros
 
 _HUGE_PAGE = 1 << 21
 

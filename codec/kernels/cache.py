@@ -16,7 +16,7 @@ from pathlib import Path
 
 import platformdirs
 
-_SOURCE_ROOT = Path(__file__).resolve().parent.parent
+_SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^from (codec[\w.]*) import (\([^)]*\)|.*)|^import (codec[\w.]*)", re.M)
 
 

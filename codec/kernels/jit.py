@@ -10,7 +10,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 
-from codec import cache
+from codec.kernels import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

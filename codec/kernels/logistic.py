@@ -7,9 +7,9 @@ from math import isqrt
 
 import numpy as np
 
-from codec.jit import inline
-from codec.lanes import bit_length
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline
+from codec.kernels.lanes import bit_length
 
 CERTAIN = 1 << 16
 MAX_LOGIT = 4095

@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from codec.lanes import address
+from codec.kernels.lanes import address
 
 #: Makes one type of a list's entry or a constant, so that a function is compiled only once.
 signed: Callable[[Any], int] = types.int64

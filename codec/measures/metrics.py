@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.job import Job, Progress
-from codec.picture import Array, Picture, describe
+from codec.base.errors import CodecError
+from codec.base.job import Job, Progress
+from codec.base.picture import Array, Picture, describe
 
 _SSIM_WINDOW = 7
 _SSIM_K1, _SSIM_K2 = 0.01, 0.03

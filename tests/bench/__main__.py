@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-from codec.job import available_cores
+from codec.base.job import available_cores
 
 PARTS = ("embedded", "fh", "window", "files", "ufers_x", "fh_x")
 LIBRARIES = ("numba", "numpy", "pillow", "imagecodecs", "PySide6-Essentials")

@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 
 import codec
-from codec.job import Job, available_cores
+from codec.base.job import Job, available_cores
 from tests.bench.material import loaded, photographs, saved, tiled
 from tests.bench.scale import growth_rows, memory_row
 from tests.bench.timing import race, row, seconds

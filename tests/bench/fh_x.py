@@ -11,7 +11,7 @@ import numpy as np
 import skimage
 
 import codec
-from codec.job import available_cores
+from codec.base.job import available_cores
 from tests.bench.scale import peak_bytes
 from tests.bench.timing import race, row, seconds
 

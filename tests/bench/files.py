@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image, ImageCms
 
 import codec
-from codec.display import Levels
+from codec.colour.display import Levels
 from tests.bench.timing import race, row
 from tests.foreign import by_pillow
 

@@ -14,9 +14,8 @@ import numpy as np
 
 import codec
 from codec.comparison.measuring import bd_rate_of, curve
-from codec.metrics import bd_rate
-from codec.standard.backend import Encoder
-from codec.ufersx import (
+from codec.families.standard.backend import Encoder
+from codec.families.ufersx import (
     analysis,
     backend,
     bases,
@@ -27,7 +26,8 @@ from codec.ufersx import (
     search,
     stream,
 )
-from codec.ufersx.tree import HALVE_HEIGHT, HALVE_WIDTH, MAX_LOG
+from codec.families.ufersx.tree import HALVE_HEIGHT, HALVE_WIDTH, MAX_LOG
+from codec.measures.metrics import bd_rate
 from tests.bench.material import loaded, saved, tiled
 from tests.bench.scale import memory_row
 from tests.bench.timing import race, row, seconds

@@ -117,10 +117,10 @@ class _Session:
         from PySide6.QtCore import Qt, QTimer
         from PySide6.QtWidgets import QWidget
 
-        from app.launch import application
-        from app.model.source import Reading
-        from app.preferences import Preferences
-        from app.window import Window
+        from app.viewer.launch import application
+        from app.viewer.model.source import Reading
+        from app.viewer.preferences import Preferences
+        from app.viewer.window import Window
 
         self.app = application()
         self.window = Window(Preferences(), Reading())
@@ -177,8 +177,8 @@ class _Session:
 
 
 def _scrub(path, name, codec):
-    from app.model.choice import Choice
-    from app.model.document import RIGHT
+    from app.viewer.model.choice import Choice
+    from app.viewer.model.document import RIGHT
 
     session = _Session()
     document, rate = session.document, session.document.rate

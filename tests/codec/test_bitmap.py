@@ -6,8 +6,8 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 import codec
-from codec import container
-from codec.fh import bitmap
+from codec import bitmap
+from codec.contract import container
 from tests.pictures import photo_like
 
 SIZES = [(1, 1), (1, 17), (19, 1), (2, 2), (23, 31), (64, 64), (57, 130)]

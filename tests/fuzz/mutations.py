@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from codec import catalog, container
+from codec import catalog
+from codec.contract import container
 
 
 def mutate(data, rng):

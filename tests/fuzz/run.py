@@ -19,9 +19,8 @@ import numba
 import numpy as np
 
 import codec
-from codec import catalog
-from codec.fh import bitmap
-from codec.jit import inline
+from codec import bitmap, catalog
+from codec.kernels.jit import inline
 from codec.opening import open_header
 from codec.progressive import REDUCTIONS, stream_insight
 from tests.fuzz.mutations import mutate

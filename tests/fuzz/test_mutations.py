@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import codec
-from codec import catalog, container
+from codec import catalog
+from codec.contract import container
 from tests.golden.files import FOLDER
 
 OURS = [entry for entry in catalog.CODECS.values() if entry.codec_id]

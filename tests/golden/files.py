@@ -14,8 +14,9 @@ from PIL import ImageCms
 
 import codec
 import resources
-from codec import catalog, container
-from codec.entry import Family
+from codec import catalog
+from codec.contract import container
+from codec.contract.entry import Family
 from tests.pictures import noise, photo_like
 
 FOLDER = Path(__file__).parent

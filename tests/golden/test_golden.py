@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import codec
-from codec import catalog, container
+from codec import catalog
+from codec.contract import container
 from tests.golden.files import FOLDER, digest, golden_files
 
 

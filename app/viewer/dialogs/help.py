@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
-from app.views.parts import column
+from app.viewer.widgets import column
 
 _IN_PANELS = (
     ("Tab, Shift+Tab", "Go to the next or the previous control"),

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.model.document import Document
+from app.viewer.model.document import Document
 
 
 def ask_where(parent: QWidget, title: str, proposal: Path, suffixes: Sequence[str]) -> Path | None:

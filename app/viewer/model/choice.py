@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from codec import catalog
-from codec.entry import Entry
+from codec.contract.entry import Entry
 
 
 class Choice(NamedTuple):

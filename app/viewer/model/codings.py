@@ -3,16 +3,18 @@
 from bisect import bisect_right
 from dataclasses import dataclass, field
 
-from app.model import errands
-from app.model.choice import Choice
-from app.model.layers import Layer, Prefix, Still
-from app.model.remote import Remote
-from app.model.source import Source
-from app.model.workers import Task
-from codec import api, container, metrics
-from codec.errors import CodecError
+from app.viewer.model import remote_jobs
+from app.viewer.model.choice import Choice
+from app.viewer.model.layers import Layer, Prefix, Still
+from app.viewer.model.remote import Remote
+from app.viewer.model.source import Source
+from app.viewer.model.workers import Task
+from codec import api
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.contract import container
+from codec.measures import metrics
 from codec.opening import open_header
-from codec.picture import Picture
 from codec.progressive import Progressive
 
 #: Even a tiny picture's standard file fits in this, headers and all.
@@ -152,7 +154,9 @@ class StandardCoding(Coding):
     def reach(self, psnr: float, task: Task) -> int:
         return len(self._encode(None, psnr if self.limits else None, task).data)
 
-    def _encode(self, nbytes: int | None, psnr: float | None, task: Task) -> errands.StandardFile:
+    def _encode(
+        self, nbytes: int | None, psnr: float | None, task: Task
+    ) -> remote_jobs.StandardFile:
         picture, request = self.source.picture, (self._choice, nbytes, psnr)
-        [file] = self._remote.results(errands.encode_standard, picture, task, *request)
+        [file] = self._remote.results(remote_jobs.encode_standard, picture, task, *request)
         return file

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.model.choice import Choice
-from app.model.document import Document
-from app.model.survey import Metric
-from codec.picture import Array
+from app.viewer.model.choice import Choice
+from app.viewer.model.document import Document
+from app.viewer.model.survey import Metric
+from codec.base.picture import Array
 
 
 class Line(NamedTuple):

@@ -9,22 +9,22 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from app.model import source as sources
-from app.model.choice import FILE, ORIGINAL, Choice
-from app.model.inside import Inside
-from app.model.layers import Still
-from app.model.planes import Planes
-from app.model.rate import DEFAULT_BPP, Rate
-from app.model.scene import Scene
-from app.model.side import Side
-from app.model.source import Reading, Source
-from app.model.survey import Survey
-from app.model.viewport import Viewport
-from app.model.wording import Target, sentence
-from app.model.workers import Priority, Task, Workers
+from app.viewer.model import source as sources
+from app.viewer.model.choice import FILE, ORIGINAL, Choice
+from app.viewer.model.formatting import Target, sentence
+from app.viewer.model.inside import Inside
+from app.viewer.model.layers import Still
+from app.viewer.model.planes import Planes
+from app.viewer.model.rate import DEFAULT_BPP, Rate
+from app.viewer.model.scene import Scene
+from app.viewer.model.side import Side
+from app.viewer.model.source import Reading, Source
+from app.viewer.model.survey import Survey
+from app.viewer.model.viewport import Viewport
+from app.viewer.model.workers import Priority, Task, Workers
 from codec import catalog, warmup
-from codec.entry import Family
-from codec.units import format_bytes
+from codec.base.units import format_bytes
+from codec.contract.entry import Family
 from codec.warmup import Use
 
 LEFT, RIGHT = 0, 1

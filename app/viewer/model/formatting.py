@@ -4,10 +4,10 @@ import math
 import re
 from typing import NamedTuple
 
-from app.model.side import Side
+from app.viewer.model.side import Side
 from codec import catalog
-from codec.errors import CodecError
-from codec.units import parse_bytes
+from codec.base.errors import CodecError
+from codec.base.units import parse_bytes
 
 _TARGET = re.compile(r"(?:fit|reach)?\s*(?:in)?\s*([\d.,]+)\s*([a-z]*)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")

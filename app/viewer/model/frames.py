@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage
 
-from app.model.layers import BitMap, Layer
-from app.model.viewport import View
-from codec.backends import Region
-from codec.picture import Array
+from app.viewer.model.layers import BitMap, Layer
+from app.viewer.model.viewport import View
+from codec.base.picture import Array
+from codec.contract.protocols import Region
 
 _Format = QImage.Format
 _FORMATS = {1: _Format.Format_Grayscale8, 3: _Format.Format_RGB888, 4: _Format.Format_RGBA8888}

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
-from app.model.codings import StreamCoding
-from app.model.frames import thumbnail
-from app.model.layers import HeatMap
-from app.model.side import Side
-from app.model.workers import Task, Workers
-from codec.insight import StreamInsight
+from app.viewer.model.codings import StreamCoding
+from app.viewer.model.frames import thumbnail
+from app.viewer.model.layers import HeatMap
+from app.viewer.model.side import Side
+from app.viewer.model.workers import Task, Workers
+from codec.contract.insight import StreamInsight
 from codec.progressive import stream_insight
 from codec.warmup import Use
 

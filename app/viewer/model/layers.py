@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 from PIL import Image
 
-from codec.backends import Region
-from codec.display import Levels
-from codec.picture import Array, Picture
+from codec.base.picture import Array, Picture
+from codec.colour.display import Levels
+from codec.contract.protocols import Region
 from codec.progressive import REDUCTIONS, Progressive
 
 _STRIP_PIXELS = 1 << 19  # large pictures are reduced in strips, none of which keeps the GIL long

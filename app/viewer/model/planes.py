@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from app.model.choice import Choice
-from app.model.layers import BitMap, HeatMap
-from app.model.source import Source
-from app.model.workers import Priority, Task, Workers
+from app.viewer.model.choice import Choice
+from app.viewer.model.layers import BitMap, HeatMap
+from app.viewer.model.source import Source
+from app.viewer.model.workers import Priority, Task, Workers
 from codec import api, catalog
-from codec.insight import PlaneAnalysis, PlaneReport
-from codec.job import Job
+from codec.base.job import Job
+from codec.contract.insight import PlaneAnalysis, PlaneReport
 from codec.warmup import Use
 
 #: Up to this many samples, the whole file is coded just to tell its size.

@@ -6,11 +6,11 @@ from bisect import bisect_left
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from app.model.codings import Coding, PlaneCoding, StandardCoding, StreamCoding
-from app.model.side import Side
-from app.model.source import Source
-from app.model.workers import Workers
-from codec.container import HEADER_BYTES
+from app.viewer.model.codings import Coding, PlaneCoding, StandardCoding, StreamCoding
+from app.viewer.model.side import Side
+from app.viewer.model.source import Source
+from app.viewer.model.workers import Workers
+from codec.contract.container import HEADER_BYTES
 
 DEFAULT_BPP = 0.5
 #: Below about this rate there is little to see, so the scale gives it little travel.

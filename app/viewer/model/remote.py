@@ -15,12 +15,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, TypeVar
 
-from codec.errors import Cancelled, CodecError, memory_guard
-from codec.picture import Picture
+from codec.base.errors import Cancelled, CodecError, memory_guard
+from codec.base.picture import Picture
 from codec.warmup import start_python
 
 if TYPE_CHECKING:  # the child has no use for Qt
-    from app.model.workers import Task
+    from app.viewer.model.workers import Task
 
 Result = TypeVar("Result")
 

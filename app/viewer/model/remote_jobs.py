@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from app.model.choice import Choice
-from codec.job import Progress
-from codec.picture import Picture
+from app.viewer.model.choice import Choice
+from codec.base.job import Progress
+from codec.base.picture import Picture
 
 if TYPE_CHECKING:
     from codec.comparison.measuring import Measurement
-    from codec.standard.backend import Encoder
+    from codec.families.standard.backend import Encoder
 
 
 class StandardFile(NamedTuple):
@@ -23,8 +23,8 @@ def encode_standard(
     picture: Picture, progress: Progress, choice: Choice, nbytes: int | None, psnr: float | None
 ) -> Iterator[StandardFile]:
     """Where the codec cannot go as low as `nbytes`, its smallest file."""
-    from codec.standard import limits
-    from codec.standard.search import TargetTooSmall
+    from codec.families.standard import limits
+    from codec.families.standard.search import TargetTooSmall
 
     encoder = _encoder(picture, choice)
     try:
@@ -55,6 +55,6 @@ def measure_curve(
 @lru_cache(maxsize=1)
 def _encoder(picture: Picture, choice: Choice) -> "Encoder":
     """Kept, because it remembers its trials: later searches take only a few."""
-    from codec.standard.backend import Encoder
+    from codec.families.standard.backend import Encoder
 
     return Encoder(picture, choice.name, **choice.entry.settings(choice.options))

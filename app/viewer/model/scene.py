@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from app.model.choice import ORIGINAL
-from app.model.inside import MAP_TITLES, Inside
-from app.model.layers import Difference, DraftDifference, Layer, Still
-from app.model.planes import Planes
-from app.model.side import Side
-from app.model.source import Source, kind_of
-from app.model.wording import psnr_text, sentence
-from codec.units import format_bytes
+from app.viewer.model.choice import ORIGINAL
+from app.viewer.model.formatting import psnr_text, sentence
+from app.viewer.model.inside import MAP_TITLES, Inside
+from app.viewer.model.layers import Difference, DraftDifference, Layer, Still
+from app.viewer.model.planes import Planes
+from app.viewer.model.side import Side
+from app.viewer.model.source import Source, kind_of
+from codec.base.units import format_bytes
 
 GAINS = (1, 2, 4, 8, 16, 32, 64)
 #: The message of a pane that waits; it is shown as the name of the work under way.

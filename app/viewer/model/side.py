@@ -8,16 +8,17 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from app.model.choice import FILE, ORIGINAL, Choice
-from app.model.codings import Coding, PlaneCoding, Rendition, StandardCoding, StreamCoding
-from app.model.layers import Still
-from app.model.remote import Remote
-from app.model.source import Source
-from app.model.workers import Priority, Task, Workers
-from codec import api, metrics
-from codec.entry import Family
-from codec.job import available_cores
-from codec.picture import Array
+from app.viewer.model.choice import FILE, ORIGINAL, Choice
+from app.viewer.model.codings import Coding, PlaneCoding, Rendition, StandardCoding, StreamCoding
+from app.viewer.model.layers import Still
+from app.viewer.model.remote import Remote
+from app.viewer.model.source import Source
+from app.viewer.model.workers import Priority, Task, Workers
+from codec import api
+from codec.base.job import available_cores
+from codec.base.picture import Array
+from codec.contract.entry import Family
+from codec.measures import metrics
 from codec.warmup import Use
 
 #: A picture of more samples than each of these is first coded up to one more low rate.

@@ -5,15 +5,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import resources
-from app.model.choice import Choice
-from app.model.layers import Still
-from app.model.workers import Task
-from codec import api, container, files, reading
-from codec.display import Levels
-from codec.entry import Family
-from codec.errors import CodecError
+from app.viewer.model.choice import Choice
+from app.viewer.model.layers import Still
+from app.viewer.model.workers import Task
+from codec import api
+from codec.base import files
+from codec.base.errors import CodecError
+from codec.base.picture import MAX_PIXELS, Picture, describe
+from codec.colour.display import Levels
+from codec.contract import container
+from codec.contract.entry import Family
+from codec.formats import reading
 from codec.opening import open_header
-from codec.picture import MAX_PIXELS, Picture, describe
 from codec.warmup import Use
 
 SUFFIXES = (*reading.SUFFIXES, ".ufers", ".fhz")

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from app.model import errands
-from app.model.choice import Choice
-from app.model.rate import Rate
-from app.model.remote import Remote
-from app.model.side import Side
-from app.model.source import Source
-from app.model.workers import Priority, Task, Workers
+from app.viewer.model import remote_jobs
+from app.viewer.model.choice import Choice
+from app.viewer.model.rate import Rate
+from app.viewer.model.remote import Remote
+from app.viewer.model.side import Side
+from app.viewer.model.source import Source
+from app.viewer.model.workers import Priority, Task, Workers
 from codec import catalog
-from codec.entry import Family
+from codec.contract.entry import Family
 from codec.warmup import Use
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ class Survey(QObject):
 
         def work(task: Task) -> "Measurement":
             task.prepare(row.choice.entry, Use.FILES, source.picture.depth)
-            [result] = self._remote.results(errands.measure_one, source.picture, task, *row)
+            [result] = self._remote.results(remote_jobs.measure_one, source.picture, task, *row)
             return result
 
         done = partial(self._add_row, row)
@@ -171,7 +171,7 @@ class Survey(QObject):
 
         def work(task: Task) -> None:
             task.prepare(choice.entry, Use.FILES, source.picture.depth)
-            errand = errands.measure_curve
+            errand = remote_jobs.measure_curve
             for point in self._remote.results(errand, source.picture, task, choice, sizes):
                 task.deliver(self._add_point, choice, point)
 

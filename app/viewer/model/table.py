@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from app.model.choice import Choice
-from app.model.survey import Survey
+from app.viewer.model.choice import Choice
+from app.viewer.model.survey import Survey
 from codec.comparison.columns import COLUMNS, Column, csv_bytes
 from codec.comparison.measuring import bd_rate_of
 

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from codec import warmup
-from codec.entry import Entry
-from codec.errors import Cancelled, CodecError, memory_guard
+from codec.base.errors import Cancelled, CodecError, memory_guard
+from codec.contract.entry import Entry
 
 Result = TypeVar("Result")
 

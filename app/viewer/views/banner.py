@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QPushButton
 
-from app.actions import Actions
-from app.model.document import Document
-from app.views.parts import flat_button, label, row
+from app.viewer.actions import Actions
+from app.viewer.model.document import Document
+from app.viewer.widgets import flat_button, label, row
 
 
 class Banner(QFrame):

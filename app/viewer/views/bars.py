@@ -6,8 +6,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from app.theme import colours
-from app.views.parts import Align, draw_box, draw_text
+from app.viewer.theme import colours
+from app.viewer.widgets import Align, draw_box, draw_text
 
 
 class Bar(NamedTuple):

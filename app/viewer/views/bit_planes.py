@@ -1,14 +1,15 @@
 """The page of the plane strip: which lossless codec, which component, and what they come to."""
 
-from app.actions import Actions
-from app.model.choice import Choice
-from app.model.document import Document
-from app.views.deck import Page
-from app.views.parts import TOOLTIP, Align, ElidedLabel, button, column, combo, row, tooltip
-from app.views.plane_strip import PlaneStrip
-from codec import catalog, metrics
-from codec.entry import Family
-from codec.units import format_bytes
+from app.viewer.actions import Actions
+from app.viewer.model.choice import Choice
+from app.viewer.model.document import Document
+from app.viewer.views.plane_strip import PlaneStrip
+from app.viewer.views.tabbed_dock import Page
+from app.viewer.widgets import TOOLTIP, Align, ElidedLabel, button, column, combo, row, tooltip
+from codec import catalog
+from codec.base.units import format_bytes
+from codec.contract.entry import Family
+from codec.measures import metrics
 
 _HELP = (
     "The picture as a lossless codec sees it: one black and white plane for each bit of its "

@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsItem
 
-from app.theme import colours, is_restyling, scaled_font
-from app.views.parts import Align, draw_box, draw_paragraph, draw_text
+from app.viewer.theme import colours, is_restyling, scaled_font
+from app.viewer.widgets import Align, draw_box, draw_paragraph, draw_text
 
 _SIDES = ("left", "bottom")
 

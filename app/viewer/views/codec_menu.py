@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app.model.document import Document
-from app.model.survey import Survey
-from app.views.parts import CHOOSING_KEYS, tooltip
+from app.viewer.model.document import Document
+from app.viewer.model.survey import Survey
+from app.viewer.widgets import CHOOSING_KEYS, tooltip
 from codec import catalog
-from codec.entry import Entry, Family
+from codec.contract.entry import Entry, Family
 
 
 def codec_groups() -> Iterator[tuple[str, list[Entry]]]:

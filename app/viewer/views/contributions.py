@@ -4,12 +4,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from app.model.planes import Planes
-from app.theme import colours, scaled_font
-from app.views import probe
-from app.views.bars import Bar, bar_rows, draw_bars
-from app.views.parts import UP_AND_DOWN, Align, draw_box, draw_paragraph, draw_text, painting
-from codec.insight import Contribution
+from app.viewer.model.planes import Planes
+from app.viewer.theme import colours, scaled_font
+from app.viewer.views import probe
+from app.viewer.views.bars import Bar, bar_rows, draw_bars
+from app.viewer.widgets import UP_AND_DOWN, Align, draw_box, draw_paragraph, draw_text, painting
+from codec.contract.insight import Contribution
 
 
 class Contributions(QWidget):

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import QEvent
 
-from app.model.document import Document
-from app.theme import colours, is_restyling
-from app.views.chart import Chart, Dot, Series
-from app.views.deck import Page
-from app.views.parts import column, explained
+from app.viewer.model.document import Document
+from app.viewer.theme import colours, is_restyling
+from app.viewer.views.chart import Chart, Dot, Series
+from app.viewer.views.tabbed_dock import Page
+from app.viewer.widgets import column, explained
 
 _CELLS_HELP = (
     "FH-Adapt drops the least useful cell again and again. Each drop halves the prediction "

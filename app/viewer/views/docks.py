@@ -5,16 +5,16 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMainWindow
 
-from app.actions import Actions
-from app.model.document import Document
-from app.preferences import Preferences
-from app.views.bit_planes import BitPlanesPage
-from app.views.costs import CostsPage
-from app.views.deck import Deck
-from app.views.estimativness import EstimativnessPage
-from app.views.inside_stream import InsideStreamPage
-from app.views.quality import QualityPage
-from app.views.table import TablePage
+from app.viewer.actions import Actions
+from app.viewer.model.document import Document
+from app.viewer.preferences import Preferences
+from app.viewer.views.bit_planes import BitPlanesPage
+from app.viewer.views.costs import CostsPage
+from app.viewer.views.estimativness import EstimativnessPage
+from app.viewer.views.inside_stream import InsideStreamPage
+from app.viewer.views.quality import QualityPage
+from app.viewer.views.tabbed_dock import Deck
+from app.viewer.views.table import TablePage
 
 _LAYOUT_VERSION = 1
 #: In a window lower than this many lines of text, all the panels would squeeze the pictures.

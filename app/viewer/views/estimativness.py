@@ -2,11 +2,12 @@
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from app.model.document import Document
-from app.model.wording import sentence
-from app.views.contributions import Contributions
-from app.views.deck import Page
-from app.views.parts import (
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import sentence
+from app.viewer.views.contributions import Contributions
+from app.viewer.views.probe_bars import ProbeBars
+from app.viewer.views.tabbed_dock import Page
+from app.viewer.widgets import (
     Align,
     ElidedLabel,
     column,
@@ -17,7 +18,6 @@ from app.views.parts import (
     row,
     tooltip,
 )
-from app.views.probe_bars import ProbeBars
 
 _HELP = (
     "The probe is the set of known bits from which the bit marked ? is predicted. A cell's "

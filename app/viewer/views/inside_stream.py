@@ -4,13 +4,13 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
-from app.model.document import Document
-from app.model.inside import MAP_TITLES
-from app.model.scene import Subject
-from app.theme import colours, scaled_font
-from app.views.bars import Bar, bar_rows, draw_bars
-from app.views.deck import Page
-from app.views.parts import (
+from app.viewer.model.document import Document
+from app.viewer.model.inside import MAP_TITLES
+from app.viewer.model.scene import Subject
+from app.viewer.theme import colours, scaled_font
+from app.viewer.views.bars import Bar, bar_rows, draw_bars
+from app.viewer.views.tabbed_dock import Page
+from app.viewer.widgets import (
     CHOOSING_KEYS,
     Align,
     ElidedLabel,
@@ -23,7 +23,7 @@ from app.views.parts import (
     painting,
     row,
 )
-from codec.units import format_bytes
+from codec.base.units import format_bytes
 
 _MAP_HELP = (
     "The transform's coefficients so far, regrouped by frequency: the lowest at the top left. "

@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QMenuBar
 
-from app.actions import Actions
-from app.exports import Exports
-from app.model.document import Document
-from app.preferences import Preferences
-from app.theme import Theme
-from app.views.codec_menu import SurveyMenu
-from app.views.docks import Docks
-from codec.files import shown
+from app.viewer.actions import Actions
+from app.viewer.exports import Exports
+from app.viewer.model.document import Document
+from app.viewer.preferences import Preferences
+from app.viewer.theme import Theme
+from app.viewer.views.codec_menu import SurveyMenu
+from app.viewer.views.docks import Docks
+from codec.base.files import shown
 
 
 class MenuBar(QMenuBar):

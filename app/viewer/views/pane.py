@@ -17,13 +17,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from app.model.document import LEFT, Document
-from app.model.frames import Frame, render_frame
-from app.model.layers import Layer
-from app.model.scene import BUSY, Mode, Shown, Subject
-from app.model.viewport import View
-from app.theme import colours, scaled_font
-from app.views.parts import SIDEWAYS, UP_AND_DOWN, Align, draw_box, draw_text, explained
+from app.viewer.model.document import LEFT, Document
+from app.viewer.model.frames import Frame, render_frame
+from app.viewer.model.layers import Layer
+from app.viewer.model.scene import BUSY, Mode, Shown, Subject
+from app.viewer.model.viewport import View
+from app.viewer.theme import colours, scaled_font
+from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, Align, draw_box, draw_text, explained
 
 _WHEEL_NOTCH = 120
 _KEY_PAN = 80

@@ -4,14 +4,14 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from app.model.document import Document
-from app.model.frames import to_image
-from app.model.layers import BitMap
-from app.model.planes import Plane
-from app.model.scene import Subject
-from app.model.wording import count_text, sentence
-from app.theme import colours, scaled_font
-from app.views.parts import (
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import count_text, sentence
+from app.viewer.model.frames import to_image
+from app.viewer.model.layers import BitMap
+from app.viewer.model.planes import Plane
+from app.viewer.model.scene import Subject
+from app.viewer.theme import colours, scaled_font
+from app.viewer.widgets import (
     CHOOSING_KEYS,
     SIDEWAYS,
     Align,
@@ -22,7 +22,7 @@ from app.views.parts import (
     painting,
     tooltip,
 )
-from codec.units import format_bytes
+from codec.base.units import format_bytes
 
 _HINT = (
     "White dots in a residual map are the bits that were predicted wrongly; the fewer, the smaller "

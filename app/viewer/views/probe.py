@@ -6,9 +6,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from app.theme import colours
-from app.views.parts import draw_box, draw_text
-from codec.insight import Cell
+from app.viewer.theme import colours
+from app.viewer.widgets import draw_box, draw_text
+from codec.contract.insight import Cell
 
 _LARGEST_CELL = 26
 _GAP = 0.5  # between grids, in cells

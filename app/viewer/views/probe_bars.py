@@ -4,12 +4,12 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from app.model.planes import Plane, Planes
-from app.model.wording import count_text
-from app.theme import colours, scaled_font
-from app.views import probe
-from app.views.parts import CHOOSING_KEYS, SIDEWAYS, Align, draw_box, draw_text, painting
-from codec.insight import PlaneReport
+from app.viewer.model.formatting import count_text
+from app.viewer.model.planes import Plane, Planes
+from app.viewer.theme import colours, scaled_font
+from app.viewer.views import probe
+from app.viewer.widgets import CHOOSING_KEYS, SIDEWAYS, Align, draw_box, draw_text, painting
+from codec.contract.insight import PlaneReport
 
 _MARGIN = 10
 _WIDEST_BAR = 34

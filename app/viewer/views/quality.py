@@ -1,12 +1,13 @@
 """The page of the rate–distortion plot and the PSNR and SSIM readouts."""
 
-from app.model.document import Document
-from app.model.survey import Metric
-from app.model.wording import psnr_text, sentence, ssim_text
-from app.theme import scaled_font
-from app.views.codec_menu import SurveyMenu
-from app.views.deck import Page
-from app.views.parts import (
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import psnr_text, sentence, ssim_text
+from app.viewer.model.survey import Metric
+from app.viewer.theme import scaled_font
+from app.viewer.views.codec_menu import SurveyMenu
+from app.viewer.views.rd_plot import RdPlot
+from app.viewer.views.tabbed_dock import Page
+from app.viewer.widgets import (
     Align,
     column,
     combo,
@@ -17,7 +18,6 @@ from app.views.parts import (
     row,
     tooltip,
 )
-from app.views.rd_plot import RdPlot
 
 _METRIC_HELP = (
     "PSNR gain plots each codec's lead over the reference, the left codec if there is one, "

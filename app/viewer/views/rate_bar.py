@@ -4,14 +4,14 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QFocusEvent, QKeyEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
-from app.actions import Actions
-from app.model.codings import StandardCoding
-from app.model.document import Document
-from app.model.wording import bpp_text, parse_target, ratio_text
-from app.theme import colours
-from app.views.parts import Align, draw_box, explained, label, painting, row
-from app.views.slider import BitrateSlider
-from codec.errors import CodecError
+from app.viewer.actions import Actions
+from app.viewer.model.codings import StandardCoding
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import bpp_text, parse_target, ratio_text
+from app.viewer.theme import colours
+from app.viewer.views.slider import BitrateSlider
+from app.viewer.widgets import Align, draw_box, explained, label, painting, row
+from codec.base.errors import CodecError
 
 _ROOMY_LINES = 56
 _BPP_HELP = "Bits a pixel: the whole file's size, header included, over the number of pixels."

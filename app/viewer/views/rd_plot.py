@@ -6,15 +6,15 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
-from app.model.curves import Line, crossings, lines_of, verdict
-from app.model.document import Document
-from app.model.survey import Metric
-from app.model.wording import sentence
-from app.theme import colours, is_restyling
-from app.views.chart import Chart, Dot, Series
-from app.views.parts import explained
+from app.viewer.model.curves import Line, crossings, lines_of, verdict
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import sentence
+from app.viewer.model.survey import Metric
+from app.viewer.theme import colours, is_restyling
+from app.viewer.views.chart import Chart, Dot, Series
+from app.viewer.widgets import explained
 from codec import catalog
-from codec.entry import Family
+from codec.contract.entry import Family
 
 #: The plot starts here, unless the slider is further left.
 _USUAL_LOWEST_BPP = 0.01

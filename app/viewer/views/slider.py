@@ -6,9 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSlider
 
-from app.model.document import Document
-from app.theme import colours, scaled_font
-from app.views.parts import SIDEWAYS, UP_AND_DOWN, draw_box, draw_text, explained, painting
+from app.viewer.model.document import Document
+from app.viewer.theme import colours, scaled_font
+from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, draw_box, draw_text, explained, painting
 
 _POSITIONS = 2000
 _RADIUS = 7

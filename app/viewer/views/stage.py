@@ -4,11 +4,11 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from app.model.document import LEFT, RIGHT, Document
-from app.model.scene import Mode, Scene
-from app.theme import colours
-from app.views.pane import Pane
-from app.views.parts import SIDEWAYS, explained, painting
+from app.viewer.model.document import LEFT, RIGHT, Document
+from app.viewer.model.scene import Mode, Scene
+from app.viewer.theme import colours
+from app.viewer.views.pane import Pane
+from app.viewer.widgets import SIDEWAYS, explained, painting
 
 _GAP = 2
 _FLICKER_MS = 500

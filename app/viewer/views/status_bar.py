@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QSpinBox, QStatusBar
 
-from app.actions import Actions
-from app.model.document import Document
-from app.model.scene import Mode
-from app.model.wording import sentence
-from app.views.parts import Align, ElidedLabel, button, explained, holder, label, row
+from app.viewer.actions import Actions
+from app.viewer.model.document import Document
+from app.viewer.model.formatting import sentence
+from app.viewer.model.scene import Mode
+from app.viewer.widgets import Align, ElidedLabel, button, explained, holder, label, row
 
 _TOLD_MS = 6000
 _FRAME_HELP = "Which frame or page of the file is shown, counting from 0."

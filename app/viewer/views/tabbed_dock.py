@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
-from app.views.parts import explained, flat_button, holder, row, tooltip
+from app.viewer.widgets import explained, flat_button, holder, row, tooltip
 
 
 class Page(QWidget):

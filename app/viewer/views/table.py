@@ -11,13 +11,13 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from app.model.document import RIGHT, Document
-from app.model.table import FIGURES, Row, rows_of
-from app.model.wording import sentence
-from app.theme import colours
-from app.views.codec_menu import SurveyMenu
-from app.views.deck import Page
-from app.views.parts import (
+from app.viewer.model.document import RIGHT, Document
+from app.viewer.model.formatting import sentence
+from app.viewer.model.table import FIGURES, Row, rows_of
+from app.viewer.theme import colours
+from app.viewer.views.codec_menu import SurveyMenu
+from app.viewer.views.tabbed_dock import Page
+from app.viewer.widgets import (
     Align,
     ElidedLabel,
     column,
@@ -28,7 +28,7 @@ from app.views.parts import (
     row,
     tooltip,
 )
-from codec.units import format_bytes
+from codec.base.units import format_bytes
 
 
 class TablePage(Page):

@@ -3,12 +3,12 @@
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QFrame, QToolBar, QWidget
 
-from app.actions import Actions
-from app.model.choice import FILE, ORIGINAL, Choice
-from app.model.document import LEFT, RIGHT, Document
-from app.model.scene import GAINS, Mode
-from app.views.codec_menu import OptionsMenu, codec_groups
-from app.views.parts import TOOLTIP, button, combo, holder, label, menu_button, row, tooltip
+from app.viewer.actions import Actions
+from app.viewer.model.choice import FILE, ORIGINAL, Choice
+from app.viewer.model.document import LEFT, RIGHT, Document
+from app.viewer.model.scene import GAINS, Mode
+from app.viewer.views.codec_menu import OptionsMenu, codec_groups
+from app.viewer.widgets import TOOLTIP, button, combo, holder, label, menu_button, row, tooltip
 
 
 class ToolBar(QToolBar):

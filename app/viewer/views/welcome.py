@@ -8,10 +8,10 @@ from PySide6.QtGui import QIcon, QPixmap, QShowEvent
 from PySide6.QtWidgets import QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 import resources
-from app.actions import Actions
-from app.model.document import Document
-from app.theme import scaled_font
-from app.views.parts import Align, explained, label, row
+from app.viewer.actions import Actions
+from app.viewer.model.document import Document
+from app.viewer.theme import scaled_font
+from app.viewer.widgets import Align, explained, label, row
 
 _SAMPLE_SIZE = QSize(156, 112)
 

@@ -5,10 +5,10 @@ from importlib.resources import files as package_files
 from pathlib import Path
 from typing import NamedTuple
 
-from codec import files
+from codec.base import files
+from codec.base.errors import CodecError
+from codec.base.picture import MAX_PIXELS, Picture, describe
 from codec.comparison.sources import find_sources, load
-from codec.errors import CodecError
-from codec.picture import MAX_PIXELS, Picture, describe
 
 #: The side of each 8-bit grey image; None where the papers do not give it.
 _SIDES = {

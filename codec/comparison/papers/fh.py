@@ -1,12 +1,12 @@
 """The four tables of results in the FH paper."""
 
 from codec import catalog
-from codec.backends import LosslessBackend
+from codec.base.job import Job
+from codec.base.picture import Picture
 from codec.comparison.measuring import measure
 from codec.comparison.papers.common import Images, Table, beside, published
-from codec.insight import PlaneReport
-from codec.job import Job
-from codec.picture import Picture
+from codec.contract.insight import PlaneReport
+from codec.contract.protocols import LosslessBackend
 
 _BITS = range(7, -1, -1)
 _FH3_CELLS = 7

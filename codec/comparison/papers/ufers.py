@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from statistics import fmean
 
-from codec import catalog, metrics
+from codec import catalog
+from codec.base.job import Job
 from codec.comparison.measuring import Measurement, measure
 from codec.comparison.papers.common import Images, Table, beside, published
-from codec.job import Job
+from codec.measures import metrics
 
 _IMAGES = ("lena", "barbara", "goldhill", "mandrill")
 _RATES = ("0.0625", "0.125", "0.25", "0.5", "1", "2")

@@ -10,7 +10,7 @@ from codec.comparison.report.markup import bar, cell, counted, table, title_of
 from codec.comparison.report.plot import Series, plot, swatch
 from codec.comparison.results import Comparison
 from codec.comparison.tables import percent
-from codec.entry import Family
+from codec.contract.entry import Family
 
 _TIMES = (COLUMN["encode_seconds"], COLUMN["decode_seconds"])
 _PARTIAL = (

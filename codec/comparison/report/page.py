@@ -7,12 +7,12 @@ from importlib.resources import files as package_files
 from pathlib import Path
 
 from codec import catalog
+from codec.base.files import shown
 from codec.comparison import exports, tables
 from codec.comparison.columns import COLUMNS
 from codec.comparison.report import overview
 from codec.comparison.report.markup import cell, counted, table, title_of
 from codec.comparison.results import Comparison, Source
-from codec.files import shown
 
 _METHOD = (
     "Every figure comes from a real file that was decoded again, and counts the file's headers.",

@@ -1,21 +1,21 @@
-"""The `EmbeddedBackend` of UFERS and its rivals. See docs/format-embedded.md."""
+"""The `EmbeddedBackend` of UFERS and its rivals. See docs/reference/format-embedded.md."""
 
 from codec import catalog
-from codec.container import Header
-from codec.embedded.coder import Coder
-from codec.embedded.dct import BlockDct
-from codec.embedded.mspeck_decoder import MspeckDecoder
-from codec.embedded.mspeck_encoder import MspeckEncoder
-from codec.embedded.scheme import Scheme
-from codec.embedded.speck import Speck
-from codec.embedded.spiht import Spiht
-from codec.embedded.stream import Stream
-from codec.embedded.transform import Transform
-from codec.embedded.wavelet import LEVELS, Wavelet
-from codec.embedded.words import max_planes
-from codec.errors import CodecError
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.container import Header
+from codec.families.embedded.coder import Coder
+from codec.families.embedded.dct import BlockDct
+from codec.families.embedded.mspeck_decoder import MspeckDecoder
+from codec.families.embedded.mspeck_encoder import MspeckEncoder
+from codec.families.embedded.scheme import Scheme
+from codec.families.embedded.speck import Speck
+from codec.families.embedded.spiht import Spiht
+from codec.families.embedded.stream import Stream
+from codec.families.embedded.transform import Transform
+from codec.families.embedded.wavelet import LEVELS, Wavelet
+from codec.families.embedded.words import max_planes
 
 MSPECK = Coder(MspeckEncoder, MspeckDecoder)
 SPECK = Speck.coder()

@@ -2,9 +2,9 @@
 
 from typing import TypeAlias
 
-from codec.embedded.memory import load_word, store_word
-from codec.jit import inline
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline
+from codec.kernels.memory import load_word, store_word
 
 #: Spare bytes after a stream, so that a coder need only look for the end between two sets.
 SLACK_BYTES = 32

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from codec.embedded.layout import Layout
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.layout import Layout
 
 #: How many entries ahead of its place in a list a coder may have coefficients fetched.
 LOOKAHEAD = 56

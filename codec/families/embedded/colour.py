@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codec.embedded.memory import prefetch
-from codec.jit import inline, kernel
-from codec.lanes import CACHE_LINE, unsigned
-from codec.picture import Array, Picture
+from codec.base.picture import Array, Picture
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import CACHE_LINE, unsigned
+from codec.kernels.memory import prefetch
 
 _BY_ROOT_2, _BY_ROOT_3, _BY_ROOT_6 = (np.float32(n**-0.5) for n in (2, 3, 6))
 _ZERO, _HALF = np.float32(0), np.float32(0.5)

@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codec.embedded.memory import signed
-from codec.embedded.words import LANES, blank_values
-from codec.jit import inline, kernel
-from codec.lanes import at_least, bit_length, load, mask_bits, multiply_add, store, zeros
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.words import LANES, blank_values
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import at_least, bit_length, load, mask_bits, multiply_add, store, zeros
+from codec.kernels.memory import signed
 
 #: An array, the flat index of the matrix's corner in it, and the length of its rows.
 _Matrix: TypeAlias = tuple[Array, int, int]

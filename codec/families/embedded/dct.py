@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.backends import Region
-from codec.embedded import colour, cosine, regroup
-from codec.embedded.transform import Arranged, Result, Transform, reduced
-from codec.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
-from codec.job import Job
-from codec.picture import Array
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.protocols import Region
+from codec.families.embedded import colour, cosine, regroup
+from codec.families.embedded.transform import Arranged, Result, Transform, reduced
+from codec.families.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
 from codec.progressive import REDUCTIONS
 
 #: A patch fits a core's own cache; but threads need longer steps, or they queue for the GIL.

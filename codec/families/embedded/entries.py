@@ -1,6 +1,6 @@
 """The catalog entries of this package."""
 
-from codec.entry import Entry, Family, Option
+from codec.contract.entry import Entry, Family, Option
 
 _BLOCK = Option("block", "Block", "The side of a DCT block, in pixels.", 16, (8, 16, 32))
 
@@ -11,7 +11,7 @@ def _entry(codec_id: int, name: str, title: str, method: str, *options: Option) 
         title=title,
         summary=f"{method}; can be cut at any byte, and the whole stream is near-lossless.",
         family=Family.EMBEDDED,
-        module="codec.embedded.backend",
+        module="codec.families.embedded.backend",
         suffix=".ufers",
         lossy=True,
         lossless=False,

@@ -12,15 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from codec.embedded import colour
-from codec.embedded.memory import signed
-from codec.embedded.planes import Timeline
-from codec.embedded.transform import Transform
-from codec.embedded.words import FIRST_INTERVAL_BIAS
-from codec.jit import inline, kernel
-from codec.job import Job
-from codec.lanes import bit_length, trailing_zeros
-from codec.picture import Array, Picture
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.families.embedded import colour
+from codec.families.embedded.planes import Timeline
+from codec.families.embedded.transform import Transform
+from codec.families.embedded.words import FIRST_INTERVAL_BIAS
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import bit_length, trailing_zeros
+from codec.kernels.memory import signed
 
 #: Ranks are binned like floating-point numbers with this many bits: the first 128 one by one.
 _PRECISION = 6

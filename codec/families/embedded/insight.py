@@ -5,13 +5,13 @@ The prefix is decoded again with every significance test counted, as only the in
 
 import numpy as np
 
-from codec.embedded.memory import signed
-from codec.embedded.scheme import Scheme
-from codec.insight import StreamInsight
-from codec.jit import kernel
-from codec.job import Job
-from codec.lanes import bit_length
-from codec.picture import Array
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.insight import StreamInsight
+from codec.families.embedded.scheme import Scheme
+from codec.kernels.jit import kernel
+from codec.kernels.lanes import bit_length
+from codec.kernels.memory import signed
 
 #: The maps of subbands are halved until they have no more than this each way.
 _LARGEST_MAP = 1024

@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
 
 LARGEST_TILE = 128
 #: A canvas is a whole number of these each way, so no smaller set straddles its edge.

@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codec.embedded.memory import signed
-from codec.jit import inline, kernel
-from codec.lanes import unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import unsigned
+from codec.kernels.memory import signed
 
 Subbands: TypeAlias = tuple[Array, Array, Array, Array]
 

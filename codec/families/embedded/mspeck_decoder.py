@@ -4,14 +4,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from codec.embedded.bits import peek
-from codec.embedded.coder import list_room
-from codec.embedded.layout import Layout
-from codec.embedded.memory import signed
-from codec.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
-from codec.jit import inline, kernel
-from codec.lanes import convert, load, store, unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.bits import peek
+from codec.families.embedded.coder import list_room
+from codec.families.embedded.layout import Layout
+from codec.families.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import convert, load, store, unsigned
+from codec.kernels.memory import signed
 
 #: The lengths of the LIP, the LSP and LIS2.
 _Lengths: TypeAlias = tuple[int, int, int]

@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from codec.embedded.bits import put, writer_at
-from codec.embedded.coder import LOOKAHEAD, list_room
-from codec.embedded.layout import Layout
-from codec.embedded.memory import prefetch, signed
-from codec.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
-from codec.jit import inline, kernel
-from codec.lanes import at_least, load, mask_bits, store, unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.bits import put, writer_at
+from codec.families.embedded.coder import LOOKAHEAD, list_room
+from codec.families.embedded.layout import Layout
+from codec.families.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import at_least, load, mask_bits, store, unsigned
+from codec.kernels.memory import prefetch, signed
 
 #: The lengths of the LIP and of LIS2.
 _Lengths: TypeAlias = tuple[int, int]

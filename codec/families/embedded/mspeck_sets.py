@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.embedded.coder import list_room
-from codec.embedded.layout import Layout
-from codec.embedded.memory import signed
-from codec.jit import inline
-from codec.lanes import unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.coder import list_room
+from codec.families.embedded.layout import Layout
+from codec.kernels.jit import inline
+from codec.kernels.lanes import unsigned
+from codec.kernels.memory import signed
 
 
 class Sets(NamedTuple):

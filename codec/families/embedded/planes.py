@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.embedded.bits import SLACK_BYTES, peek, put, writer_at
-from codec.embedded.coder import LOOKAHEAD, Coder
-from codec.embedded.layout import Layout
-from codec.embedded.memory import prefetch, signed
-from codec.embedded.words import Cut
-from codec.jit import kernel
-from codec.job import Job
-from codec.lanes import unsigned
-from codec.picture import Array
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.families.embedded.bits import SLACK_BYTES, peek, put, writer_at
+from codec.families.embedded.coder import LOOKAHEAD, Coder
+from codec.families.embedded.layout import Layout
+from codec.families.embedded.words import Cut
+from codec.kernels.jit import kernel
+from codec.kernels.lanes import unsigned
+from codec.kernels.memory import prefetch, signed
 
 
 class Plane(NamedTuple):

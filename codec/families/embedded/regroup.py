@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from codec.embedded.layout import Z_COLUMN, Z_ROW, Layout
-from codec.embedded.memory import prefetch, signed
-from codec.jit import inline, kernel
-from codec.lanes import load, store, unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.layout import Z_COLUMN, Z_ROW, Layout
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import load, store, unsigned
+from codec.kernels.memory import prefetch, signed
 
 #: Where each 4×4 group of the largest subband of a 32×32 block lies, in Z-order.
 _GROUP_ROW, _GROUP_COLUMN = Z_ROW[:256:16].astype(np.uint8), Z_COLUMN[:256:16].astype(np.uint8)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.embedded import colour, planes
-from codec.embedded.coder import Coder
-from codec.embedded.layout import Layout
-from codec.embedded.transform import Transform
-from codec.embedded.words import word_type
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.families.embedded import colour, planes
+from codec.families.embedded.coder import Coder
+from codec.families.embedded.layout import Layout
+from codec.families.embedded.transform import Transform
+from codec.families.embedded.words import word_type
 
 
 @dataclass(frozen=True)

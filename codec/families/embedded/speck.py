@@ -7,9 +7,9 @@ The LIS is visited from the smallest sets to the largest.
 
 import numpy as np
 
-from codec.embedded.coder import list_room
-from codec.embedded.memory import signed
-from codec.embedded.mirror import (
+from codec.base.picture import Array
+from codec.families.embedded.coder import list_room
+from codec.families.embedded.two_way_pass import (
     Mirror,
     MirroredPass,
     code_pixel,
@@ -18,8 +18,8 @@ from codec.embedded.mirror import (
     is_encoding,
     is_significant,
 )
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.kernels.jit import inline, kernel
+from codec.kernels.memory import signed
 
 # The columns of an array of S sets. `_MARK` is the largest in the set, once it has been scanned.
 _CHANNEL, _Y, _X, _HEIGHT, _WIDTH, _MARK = range(6)

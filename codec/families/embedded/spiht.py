@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.embedded.coder import list_room
-from codec.embedded.memory import signed
-from codec.embedded.mirror import (
+from codec.base.picture import Array
+from codec.families.embedded.coder import list_room
+from codec.families.embedded.two_way_pass import (
     LIP,
     Mirror,
     MirroredPass,
@@ -19,8 +19,8 @@ from codec.embedded.mirror import (
     has_room,
     is_encoding,
 )
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.kernels.jit import inline, kernel
+from codec.kernels.memory import signed
 
 _TYPE_A, _TYPE_B = 0, 1
 _ENTRY = np.dtype([("channel", "u1"), ("type", "u1"), ("y", "i4"), ("x", "i4")], align=True)

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from codec.backends import Region
-from codec.embedded.error_curve import anchor_lengths, coefficient_errors
-from codec.embedded.insight import inspect
-from codec.embedded.scheme import Scheme
-from codec.insight import StreamInsight
-from codec.job import Job
-from codec.metrics import psnr
-from codec.picture import Array, Picture
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.insight import StreamInsight
+from codec.contract.protocols import Region
+from codec.families.embedded.error_curve import anchor_lengths, coefficient_errors
+from codec.families.embedded.insight import inspect
+from codec.families.embedded.scheme import Scheme
+from codec.measures.metrics import psnr
 
 #: Added to the errors of coefficients, as they are divided by.
 _NEARLY_ZERO = 1e-6

@@ -7,11 +7,11 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from codec.backends import Region
-from codec.embedded.layout import Layout
-from codec.embedded.words import Cut
-from codec.job import Job
-from codec.picture import Array, dtype_for
+from codec.base.job import Job
+from codec.base.picture import Array, dtype_for
+from codec.contract.protocols import Region
+from codec.families.embedded.layout import Layout
+from codec.families.embedded.words import Cut
 
 Result = TypeVar("Result")
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.embedded.coder import Coder, list_room
-from codec.embedded.layout import Layout
-from codec.embedded.memory import signed
-from codec.jit import inline, kernel
-from codec.lanes import bit_length
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.embedded.coder import Coder, list_room
+from codec.families.embedded.layout import Layout
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import bit_length
+from codec.kernels.memory import signed
 
 # The counters of a `Mirror`.
 AT, START, END, PLANE, LIP, LSP = range(6)

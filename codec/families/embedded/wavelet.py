@@ -9,14 +9,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codec.backends import Region
-from codec.embedded import colour, lifting
-from codec.embedded.transform import Arranged, Result, Transform, reduced
-from codec.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
-from codec.jit import kernel
-from codec.job import Job
-from codec.lanes import unsigned
-from codec.picture import Array
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.protocols import Region
+from codec.families.embedded import colour, lifting
+from codec.families.embedded.transform import Arranged, Result, Transform, reduced
+from codec.families.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
+from codec.kernels.jit import kernel
+from codec.kernels.lanes import unsigned
 
 LEVELS = 5
 _STRIP_SAMPLES = 2**19

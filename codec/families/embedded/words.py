@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.embedded.memory import prefetch
-from codec.jit import inline, kernel
-from codec.lanes import aligned_zeros, at_least, convert, load, mask_bits, store, where
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import aligned_zeros, at_least, convert, load, mask_bits, store, where
+from codec.kernels.memory import prefetch
 
 #: Coefficients worked on at once. Rows are a multiple of this.
 LANES = 16

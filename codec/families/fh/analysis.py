@@ -4,17 +4,17 @@ import threading
 from collections.abc import Sequence
 from itertools import pairwise
 
-from codec.errors import CodecError
-from codec.fh.bands import sized_for
-from codec.fh.components import split
-from codec.fh.encoder import CodedPlane, PlaneEncoder
-from codec.fh.estimativness import where_to_stop
-from codec.fh.layout import Layout, Plane
-from codec.fh.method import Method, Rule
-from codec.fh.section import Storage, residual_map
-from codec.insight import PlaneReport
-from codec.job import Job
-from codec.picture import Array
+from codec.base.bands import sized_for
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.insight import PlaneReport
+from codec.families.fh.components import split
+from codec.families.fh.encoder import CodedPlane, PlaneEncoder
+from codec.families.fh.estimativness import where_to_stop
+from codec.families.fh.layout import Layout, Plane
+from codec.families.fh.method import Method, Rule
+from codec.families.fh.section import Storage, residual_map
 
 
 class Analysis:

@@ -3,18 +3,18 @@
 from collections import Counter
 from typing import Any
 
-from codec.container import Header
-from codec.fh.analysis import Analysis
-from codec.fh.bands import run_in_order, sized_for
-from codec.fh.choice import by_channel, choose_layout
-from codec.fh.components import merge, split
-from codec.fh.decoder import restore
-from codec.fh.encoder import PlaneEncoder
-from codec.fh.method import Method, unpack_options
-from codec.fh.section import check_plane_size
-from codec.fh.stream import pack_stream, unpack_stream
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.bands import run_in_order, sized_for
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.container import Header
+from codec.families.fh.analysis import Analysis
+from codec.families.fh.choice import by_channel, choose_layout
+from codec.families.fh.components import merge, split
+from codec.families.fh.decoder import restore
+from codec.families.fh.encoder import PlaneEncoder
+from codec.families.fh.method import Method, unpack_options
+from codec.families.fh.section import check_plane_size
+from codec.families.fh.stream import pack_stream, unpack_stream
 
 
 def encode(picture: Picture, name: str, job: Job, **options: Any) -> tuple[bytes, list[bytes]]:

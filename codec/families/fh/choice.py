@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from codec.container import CRC_BYTES
-from codec.errors import CodecError
-from codec.fh.bands import bands
-from codec.fh.colours import MAX_COLOURS, used_colours, used_values
-from codec.fh.components import rank_table, ranked, split
-from codec.fh.description import pack_layout
-from codec.fh.encoder import PlaneEncoder
-from codec.fh.layout import Component, Layout
-from codec.fh.method import Method
-from codec.fh.palette import GROUP_SIZE, by_halving, by_luma
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.bands import bands
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.colour.palette_order import GROUP_SIZE, by_halving, by_luma
+from codec.colour.used_colours import MAX_COLOURS, used_colours, used_values
+from codec.contract.container import CRC_BYTES
+from codec.families.fh.components import rank_table, ranked, split
+from codec.families.fh.description import pack_layout
+from codec.families.fh.encoder import PlaneEncoder
+from codec.families.fh.layout import Component, Layout
+from codec.families.fh.method import Method
 
 #: A channel is sparse if it uses no more than this share of the values in its range.
 _SPARSE = 0.75

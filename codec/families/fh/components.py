@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.fh.bands import bands
-from codec.fh.colours import PaletteIndex
-from codec.fh.layout import CHANNEL_ORDER, Component, Layout
-from codec.job import Job
-from codec.picture import Array, dtype_for
+from codec.base.bands import bands
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array, dtype_for
+from codec.colour.used_colours import PaletteIndex
+from codec.families.fh.layout import CHANNEL_ORDER, Component, Layout
 
 
 def split(pixels: Array, layout: Layout, job: Job) -> Array:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
 
 
 @dataclass(frozen=True, eq=False)

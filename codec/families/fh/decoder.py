@@ -11,14 +11,14 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.fh import scan
-from codec.fh.bands import bands, run_in_order
-from codec.fh.layout import Layout, Plane
-from codec.fh.probes import REACH, Probe, is_to_the_left
-from codec.fh.section import NO_PREDICTOR, Predictor, Section, Storage
-from codec.job import Job
-from codec.picture import Array
+from codec.base.bands import bands, run_in_order
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.families.fh import scan
+from codec.families.fh.layout import Layout, Plane
+from codec.families.fh.probes import REACH, Probe, is_to_the_left
+from codec.families.fh.section import NO_PREDICTOR, Predictor, Section, Storage
 
 _RECENT_STATES = np.arange(1 << REACH)
 

@@ -1,15 +1,15 @@
-"""A layout as bytes, at the start of a file's first section. See docs/format-fh.md."""
+"""A layout as bytes, at the start of a file's first section. See docs/reference/format-fh.md."""
 
 import zlib
 from enum import IntEnum
 
 import numpy as np
 
-from codec.container import Header, pack_varint, read_varint
-from codec.errors import CodecError
-from codec.fh.colours import MAX_COLOURS, places_in
-from codec.fh.layout import Component, Layout
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.colour.used_colours import MAX_COLOURS, places_in
+from codec.contract.container import Header, pack_varint, read_varint
+from codec.families.fh.layout import Component, Layout
 
 _HAS_TABLE, _IS_DIFFERENCE = 1, 2
 _BARE_DEFLATE = -15

@@ -5,14 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.fh import scan
-from codec.fh.bands import bands
-from codec.fh.estimativness import Stage, count_residuals, estimated_bytes, stages, where_to_stop
-from codec.fh.gaps import GapCounts
-from codec.fh.layout import Layout, Plane
-from codec.fh.method import Method, Rule
-from codec.fh.probes import Probe
-from codec.fh.section import (
+from codec.base.bands import bands
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fh import scan
+from codec.families.fh.estimativness import (
+    Stage,
+    count_residuals,
+    estimated_bytes,
+    stages,
+    where_to_stop,
+)
+from codec.families.fh.gaps import GapCounts
+from codec.families.fh.layout import Layout, Plane
+from codec.families.fh.method import Method, Rule
+from codec.families.fh.probes import Probe
+from codec.families.fh.section import (
     NO_PREDICTOR,
     PARITY,
     Predictor,
@@ -21,9 +30,6 @@ from codec.fh.section import (
     predictor_bytes,
     raw_bytes,
 )
-from codec.insight import Cell
-from codec.job import Job
-from codec.picture import Array
 
 #: A pass returns to Python after so many pixels: about a tenth of a second at the worst.
 _PASS_PIXELS = 2**23

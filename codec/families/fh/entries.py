@@ -1,6 +1,6 @@
 """The catalog entries of this package."""
 
-from codec.entry import Entry, Family, Option
+from codec.contract.entry import Entry, Family, Option
 
 #: A file records each of these by its place here, so new ones go at the end.
 CODINGS = ("log", "fixed", "optimal")
@@ -36,7 +36,7 @@ def _entry(name: str, title: str, codec_id: int, summary: str, *options: Option)
         title,
         summary,
         Family.LOSSLESS,
-        module="codec.fh.backend",
+        module="codec.families.fh.backend",
         suffix=".fhz",
         lossy=False,
         lossless=True,

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.fh.section import predictor_bytes
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fh.section import predictor_bytes
+from codec.kernels.jit import inline, kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
 
 #: The bits not yet in a full word, their number, and the index of that word.
 Pen: TypeAlias = tuple[int, int, int]

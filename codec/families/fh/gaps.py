@@ -10,12 +10,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from codec.container import pack_varint, read_varint
-from codec.errors import CodecError
-from codec.fh.gapbits import SPARE_WORDS, column_for, log_length, read_gaps, write_gaps
-from codec.fh.huffman import canonical_codes, decoding_table, fit_lengths
-from codec.jit import kernel
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.contract.container import pack_varint, read_varint
+from codec.families.fh.gapbits import SPARE_WORDS, column_for, log_length, read_gaps, write_gaps
+from codec.families.fh.huffman import canonical_codes, decoding_table, fit_lengths
+from codec.kernels.jit import kernel
 
 Count = TypeVar("Count", int, Array)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
 
 #: A code length is stored in four bits.
 MAX_LENGTH = 15

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.fh.probes import Probe
-from codec.insight import Cell
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fh.probes import Probe
 
 #: The picture's channels in the order of the components. Green leads: it is most of the luma.
 CHANNEL_ORDER = {1: (0,), 2: (0, 1), 3: (1, 0, 2), 4: (1, 0, 2, 3)}
@@ -73,6 +73,6 @@ class Layout:
         return Plane(component, bit) if 0 <= bit < other.depth else None
 
     def taps(self, cells: Probe, predicted: Plane) -> Array:
-        """The cells as `codec.fh.scan` takes them. The picture must have their planes."""
+        """The cells as `codec.families.fh.scan` takes them. The picture must have their planes."""
         rows = [(*plane, c.dx, c.dy) for c in cells if (plane := self.plane_under(c, predicted))]
         return np.array(rows, np.int64).reshape(len(cells), 4)

@@ -6,10 +6,18 @@ from enum import Enum
 from itertools import islice
 from typing import Any
 
-from codec.errors import CodecError
-from codec.fh.entries import CODINGS, COLOURS
-from codec.fh.probes import CANDIDATES, FH2, FH3, Probe, checked_probe, pack_probe, unpack_probe
-from codec.insight import Cell
+from codec.base.errors import CodecError
+from codec.contract.insight import Cell
+from codec.families.fh.entries import CODINGS, COLOURS
+from codec.families.fh.probes import (
+    CANDIDATES,
+    FH2,
+    FH3,
+    Probe,
+    checked_probe,
+    pack_probe,
+    unpack_probe,
+)
 
 STARTING_CELLS = 20
 

@@ -5,8 +5,8 @@ from itertools import islice
 from numbers import Integral
 from typing import Any, TypeAlias
 
-from codec.errors import CodecError
-from codec.insight import Cell
+from codec.base.errors import CodecError
+from codec.contract.insight import Cell
 
 Probe: TypeAlias = tuple[Cell, ...]
 

@@ -9,8 +9,8 @@ A residual is known by its position, y × W + x.
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
 
 
 @inline

@@ -1,4 +1,4 @@
-"""One plane as it is stored: a predictor, then its residuals. See docs/format-fh.md."""
+"""One plane as it is stored: a predictor, then its residuals. See docs/reference/format-fh.md."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.fh.gaps import GapCode, pack_gaps, unpack_gaps
-from codec.fh.probes import FH2, Probe, pack_probe, unpack_probe
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.families.fh.gaps import GapCode, pack_gaps, unpack_gaps
+from codec.families.fh.probes import FH2, Probe, pack_probe, unpack_probe
 
 #: Positions and votes are 32-bit numbers.
 MAX_PLANE_PIXELS = 2**31 - 1

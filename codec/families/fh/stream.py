@@ -1,12 +1,15 @@
-"""A file's parameter bytes and sections, put together and taken apart. See docs/format-fh.md."""
+"""A file's parameter bytes and sections, put together and taken apart.
 
-from codec.container import Header
-from codec.errors import CodecError
-from codec.fh.description import pack_layout, unpack_layout
-from codec.fh.layout import Layout
-from codec.fh.method import Method, unpack_options
-from codec.fh.section import Section, check_plane_size
-from codec.picture import Array
+See docs/reference/format-fh.md.
+"""
+
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.contract.container import Header
+from codec.families.fh.description import pack_layout, unpack_layout
+from codec.families.fh.layout import Layout
+from codec.families.fh.method import Method, unpack_options
+from codec.families.fh.section import Section, check_plane_size
 
 
 def pack_stream(

@@ -7,16 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.fhx.ledger import GUESS_PLANES, MARK_COSTS, MARK_MISSED, PLANES_EACH, new_ledger
-from codec.fhx.models import Model
-from codec.fhx.plan import Plan
-from codec.fhx.rows import LANES
-from codec.fhx.section import band_pixels, encode_tile, raw_length
-from codec.fhx.tiles import Advance, Tile, cut, for_each, strips
-from codec.insight import Contribution, PlaneReport
-from codec.job import Job
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.insight import Contribution, PlaneReport
+from codec.families.fhx.bit_costs import (
+    GUESS_PLANES,
+    MARK_COSTS,
+    MARK_MISSED,
+    PLANES_EACH,
+    new_ledger,
+)
+from codec.families.fhx.models import Model
+from codec.families.fhx.plan import Plan
+from codec.families.fhx.rows import LANES
+from codec.families.fhx.section import band_pixels, encode_tile, raw_length
+from codec.families.fhx.tiles import Advance, Tile, cut, for_each, strips
 
 _WAIT_SECONDS = 0.05
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.jit import inline
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline
 
 _BYTES = 6
 _TOP = 8 * (_BYTES - 1)

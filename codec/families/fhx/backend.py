@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from codec.container import Header
-from codec.errors import CodecError
-from codec.fhx.analysis import Analysis
-from codec.fhx.layout import pack_layout, restore, unpack_layout
-from codec.fhx.ledger import new_ledger
-from codec.fhx.models import Model
-from codec.fhx.plan import choose_model, make_plan
-from codec.fhx.section import decode_tile, encode_tile
-from codec.fhx.tiles import Advance, Tile, cut, for_each
-from codec.job import Job
-from codec.picture import Array, Picture, dtype_for
+from codec.base.errors import CodecError
+from codec.base.job import Job
+from codec.base.picture import Array, Picture, dtype_for
+from codec.contract.container import Header
+from codec.families.fhx.analysis import Analysis
+from codec.families.fhx.bit_costs import new_ledger
+from codec.families.fhx.layout import pack_layout, restore, unpack_layout
+from codec.families.fhx.models import Model
+from codec.families.fhx.plan import choose_model, make_plan
+from codec.families.fhx.section import decode_tile, encode_tile
+from codec.families.fhx.tiles import Advance, Tile, cut, for_each
 
 _PLANNING = 0.02  # of the encoder's time
 

@@ -5,16 +5,39 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import int64
 
-from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, new_window, scroll
-from codec.fhx.layout import Component
-from codec.fhx.mixer import EVEN, Stream, code_mixed, code_shortcut, mixer_type, start_mixer
-from codec.fhx.models import Probe
-from codec.fhx.probes import PROBES, consult, count_bit, hashed, labelled, new_slots, start_probes
-from codec.fhx.rows import record_type
-from codec.insight import Cell
-from codec.jit import inline, kernel
-from codec.lanes import aligned_zeros, bit_length
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fhx.cells import (
+    CLEARING,
+    NEAREST,
+    REACH,
+    is_clear,
+    neighbour,
+    new_window,
+    scroll,
+)
+from codec.families.fhx.layout import Component
+from codec.families.fhx.mixer import (
+    EVEN,
+    Stream,
+    code_mixed,
+    code_shortcut,
+    mixer_type,
+    start_mixer,
+)
+from codec.families.fhx.models import Probe
+from codec.families.fhx.probes import (
+    PROBES,
+    consult,
+    count_bit,
+    hashed,
+    labelled,
+    new_slots,
+    start_probes,
+)
+from codec.families.fhx.rows import record_type
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import aligned_zeros, bit_length
 
 #: Each nested probe is this many of the nearest cells. Two more probes follow them.
 _SIZES = (4, 8, 12, 16, 22, 30, 40, 54, 74, 98)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.fhx.logistic import CERTAIN, MAX_LOGIT, SQUASH
-from codec.fhx.rows import LANES, dot, lanes_of
-from codec.jit import inline
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fhx.rows import LANES, dot, lanes_of
+from codec.kernels.jit import inline
+from codec.kernels.logistic import CERTAIN, MAX_LOGIT, SQUASH
 
 #: Bit b of component c is the ledger's plane 16 c + b. A drawing's guesses are a last component.
 PLANES_EACH = 16

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from codec.insight import Cell
-from codec.jit import inline
-from codec.lanes import unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.kernels.jit import inline
+from codec.kernels.lanes import unsigned
 
 #: How far a probe may look up, left and right.
 REACH = 8

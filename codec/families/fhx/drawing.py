@@ -5,19 +5,33 @@ from typing import Any
 import numpy as np
 from numba import int64
 
-from codec.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, scroll
-from codec.fhx.experts import REGRESSION
-from codec.fhx.forecast import base_of, forecast, learn, next_row, skip
-from codec.fhx.guesses import Guesser, code_guesses, deny, guess_probes, new_guesser, remember
-from codec.fhx.layout import Component
-from codec.fhx.ledger import GUESS_PLANES, PLANES_EACH
-from codec.fhx.mixer import EVEN, Stream, code_shortcut
-from codec.fhx.models import Probe
-from codec.fhx.probes import hashed
-from codec.fhx.tones import Tones, Tuning, code_sample, earlier_cells, new_tones, tone_probes
-from codec.jit import inline, kernel
-from codec.lanes import bit_length
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fhx.bit_costs import GUESS_PLANES, PLANES_EACH
+from codec.families.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, scroll
+from codec.families.fhx.experts import REGRESSION
+from codec.families.fhx.guesses import (
+    Guesser,
+    code_guesses,
+    deny,
+    guess_probes,
+    new_guesser,
+    remember,
+)
+from codec.families.fhx.layout import Component
+from codec.families.fhx.mixer import EVEN, Stream, code_shortcut
+from codec.families.fhx.models import Probe
+from codec.families.fhx.prediction import base_of, forecast, learn, next_row, skip
+from codec.families.fhx.probes import hashed
+from codec.families.fhx.tones import (
+    Tones,
+    Tuning,
+    code_sample,
+    earlier_cells,
+    new_tones,
+    tone_probes,
+)
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import bit_length
 
 _TUNING = Tuning(
     contexts=7,

@@ -1,6 +1,6 @@
 """The catalog entries of this package."""
 
-from codec.entry import Entry, Family
+from codec.contract.entry import Entry, Family
 
 ENTRIES = (
     Entry(
@@ -9,7 +9,7 @@ ENTRIES = (
         "Our extension of FH: mixes several probes into a probability for each bit. "
         "The smallest lossless files, and the slowest.",
         Family.LOSSLESS,
-        module="codec.fhx.backend",
+        module="codec.families.fhx.backend",
         suffix=".fhz",
         lossy=False,
         lossless=True,

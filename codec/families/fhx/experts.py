@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from codec.fhx.logistic import clamp, log_odds
-from codec.fhx.rows import record_type
-from codec.jit import inline
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fhx.rows import record_type
+from codec.kernels.jit import inline
+from codec.kernels.logistic import clamp, log_odds
 
 EXPERTS = 5
 #: The first two share the least-squares mean. The others expect W + N − NW, W and N.

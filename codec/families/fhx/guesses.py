@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import int64
 
-from codec.fhx.cells import GENTLE, NEAREST, neighbour, new_window
-from codec.fhx.ledger import GUESS_PLANES
-from codec.fhx.mixer import Stream, code_mixed, mixer_type, start_mixer
-from codec.fhx.models import Probe
-from codec.fhx.probes import (
+from codec.base.picture import Array
+from codec.families.fhx.bit_costs import GUESS_PLANES
+from codec.families.fhx.cells import GENTLE, NEAREST, neighbour, new_window
+from codec.families.fhx.mixer import Stream, code_mixed, mixer_type, start_mixer
+from codec.families.fhx.models import Probe
+from codec.families.fhx.probes import (
     GOLDEN,
     PROBES,
     consult,
@@ -23,10 +24,9 @@ from codec.fhx.probes import (
     new_slots,
     start_probes,
 )
-from codec.fhx.rows import record_type
-from codec.jit import inline
-from codec.lanes import aligned_zeros, bit_length
-from codec.picture import Array
+from codec.families.fhx.rows import record_type
+from codec.kernels.jit import inline
+from codec.kernels.lanes import aligned_zeros, bit_length
 
 #: Each nested probe is this many of the nearest cells. Four more probes follow them.
 _SIZES = (1, 2, 4, 6, 12, 24, 54)

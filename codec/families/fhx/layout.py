@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.container import pack_varint, read_varint
-from codec.errors import CodecError
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.contract.container import pack_varint, read_varint
 
 #: The channels in coding order, by how many there are. Green comes first: it predicts the others.
 ORDER = {1: (0,), 2: (0, 1), 3: (1, 0, 2), 4: (1, 0, 2, 3)}

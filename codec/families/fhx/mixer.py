@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.fhx import arithmetic
-from codec.fhx.arithmetic import code_bit
-from codec.fhx.ledger import Ledger, credit, enter
-from codec.fhx.logistic import MAX_LOGIT, clamp, log_odds, squash
-from codec.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
-from codec.jit import inline
-from codec.lanes import store
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fhx import arithmetic
+from codec.families.fhx.arithmetic import code_bit
+from codec.families.fhx.bit_costs import Ledger, credit, enter
+from codec.families.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
+from codec.kernels.jit import inline
+from codec.kernels.lanes import store
+from codec.kernels.logistic import MAX_LOGIT, clamp, log_odds, squash
 
 #: A bit's weights are the sum of this many rows, each chosen by a context of its own.
 _SETS = 4

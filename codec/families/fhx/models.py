@@ -5,9 +5,9 @@ from enum import IntEnum
 from importlib import import_module
 from typing import Any, NamedTuple, Protocol
 
-from codec.fhx.layout import Component
-from codec.insight import Cell
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fhx.layout import Component
 
 
 class Probe(NamedTuple):
@@ -38,7 +38,7 @@ class Model(IntEnum):
 
     @property
     def module(self) -> ModelModule:
-        return import_module(f"codec.fhx.{self.name.lower()}")
+        return import_module(f"codec.families.fhx.{self.name.lower()}")
 
     @property
     def tile_side(self) -> int:

@@ -2,13 +2,20 @@
 
 from numba import int64
 
-from codec.fhx.forecast import base_of, forecast, learn, next_row
-from codec.fhx.layout import Component
-from codec.fhx.mixer import Stream
-from codec.fhx.models import Probe
-from codec.fhx.tones import Tones, Tuning, code_sample, earlier_cells, new_tones, tone_probes
-from codec.jit import kernel
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fhx.layout import Component
+from codec.families.fhx.mixer import Stream
+from codec.families.fhx.models import Probe
+from codec.families.fhx.prediction import base_of, forecast, learn, next_row
+from codec.families.fhx.tones import (
+    Tones,
+    Tuning,
+    code_sample,
+    earlier_cells,
+    new_tones,
+    tone_probes,
+)
+from codec.kernels.jit import kernel
 
 _TUNING = Tuning(
     contexts=1,

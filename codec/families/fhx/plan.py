@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.fh.colours import PaletteIndex, used_colours
-from codec.fh.palette import by_luma
-from codec.fhx.cells import GENTLE
-from codec.fhx.layout import ORDER, Component, indexed, pack_table
-from codec.fhx.models import Model
-from codec.fhx.tiles import strips
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.colour.palette_order import by_luma
+from codec.colour.used_colours import PaletteIndex, used_colours
+from codec.families.fhx.cells import GENTLE
+from codec.families.fhx.layout import ORDER, Component, indexed, pack_table
+from codec.families.fhx.models import Model
+from codec.families.fhx.tiles import strips
 
 _MAX_PALETTE = 256
 _SAMPLE_PIXELS = 2**16

@@ -5,17 +5,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec import lanes
-from codec.fhx.cells import NEAREST
-from codec.fhx.experts import BELIEFS, BROAD, EXPERTS, GRADIENT, NORTH, REGRESSION, WEST
-from codec.fhx.logistic import clamp
-from codec.fhx.models import Probe
-from codec.fhx.regression import FIT, FRACTION, TARGET, block_of, new_blocks, observe, refit, rewind
-from codec.fhx.rows import LANES, clear, dot, lanes_of, record_type, scaled
-from codec.insight import Cell
-from codec.jit import inline
-from codec.lanes import aligned_zeros, store, unsigned
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fhx.cells import NEAREST
+from codec.families.fhx.experts import BELIEFS, BROAD, EXPERTS, GRADIENT, NORTH, REGRESSION, WEST
+from codec.families.fhx.models import Probe
+from codec.families.fhx.regression import (
+    FIT,
+    FRACTION,
+    TARGET,
+    block_of,
+    new_blocks,
+    observe,
+    refit,
+    rewind,
+)
+from codec.families.fhx.rows import LANES, clear, dot, lanes_of, record_type, scaled
+from codec.kernels import lanes
+from codec.kernels.jit import inline
+from codec.kernels.lanes import aligned_zeros, store, unsigned
+from codec.kernels.logistic import clamp
 
 _REACH = 3
 #: The history keeps each sample, followed by the size of the error of each expert after the first.

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from codec.fhx.logistic import log_odds
-from codec.fhx.mixer import BIAS, opinion, revised
-from codec.fhx.models import Probe
-from codec.fhx.rows import record_type
-from codec.insight import Cell
-from codec.jit import inline
-from codec.lanes import aligned_zeros
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fhx.mixer import BIAS, opinion, revised
+from codec.families.fhx.models import Probe
+from codec.families.fhx.rows import record_type
+from codec.kernels.jit import inline
+from codec.kernels.lanes import aligned_zeros
+from codec.kernels.logistic import log_odds
 
 _MAX_PROBES = 12
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numba import int32
 
-from codec.fhx.logistic import clamp
-from codec.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
-from codec.jit import inline
-from codec.lanes import aligned_zeros, convert, store, zeros
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.families.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
+from codec.kernels.jit import inline
+from codec.kernels.lanes import aligned_zeros, convert, store, zeros
+from codec.kernels.logistic import clamp
 
 _MAX_FEATURES = 20
 #: Weights have this many bits of fraction.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from codec.jit import inline
-from codec.lanes import CACHE_LINE, convert, load, store, total, zeros
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline
+from codec.kernels.lanes import CACHE_LINE, convert, load, store, total, zeros
 
 LANES = 32
 

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.fhx import arithmetic
-from codec.fhx.layout import Component, restore
-from codec.fhx.ledger import Ledger, new_ledger
-from codec.fhx.mixer import open_stream
-from codec.fhx.models import Model
-from codec.fhx.plan import Plan
-from codec.fhx.tiles import Advance, Tile
-from codec.picture import Array
+from codec.base.errors import CodecError
+from codec.base.picture import Array
+from codec.families.fhx import arithmetic
+from codec.families.fhx.bit_costs import Ledger, new_ledger
+from codec.families.fhx.layout import Component, restore
+from codec.families.fhx.mixer import open_stream
+from codec.families.fhx.models import Model
+from codec.families.fhx.plan import Plan
+from codec.families.fhx.tiles import Advance, Tile
 
 _DAMAGED = "the file is damaged: a tile's code does not fit its size"
 

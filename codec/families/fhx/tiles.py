@@ -6,10 +6,10 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from codec.errors import Cancelled
-from codec.fhx.layout import Component
-from codec.fhx.models import Model
-from codec.job import Job
+from codec.base.errors import Cancelled
+from codec.base.job import Job
+from codec.families.fhx.layout import Component
+from codec.families.fhx.models import Model
 
 Result = TypeVar("Result")
 

@@ -4,8 +4,11 @@ from typing import Any, NamedTuple
 
 from numba import int64
 
-from codec.fhx.cells import NEAREST
-from codec.fhx.experts import (
+from codec.base.picture import Array
+from codec.contract.insight import Cell
+from codec.families.fhx.bit_costs import PLANES_EACH
+from codec.families.fhx.cells import NEAREST
+from codec.families.fhx.experts import (
     EXPERTS,
     GRADIENT,
     NORTH,
@@ -15,18 +18,30 @@ from codec.fhx.experts import (
     open_range,
     split_range,
 )
-from codec.fhx.forecast import Forecaster, expert_probes, new_forecaster
-from codec.fhx.layout import Component
-from codec.fhx.ledger import PLANES_EACH
-from codec.fhx.logistic import clamp, log2
-from codec.fhx.mixer import EVEN, Stream, code_mixed, code_shortcut, mixer_type, start_mixer
-from codec.fhx.models import Probe
-from codec.fhx.probes import PROBES, consult, count_bit, hashed, labelled, new_slots, start_probes
-from codec.fhx.rows import record_type
-from codec.insight import Cell
-from codec.jit import inline
-from codec.lanes import aligned_zeros, bit_length
-from codec.picture import Array
+from codec.families.fhx.layout import Component
+from codec.families.fhx.mixer import (
+    EVEN,
+    Stream,
+    code_mixed,
+    code_shortcut,
+    mixer_type,
+    start_mixer,
+)
+from codec.families.fhx.models import Probe
+from codec.families.fhx.prediction import Forecaster, expert_probes, new_forecaster
+from codec.families.fhx.probes import (
+    PROBES,
+    consult,
+    count_bit,
+    hashed,
+    labelled,
+    new_slots,
+    start_probes,
+)
+from codec.families.fhx.rows import record_type
+from codec.kernels.jit import inline
+from codec.kernels.lanes import aligned_zeros, bit_length
+from codec.kernels.logistic import clamp, log2
 
 _REMOTE = 3 * 256  # eight scales from the prediction
 

@@ -1,16 +1,17 @@
-"""The standard codecs behind `codec.backends.StandardBackend`."""
+"""The standard codecs behind `codec.contract.protocols.StandardBackend`."""
 
 import threading
 from functools import cached_property
 from typing import Any
 
-from codec import catalog, metrics
-from codec.errors import CodecError, memory_guard
-from codec.job import Job, Progress
-from codec.picture import Picture
-from codec.standard import limits, lossless, lossy
-from codec.standard.libraries import library_errors
-from codec.standard.search import Search, TargetTooSmall, Trial
+from codec import catalog
+from codec.base.errors import CodecError, memory_guard
+from codec.base.job import Job, Progress
+from codec.base.picture import Picture
+from codec.families.standard import limits, lossless, lossy
+from codec.families.standard.libraries import library_errors
+from codec.families.standard.search import Search, TargetTooSmall, Trial
+from codec.measures import metrics
 
 
 def encode(

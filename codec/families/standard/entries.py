@@ -1,6 +1,6 @@
 """The standard codecs' catalog entries, and the settings that they run with."""
 
-from codec.entry import Entry, Family, Option
+from codec.contract.entry import Entry, Family, Option
 
 #: With a target. Libraries' defaults are changed wherever they would handicap the codec.
 LOSSY_SETTINGS = {
@@ -53,7 +53,7 @@ def _entry(name: str, title: str, suffix: str, summary: str, *options: Option) -
         title,
         summary,
         Family.STANDARD,
-        "codec.standard.backend",
+        "codec.families.standard.backend",
         suffix,
         lossy=name in LOSSY_SETTINGS,
         lossless=name in LOSSLESS_SETTINGS,

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageFile
 
-from codec.errors import CodecError
-from codec.picture import Array, Picture
+from codec.base.errors import CodecError
+from codec.base.picture import Array, Picture
 
 Image.init()  # now, so that loading Pillow's plug-ins is never counted as encoding
 

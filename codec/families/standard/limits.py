@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.api import decode
-from codec.errors import CodecError
-from codec.job import Progress
-from codec.picture import Picture
+from codec.base.errors import CodecError
+from codec.base.job import Progress
+from codec.base.picture import Picture
 
 
 class _Limits(NamedTuple):

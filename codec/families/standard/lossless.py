@@ -9,12 +9,12 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from codec import writing
-from codec.errors import CodecError
-from codec.picture import Array, Picture
-from codec.standard.libraries import pillow_file, samples
-from codec.standard.search import Trial
-from codec.writing.modern import JPEG_2000_FALLBACKS, marked_srgb
+from codec.base.errors import CodecError
+from codec.base.picture import Array, Picture
+from codec.families.standard.libraries import pillow_file, samples
+from codec.families.standard.search import Trial
+from codec.formats import writing
+from codec.formats.writing.modern import JPEG_2000_FALLBACKS, marked_srgb
 
 _PALETTE_SIZE = 256
 

@@ -9,10 +9,10 @@ from collections.abc import Callable
 import imagecodecs
 from PIL import Image
 
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.standard.libraries import pillow_buffer, pillow_file, samples
-from codec.standard.search import Dial
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.families.standard.libraries import pillow_buffer, pillow_file, samples
+from codec.families.standard.search import Dial
 
 # Bits a pixel along each dial, from crops of three Kodak photographs.
 _JPEG_BPP = {0: 0.13, 2: 0.14, 9: 0.31, 24: 0.6, 49: 0.95, 74: 1.4, 89: 2.4, 95: 3.7, 99: 6.5}

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.job import Job
-from codec.lanes import unsigned
-from codec.picture import Array, Picture
-from codec.ufersx.bases import (
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.families.ufersx.bases import (
     BASES,
     MAX_REACH,
     SIDE,
@@ -22,20 +20,15 @@ from codec.ufersx.bases import (
     scratch,
     transposed,
 )
-from codec.ufersx.casts import flag, float32
-from codec.ufersx.colour import colour_matrix, sample_scale
-from codec.ufersx.field import pack
-from codec.ufersx.lapping import lap
-from codec.ufersx.memory import carve
-from codec.ufersx.search import choose_blocks
-from codec.ufersx.tree import (
-    CELL,
-    CELL_LOG,
-    HALF_ROOT_TWO,
-    NODE_RECORD,
-    Layout,
-    leaves_of,
-)
+from codec.families.ufersx.coder_state import pack
+from codec.families.ufersx.colour import colour_matrix, sample_scale
+from codec.families.ufersx.lapping import lap
+from codec.families.ufersx.search import choose_blocks
+from codec.families.ufersx.tree import CELL, CELL_LOG, HALF_ROOT_TWO, NODE_RECORD, Layout, leaves_of
+from codec.kernels.allocation import carve
+from codec.kernels.casts import flag, float32
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import unsigned
 
 #: Blocks are chosen for a step that is a share of the magnitude which another share of the
 #: coefficients of a 16×16 DCT exceed.

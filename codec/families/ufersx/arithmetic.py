@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.jit import inline
-from codec.picture import Array
-from codec.ufersx.casts import int64
+from codec.base.picture import Array
+from codec.kernels.casts import int64
+from codec.kernels.jit import inline
 
 PROBABILITY_BITS = 16
 _FULL = 1 << 32

@@ -1,19 +1,19 @@
-"""The `EmbeddedBackend` of UFERS-X. See docs/format-ufers-x.md."""
+"""The `EmbeddedBackend` of UFERS-X. See docs/reference/format-ufers-x.md."""
 
 from typing import Any
 
 import numpy as np
 
-from codec.backends import Region
-from codec.container import Header
-from codec.job import Job
-from codec.picture import Array, Picture
-from codec.ufersx import coding
-from codec.ufersx.analysis import analyse
-from codec.ufersx.colour import fit_angles
-from codec.ufersx.field import MAGNITUDE_SHIFT
-from codec.ufersx.scheme import Scheme, layout_for
-from codec.ufersx.stream import Stream
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.container import Header
+from codec.contract.protocols import Region
+from codec.families.ufersx import coding
+from codec.families.ufersx.analysis import analyse
+from codec.families.ufersx.coder_state import MAGNITUDE_SHIFT
+from codec.families.ufersx.colour import fit_angles
+from codec.families.ufersx.scheme import Scheme, layout_for
+from codec.families.ufersx.stream import Stream
 
 
 def encode(picture: Picture, name: str, budget: int | None, job: Job) -> tuple[bytes, bytes]:

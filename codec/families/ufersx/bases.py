@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.jit import inline
-from codec.lanes import aligned_zeros, first_lanes, load, multiply_add, store, where, zeros
-from codec.picture import Array
-from codec.ufersx.memory import aligned
-from codec.ufersx.tree import LANES, MAX_LOG
+from codec.base.picture import Array
+from codec.families.ufersx.tree import LANES, MAX_LOG
+from codec.kernels.allocation import aligned
+from codec.kernels.jit import inline
+from codec.kernels.lanes import aligned_zeros, first_lanes, load, multiply_add, store, where, zeros
 
 SIDE = 1 << MAX_LOG
 #: How far a block of side 2**n reaches into its neighbour, at most.

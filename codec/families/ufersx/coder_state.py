@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.jit import inline
-from codec.lanes import at_least, convert, load, store, unsigned, where, zeros
-from codec.picture import Array
-from codec.ufersx.casts import int32, int64
-from codec.ufersx.memory import carve
-from codec.ufersx.tree import CELL_LOG, LEAF, MIN_LOG, Layout, root_start, second_half
+from codec.base.picture import Array
+from codec.families.ufersx.tree import CELL_LOG, LEAF, MIN_LOG, Layout, root_start, second_half
+from codec.kernels.allocation import carve
+from codec.kernels.casts import int32, int64
+from codec.kernels.jit import inline
+from codec.kernels.lanes import at_least, convert, load, store, unsigned, where, zeros
 
 # A coefficient is a word: its magnitude, then three bits for how likely it was thought to be
 # significant, then its sign.
@@ -70,7 +70,7 @@ _BLOCK = np.dtype(
 )
 _DETAILS = np.dtype(
     [
-        ("agreement", "i1", (RADIUS + 1) * ROW),  # see codec.ufersx.signs
+        ("agreement", "i1", (RADIUS + 1) * ROW),  # see codec.families.ufersx.signs
         ("neighbours", "i4", FIRST + 1),  # their first cells, as of the block's last clean-up
         ("x", "i4"),
         ("y", "i4"),
@@ -84,7 +84,7 @@ _SITE = np.dtype(
         *((name, "i8") for name in ("start", "log_w", "log_h", "component", "plane")),
         ("batch", "i2", MOST_IN_BATCH),  # coefficients, counted from the block's start
         ("found", "i2", MOST_IN_BATCH),  # places in the batch
-        ("partners", "i1", (RADIUS + 1) * ROW),  # see codec.ufersx.signs
+        ("partners", "i1", (RADIUS + 1) * ROW),  # see codec.families.ufersx.signs
     ]
 )
 

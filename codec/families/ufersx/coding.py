@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.jit import kernel
-from codec.job import Job
-from codec.lanes import at_least, load, mask_bits, unsigned
-from codec.picture import Array
-from codec.ufersx.arithmetic import Coder, finish, new_coder
-from codec.ufersx.field import new_field
-from codec.ufersx.memory import carve
-from codec.ufersx.network import new_network
-from codec.ufersx.passes import PASSES, advance
-from codec.ufersx.tree import CELL, LANES, NODE_RECORD, Layout
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.families.ufersx.arithmetic import Coder, finish, new_coder
+from codec.families.ufersx.coder_state import new_field
+from codec.families.ufersx.network import new_network
+from codec.families.ufersx.passes import PASSES, advance
+from codec.families.ufersx.tree import CELL, LANES, NODE_RECORD, Layout
+from codec.kernels.allocation import carve
+from codec.kernels.jit import kernel
+from codec.kernels.lanes import at_least, load, mask_bits, unsigned
 
 NEVER = 2**32 - 1
 #: Coefficients between reports. Both are a whole number of roots.

@@ -8,20 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.embedded.memory import prefetch
-from codec.jit import inline
-from codec.lanes import at_least, convert, load, mask_bits, store, unsigned
-from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder
-from codec.ufersx.casts import int64
-from codec.ufersx.contexts import (
-    REFINEMENT,
-    SIGN,
-    SIGNIFICANCE,
-    block_contexts,
-    refinement_contexts,
-    significance_contexts,
-)
-from codec.ufersx.field import (
+from codec.families.ufersx.arithmetic import PROBABILITY_BITS, Coder
+from codec.families.ufersx.coder_state import (
     ENOUGH,
     HEAT,
     LEAN_SHIFT,
@@ -34,9 +22,21 @@ from codec.ufersx.field import (
     Field,
     spread,
 )
-from codec.ufersx.network import decide, forecast, settle
-from codec.ufersx.signs import count_agreement, sign_contexts
-from codec.ufersx.tree import LANES, TILE
+from codec.families.ufersx.contexts import (
+    REFINEMENT,
+    SIGN,
+    SIGNIFICANCE,
+    block_contexts,
+    refinement_contexts,
+    significance_contexts,
+)
+from codec.families.ufersx.network import decide, forecast, settle
+from codec.families.ufersx.signs import count_agreement, sign_contexts
+from codec.families.ufersx.tree import LANES, TILE
+from codec.kernels.casts import int64
+from codec.kernels.jit import inline
+from codec.kernels.lanes import at_least, convert, load, mask_bits, store, unsigned
+from codec.kernels.memory import prefetch
 
 #: A plane begins with a sorting pass for each of these: the least heat that earns a test.
 HEATS = (34, 16, 6)

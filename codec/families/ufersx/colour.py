@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.picture import Array
+from codec.base.picture import Array
 
 _OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [-1, 2, -1]]) / np.sqrt([[3], [2], [6]])
 _STEPS = 256  # in half a turn

@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.jit import inline
-from codec.lanes import unsigned
-from codec.picture import Array
-from codec.ufersx.casts import int64
-from codec.ufersx.field import (
+from codec.base.picture import Array
+from codec.families.ufersx.coder_state import (
     ABOVE,
     ABOVE_BELOW,
     BELOW,
@@ -26,7 +23,10 @@ from codec.ufersx.field import (
     density,
     frequency,
 )
-from codec.ufersx.tree import CELL_LOG, MIN_LOG
+from codec.families.ufersx.tree import CELL_LOG, MIN_LOG
+from codec.kernels.casts import int64
+from codec.kernels.jit import inline
+from codec.kernels.lanes import unsigned
 
 NODE, SPLIT, SET, SIGNIFICANCE, SIGN, REFINEMENT = range(6)
 

@@ -1,6 +1,6 @@
 """The catalog entry of this package."""
 
-from codec.entry import Entry, Family
+from codec.contract.entry import Entry, Family
 
 ENTRIES: tuple[Entry, ...] = (
     Entry(
@@ -9,7 +9,7 @@ ENTRIES: tuple[Entry, ...] = (
         summary="Our extension of UFERS: adaptive lapped blocks and arithmetic coding; can be cut "
         "at any byte, and the whole stream is near-lossless.",
         family=Family.EMBEDDED,
-        module="codec.ufersx.backend",
+        module="codec.families.ufersx.backend",
         suffix=".ufers",
         lossy=True,
         lossless=False,

@@ -10,9 +10,9 @@ from itertools import product
 
 import numpy as np
 
-from codec.backends import ParsedStream, Region
-from codec.job import Job
-from codec.picture import Array, Picture
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.protocols import ParsedStream, Region
 
 _PATCH, _PATCHES_EACH_WAY = 96, 4
 #: A picture up to this size is its own patch.

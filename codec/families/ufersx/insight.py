@@ -6,15 +6,15 @@ that first needs it, which is fair on average.
 
 import numpy as np
 
-from codec.insight import StreamInsight
-from codec.jit import kernel
-from codec.job import Job
-from codec.lanes import store
-from codec.picture import Array
-from codec.ufersx.coding import Parsed
-from codec.ufersx.contexts import NODE, REFINEMENT, SET, SIGN, SIGNIFICANCE, SPLIT
-from codec.ufersx.synthesis import Cursor, values_at
-from codec.ufersx.tree import CELL, CELL_LOG, LANES, Layout, leaves_of
+from codec.base.job import Job
+from codec.base.picture import Array
+from codec.contract.insight import StreamInsight
+from codec.families.ufersx.coding import Parsed
+from codec.families.ufersx.contexts import NODE, REFINEMENT, SET, SIGN, SIGNIFICANCE, SPLIT
+from codec.families.ufersx.synthesis import Cursor, values_at
+from codec.families.ufersx.tree import CELL, CELL_LOG, LANES, Layout, leaves_of
+from codec.kernels.jit import kernel
+from codec.kernels.lanes import store
 
 #: Blocks of every shape are shown as if they were 16×16: four levels of subbands.
 _LEVELS = 4

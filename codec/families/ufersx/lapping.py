@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.picture import Array
-from codec.ufersx.bases import (
+from codec.base.picture import Array
+from codec.families.ufersx.bases import (
     BASES,
     REACH,
     Matrix,
@@ -20,8 +19,9 @@ from codec.ufersx.bases import (
     scratch,
     transposed,
 )
-from codec.ufersx.casts import flag
-from codec.ufersx.tree import MIN_LOG
+from codec.families.ufersx.tree import MIN_LOG
+from codec.kernels.casts import flag
+from codec.kernels.jit import inline, kernel
 
 STEP = 1 << MIN_LOG
 

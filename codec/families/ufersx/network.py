@@ -14,14 +14,24 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from codec.fhx.logistic import SQUASH
-from codec.jit import inline
-from codec.lanes import Lanes, address, aligned_zeros, clamp, convert, load, store, total, unsigned
-from codec.picture import Array
-from codec.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
-from codec.ufersx.casts import int64
-from codec.ufersx.contexts import CONTEXT_SIZES
-from codec.ufersx.field import MOST_IN_BATCH
+from codec.base.picture import Array
+from codec.families.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
+from codec.families.ufersx.coder_state import MOST_IN_BATCH
+from codec.families.ufersx.contexts import CONTEXT_SIZES
+from codec.kernels.casts import int64
+from codec.kernels.jit import inline
+from codec.kernels.lanes import (
+    Lanes,
+    address,
+    aligned_zeros,
+    clamp,
+    convert,
+    load,
+    store,
+    total,
+    unsigned,
+)
+from codec.kernels.logistic import SQUASH
 
 KINDS = len(CONTEXT_SIZES)
 ROWS = sum(map(sum, CONTEXT_SIZES))
@@ -72,7 +82,7 @@ def new_network() -> Any:
 @cache
 def _trained() -> Array:
     network = np.zeros(1, _NETWORK)
-    with (files("codec.ufersx") / "model.npz").open("rb") as file, np.load(file) as model:
+    with (files("codec.families.ufersx") / "model.npz").open("rb") as file, np.load(file) as model:
         network["rows"][0, : ROWS * HIDDEN] = model["rows"].ravel()
         network["weights"] = np.tile(model["weights"].astype(np.int32).ravel() << _SPARE_BITS, 4)
     network["chances"] = SQUASH[len(SQUASH) // 2 - 4 * _MAX_LOGIT :: 4][: 2 * _MAX_LOGIT + 2]

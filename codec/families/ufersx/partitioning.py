@@ -7,13 +7,8 @@ searched in tiles of 4×4 coefficients.
 
 from typing import Any
 
-from codec.jit import inline
-from codec.lanes import at_least, load, mask_bits, total, where
-from codec.ufersx.arithmetic import Coder
-from codec.ufersx.casts import int64
-from codec.ufersx.coefficients import IN_SLOT, IN_TILE, hot_lanes, test
-from codec.ufersx.contexts import NODE, SET, SPLIT, node_contexts, set_contexts
-from codec.ufersx.field import (
+from codec.families.ufersx.arithmetic import Coder
+from codec.families.ufersx.coder_state import (
     HEAT,
     MAGNITUDE_SHIFT,
     Field,
@@ -22,8 +17,10 @@ from codec.ufersx.field import (
     halve_block,
     meet_neighbours,
 )
-from codec.ufersx.network import decide
-from codec.ufersx.tree import (
+from codec.families.ufersx.coefficients import IN_SLOT, IN_TILE, hot_lanes, test
+from codec.families.ufersx.contexts import NODE, SET, SPLIT, node_contexts, set_contexts
+from codec.families.ufersx.network import decide
+from codec.families.ufersx.tree import (
     CELL_LOG,
     HALVE_HEIGHT,
     HALVE_WIDTH,
@@ -33,6 +30,9 @@ from codec.ufersx.tree import (
     TILE,
     node_place,
 )
+from codec.kernels.casts import int64
+from codec.kernels.jit import inline
+from codec.kernels.lanes import at_least, load, mask_bits, total, where
 
 _EMPTY = -1
 

@@ -7,16 +7,16 @@ last the next bit of the ones found in earlier planes.
 
 from typing import Any
 
-from codec.embedded.memory import prefetch
-from codec.jit import inline, kernel
-from codec.lanes import unsigned
-from codec.picture import Array
-from codec.ufersx.arithmetic import Coder
-from codec.ufersx.casts import int64
-from codec.ufersx.coefficients import HEATS, age, hot_lanes, refine, test
-from codec.ufersx.field import PREVIOUS, Field, enter, meet_neighbours, plant_roots
-from codec.ufersx.partitioning import clean_up
-from codec.ufersx.tree import CELL, CELL_LOG, LANES, Layout
+from codec.base.picture import Array
+from codec.families.ufersx.arithmetic import Coder
+from codec.families.ufersx.coder_state import PREVIOUS, Field, enter, meet_neighbours, plant_roots
+from codec.families.ufersx.coefficients import HEATS, age, hot_lanes, refine, test
+from codec.families.ufersx.partitioning import clean_up
+from codec.families.ufersx.tree import CELL, CELL_LOG, LANES, Layout
+from codec.kernels.casts import int64
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import unsigned
+from codec.kernels.memory import prefetch
 
 CLEAN_UP, REFINE = len(HEATS), len(HEATS) + 1
 PASSES = REFINE + 1

@@ -6,18 +6,18 @@ from itertools import product
 
 import numpy as np
 
-from codec.backends import Region
-from codec.jit import inline, kernel
-from codec.job import Job
-from codec.lanes import unsigned
-from codec.picture import Array, dtype_for
-from codec.ufersx.bases import Matrix, part
-from codec.ufersx.casts import float32, int32
-from codec.ufersx.coding import Parsed
-from codec.ufersx.colour import colour_matrix, sample_scale
-from codec.ufersx.restoring import HALO, SPARE, draw_blocks, restore
-from codec.ufersx.scheme import Scheme
-from codec.ufersx.synthesis import Cursor, synthesise
+from codec.base.job import Job
+from codec.base.picture import Array, dtype_for
+from codec.contract.protocols import Region
+from codec.families.ufersx.bases import Matrix, part
+from codec.families.ufersx.coding import Parsed
+from codec.families.ufersx.colour import colour_matrix, sample_scale
+from codec.families.ufersx.restoring import HALO, SPARE, draw_blocks, restore
+from codec.families.ufersx.scheme import Scheme
+from codec.families.ufersx.synthesis import Cursor, synthesise
+from codec.kernels.casts import float32, int32
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import unsigned
 
 _TILE_HEIGHT, _TILE_WIDTH = 256, 1024
 _FILTER_GROUPS = {1: [[0]], 2: [[0], [1]], 3: [[0], [1, 2]], 4: [[0], [1, 2], [3]]}

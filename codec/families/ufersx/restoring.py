@@ -12,11 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.lanes import aligned_zeros, clamp, first_lanes, load, multiply_add, store, where, zeros
-from codec.picture import Array
-from codec.ufersx.casts import float32
-from codec.ufersx.memory import aligned
+from codec.base.picture import Array
+from codec.kernels.allocation import aligned
+from codec.kernels.casts import float32
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import (
+    aligned_zeros,
+    clamp,
+    first_lanes,
+    load,
+    multiply_add,
+    store,
+    where,
+    zeros,
+)
 
 FEATURES = 16
 WINDOW = 6  # of the first layer, in samples
@@ -40,7 +49,10 @@ class Layers(NamedTuple):
 
 @cache
 def _layers(count: int) -> Layers:
-    with (files("codec.ufersx") / "filter.npz").open("rb") as file, np.load(file) as trained:
+    with (
+        (files("codec.families.ufersx") / "filter.npz").open("rb") as file,
+        np.load(file) as trained,
+    ):
         return Layers(*(aligned(trained[f"{NAMES[count]}_{name}"]) for name in Layers._fields))
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from codec.container import Header
-from codec.errors import CodecError
-from codec.ufersx.colour import sample_scale
-from codec.ufersx.tree import Layout
+from codec.base.errors import CodecError
+from codec.contract.container import Header
+from codec.families.ufersx.colour import sample_scale
+from codec.families.ufersx.tree import Layout
 
 
 @dataclass(frozen=True)

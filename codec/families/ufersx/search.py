@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.lanes import unsigned
-from codec.picture import Array
-from codec.ufersx.bases import (
+from codec.base.picture import Array
+from codec.families.ufersx.bases import (
     MAX_REACH,
     REACH,
     SIDE,
@@ -22,9 +20,7 @@ from codec.ufersx.bases import (
     pre_filter,
     scratch,
 )
-from codec.ufersx.casts import flag, float32, int32, int64
-from codec.ufersx.memory import aligned
-from codec.ufersx.tree import (
+from codec.families.ufersx.tree import (
     HALF_ROOT_TWO,
     HALVE_HEIGHT,
     HALVE_WIDTH,
@@ -38,6 +34,10 @@ from codec.ufersx.tree import (
     root_start,
     set_leaf,
 )
+from codec.kernels.allocation import aligned
+from codec.kernels.casts import flag, float32, int32, int64
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import unsigned
 
 _WINDOW = SIDE + 2 * MAX_REACH
 _MOST = SIDE >> MIN_LOG  # blocks along the side of a root

@@ -9,8 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from codec.jit import inline
-from codec.lanes import (
+from codec.base.picture import Array
+from codec.families.ufersx.coder_state import (
+    FIRST,
+    PREVIOUS,
+    RADIUS,
+    ROW,
+    Field,
+    columns_inside,
+    frequency,
+)
+from codec.families.ufersx.contexts import CLASS, place_context, shape_context
+from codec.families.ufersx.tree import CELL_LOG
+from codec.kernels.casts import int8, int64
+from codec.kernels.jit import inline
+from codec.kernels.lanes import (
     clamp,
     convert,
     first_lanes,
@@ -22,19 +35,6 @@ from codec.lanes import (
     where,
     zeros,
 )
-from codec.picture import Array
-from codec.ufersx.casts import int8, int64
-from codec.ufersx.contexts import CLASS, place_context, shape_context
-from codec.ufersx.field import (
-    FIRST,
-    PREVIOUS,
-    RADIUS,
-    ROW,
-    Field,
-    columns_inside,
-    frequency,
-)
-from codec.ufersx.tree import CELL_LOG
 
 # Row k of the partners holds the pairs at the offsets ±(lane − 3, k). Its last lane is spare, and
 # the agreement with the earlier components is kept in two of those.

@@ -6,18 +6,18 @@ and refinement goes in order. So a prefix comes down to the three numbers of a `
 
 import numpy as np
 
-from codec.backends import Region
-from codec.insight import StreamInsight
-from codec.job import Job
-from codec.picture import Array, Picture
-from codec.ufersx import coding
-from codec.ufersx.colour import sample_scale
-from codec.ufersx.error_curve import squared_errors
-from codec.ufersx.passes import PASSES, REFINE
-from codec.ufersx.rendering import Prefix
-from codec.ufersx.scheme import Scheme
-from codec.ufersx.synthesis import Cursor
-from codec.ufersx.tree import CELL
+from codec.base.job import Job
+from codec.base.picture import Array, Picture
+from codec.contract.insight import StreamInsight
+from codec.contract.protocols import Region
+from codec.families.ufersx import coding
+from codec.families.ufersx.colour import sample_scale
+from codec.families.ufersx.error_curve import squared_errors
+from codec.families.ufersx.passes import PASSES, REFINE
+from codec.families.ufersx.rendering import Prefix
+from codec.families.ufersx.scheme import Scheme
+from codec.families.ufersx.synthesis import Cursor
+from codec.families.ufersx.tree import CELL
 
 #: Below this the errors are a level or so, and the filter is not worth its time.
 _FINEST_FILTERED_PLANE = 2
@@ -37,7 +37,7 @@ class Stream:
         return squared_errors(self, original, corners, lengths, job)
 
     def insight(self, length: int, job: Job) -> StreamInsight:
-        from codec.ufersx.insight import inspect
+        from codec.families.ufersx.insight import inspect
 
         return inspect(self._scheme.layout, self._parsed, self.prefix(length, False).cursor, job)
 

@@ -4,10 +4,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.backends import Region
-from codec.embedded.memory import prefetch
-from codec.jit import inline, kernel
-from codec.lanes import (
+from codec.base.picture import Array
+from codec.contract.protocols import Region
+from codec.families.ufersx.bases import (
+    BASES,
+    MAX_REACH,
+    SIDE,
+    SLACK,
+    Matrix,
+    multiply,
+    part,
+    plain,
+    scratch,
+    transposed,
+)
+from codec.families.ufersx.coder_state import LEAN_SHIFT, LEANS, MAGNITUDE_SHIFT
+from codec.families.ufersx.coding import Parsed
+from codec.families.ufersx.lapping import lap
+from codec.families.ufersx.tree import (
+    CELL_LOG,
+    HALF_ROOT_TWO,
+    LANES,
+    LEAF_RECORD,
+    MIN_LOG,
+    Layout,
+    halve_leaf,
+    node_place,
+    root_start,
+    set_leaf,
+)
+from codec.kernels.casts import flag, int64
+from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import (
     aligned_zeros,
     at_least,
     bit_length,
@@ -20,35 +48,7 @@ from codec.lanes import (
     where,
     zeros,
 )
-from codec.picture import Array
-from codec.ufersx.bases import (
-    BASES,
-    MAX_REACH,
-    SIDE,
-    SLACK,
-    Matrix,
-    multiply,
-    part,
-    plain,
-    scratch,
-    transposed,
-)
-from codec.ufersx.casts import flag, int64
-from codec.ufersx.coding import Parsed
-from codec.ufersx.field import LEAN_SHIFT, LEANS, MAGNITUDE_SHIFT
-from codec.ufersx.lapping import lap
-from codec.ufersx.tree import (
-    CELL_LOG,
-    HALF_ROOT_TWO,
-    LANES,
-    LEAF_RECORD,
-    MIN_LOG,
-    Layout,
-    halve_leaf,
-    node_place,
-    root_start,
-    set_leaf,
-)
+from codec.kernels.memory import prefetch
 
 #: Where in its interval a coefficient is put: while only one bit is known, further in the more
 #: likely it was to be significant; and after that.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.jit import inline, kernel
-from codec.picture import Array
+from codec.base.picture import Array
+from codec.kernels.jit import inline, kernel
 
 LEAF, HALVE_WIDTH, HALVE_HEIGHT = 0, 1, 2
 MIN_LOG, MAX_LOG = 2, 6

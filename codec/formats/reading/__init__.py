@@ -3,10 +3,10 @@
 from dataclasses import replace
 from numbers import Integral
 
-from codec.errors import CodecError
-from codec.picture import MAX_PIXELS, Picture, check_size
-from codec.reading.formats import SUFFIXES, identify
-from codec.reading.guard import guarded
+from codec.base.errors import CodecError
+from codec.base.picture import MAX_PIXELS, Picture, check_size
+from codec.formats.reading.guard import guarded
+from codec.formats.reading.signatures import SUFFIXES, identify
 
 __all__ = ["SUFFIXES", "frame_count", "load"]
 

@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.reading.guard import Damaged
-from codec.reading.samples import by_bands, rescaled
+from codec.base.picture import Array, Picture
+from codec.formats.reading.guard import Damaged
+from codec.formats.reading.samples import by_bands, rescaled
 
 Content = TypeVar("Content")
 

@@ -8,10 +8,10 @@ import imagecodecs
 import numpy as np
 from PIL.AvifImagePlugin import AvifImageFile
 
-from codec.picture import Array, Picture, check_size
-from codec.reading.boxes import Box, boxes, find
-from codec.reading.guard import Damaged
-from codec.reading.reader import Reader
+from codec.base.picture import Array, Picture, check_size
+from codec.formats.reading.boxes import Box, boxes, find
+from codec.formats.reading.guard import Damaged
+from codec.formats.reading.reader import Reader
 
 _VERSION_BYTES = 4
 _HIGH_DEPTH, _TWELVE_BITS = 0x40, 0x20

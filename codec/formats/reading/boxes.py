@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from codec.reading.guard import CutShort, Damaged
+from codec.formats.reading.guard import CutShort, Damaged
 
 
 class Box(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.reading.metadata import Metadata
-from codec.reading.samples import by_bands, rescaled
+from codec.base.picture import Array, Picture
+from codec.formats.reading.metadata import Metadata
+from codec.formats.reading.samples import by_bands, rescaled
 
 
 def from_cmyk(inks: Array, depth: int, metadata: Metadata) -> Picture:

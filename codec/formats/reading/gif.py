@@ -6,11 +6,11 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.reading.animation import Disposal, Patch, compose
-from codec.reading.guard import Damaged
-from codec.reading.reader import Reader
-from codec.reading.samples import indexed
+from codec.base.picture import Array, Picture
+from codec.formats.reading.animation import Disposal, Patch, compose
+from codec.formats.reading.guard import Damaged
+from codec.formats.reading.reader import Reader
+from codec.formats.reading.samples import indexed
 
 PROFILE_APPLICATION = b"ICCRGBG1012"
 

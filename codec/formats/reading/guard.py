@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from codec.errors import CodecError, memory_guard
+from codec.base.errors import CodecError, memory_guard
 
 
 class Damaged(Exception):

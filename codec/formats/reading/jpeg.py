@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import imagecodecs
 
-from codec.picture import Array, Picture
-from codec.reading import libtiff
-from codec.reading.colour import from_cmyk
-from codec.reading.guard import CutShort, Damaged, Unsupported, quoted
-from codec.reading.metadata import Metadata, read_directory
-from codec.reading.reader import Reader
+from codec.base.picture import Array, Picture
+from codec.formats.reading import libtiff
+from codec.formats.reading.colour import from_cmyk
+from codec.formats.reading.guard import CutShort, Damaged, Unsupported, quoted
+from codec.formats.reading.metadata import Metadata, read_directory
+from codec.formats.reading.reader import Reader
 
 _START, _END, _SCAN, _COMMENT = 0xD8, 0xD9, 0xDA, 0xFE
 _JFIF, _APP1, _APP2, _PHOTOSHOP = 0xE0, 0xE1, 0xE2, 0xED

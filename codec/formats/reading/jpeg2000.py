@@ -4,11 +4,11 @@ import struct
 
 import imagecodecs
 
-from codec.picture import Picture
-from codec.reading.boxes import Box, boxes, find
-from codec.reading.colour import from_cmyk
-from codec.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
-from codec.reading.reader import Reader
+from codec.base.picture import Picture
+from codec.formats.reading.boxes import Box, boxes, find
+from codec.formats.reading.colour import from_cmyk
+from codec.formats.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
+from codec.formats.reading.reader import Reader
 
 _CODESTREAM_START, _CODESTREAM_END = b"\xffO\xffQ", b"\xff\xd9"
 _NAMED_SPACE = 1

@@ -8,13 +8,13 @@ from importlib import import_module
 
 import imagecodecs
 
-from codec.picture import Array, Picture, check_size
-from codec.reading.boxes import boxes
-from codec.reading.colour import straightened
-from codec.reading.guard import CutShort, Unsupported, unsupported_samples
-from codec.reading.jxl_header import ALPHA, read_header
-from codec.reading.metadata import MAX_PROFILE_BYTES
-from codec.reading.reader import Reader
+from codec.base.picture import Array, Picture, check_size
+from codec.formats.reading.boxes import boxes
+from codec.formats.reading.colour import straightened
+from codec.formats.reading.guard import CutShort, Unsupported, unsupported_samples
+from codec.formats.reading.jxl_header import ALPHA, read_header
+from codec.formats.reading.metadata import MAX_PROFILE_BYTES
+from codec.formats.reading.reader import Reader
 
 _DROPPED = {b"Exif": "EXIF", b"xml ": "XMP", b"jhgm": "gain map"}
 _COLOUR_ENCODING_EVENT, _PROFILE_OF_THE_PIXELS = 0x100, 1

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from codec.reading.guard import CutShort, Damaged
+from codec.formats.reading.guard import CutShort, Damaged
 
 ALPHA = 0
 LINEAR, SRGB_CURVE = 8, 13

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import imagecodecs
 
-from codec.reading.guard import library_warnings
+from codec.formats.reading.guard import library_warnings
 
 _WIDTH, _HEIGHT, _STRIP_OFFSET, _STRIP_BYTES = 256, 257, 273, 279
 BITS, COMPRESSION, PHOTOMETRIC, FILL_ORDER, SAMPLES, FAX_OPTIONS = 258, 259, 262, 266, 277, 292

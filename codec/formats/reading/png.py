@@ -11,12 +11,12 @@ from collections.abc import Iterator
 import imagecodecs
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.reading.animation import Disposal, Patch, compose
-from codec.reading.guard import Damaged, Unsupported, library_warnings, quoted
-from codec.reading.metadata import MAX_PROFILE_BYTES
-from codec.reading.reader import Reader
-from codec.reading.samples import indexed, keyed
+from codec.base.picture import Array, Picture
+from codec.formats.reading.animation import Disposal, Patch, compose
+from codec.formats.reading.guard import Damaged, Unsupported, library_warnings, quoted
+from codec.formats.reading.metadata import MAX_PROFILE_BYTES
+from codec.formats.reading.reader import Reader
+from codec.formats.reading.samples import indexed, keyed
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 #: Our private chunk: one byte, the picture's depth where PNG has no such depth.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.picture import Array, Picture, dtype_for
-from codec.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
-from codec.reading.reader import Reader
-from codec.reading.samples import rescaled, unpacked
+from codec.base.picture import Array, Picture, dtype_for
+from codec.formats.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
+from codec.formats.reading.reader import Reader
+from codec.formats.reading.samples import rescaled, unpacked
 
 _COMMENT = rb"#[^\r\n]*+"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb")++(\d{1,10}+)"

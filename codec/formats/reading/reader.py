@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from codec.picture import Picture
-from codec.reading.guard import CutShort
-from codec.reading.metadata import Metadata
+from codec.base.picture import Picture
+from codec.formats.reading.guard import CutShort
+from codec.formats.reading.metadata import Metadata
 
 
 class Reader(ABC):

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from codec.picture import Array, Picture, dtype_for
-from codec.reading.guard import Damaged
+from codec.base.picture import Array, Picture, dtype_for
+from codec.formats.reading.guard import Damaged
 
 _BAND_PIXELS = 2**16
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from importlib import import_module
 
-from codec.errors import CodecError
-from codec.reading.reader import Reader
+from codec.base.errors import CodecError
+from codec.formats.reading.reader import Reader
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Format:
     signature: bytes
 
     def reader(self, data: bytes, max_pixels: int) -> Reader:
-        module = import_module(f"codec.reading.{self.module}")
+        module = import_module(f"codec.formats.reading.{self.module}")
         return getattr(module, f"{self.module.title()}Reader")(data, max_pixels)
 
 

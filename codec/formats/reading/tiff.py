@@ -9,21 +9,15 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from codec.errors import CodecError
-from codec.picture import Array, Picture, check_size
-from codec.reading import libtiff
-from codec.reading.formats import identify
-from codec.reading.guard import (
-    CutShort,
-    Damaged,
-    Unsupported,
-    library_warnings,
-    quoted,
-)
-from codec.reading.jpeg import JpegReader
-from codec.reading.reader import Reader
-from codec.reading.samples import contiguous
-from codec.reading.tiff_samples import check_kind, picture_of
+from codec.base.errors import CodecError
+from codec.base.picture import Array, Picture, check_size
+from codec.formats.reading import libtiff
+from codec.formats.reading.guard import CutShort, Damaged, Unsupported, library_warnings, quoted
+from codec.formats.reading.jpeg import JpegReader
+from codec.formats.reading.reader import Reader
+from codec.formats.reading.samples import contiguous
+from codec.formats.reading.signatures import identify
+from codec.formats.reading.tiff_samples import check_kind, picture_of
 
 _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
 _DROPPED = {

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC, SAMPLEFORMAT
 
-from codec.picture import Array, Picture
-from codec.reading.colour import from_cmyk, straightened
-from codec.reading.guard import Damaged, Unsupported, unsupported_samples
-from codec.reading.metadata import Metadata
-from codec.reading.samples import indexed, rescaled
+from codec.base.picture import Array, Picture
+from codec.formats.reading.colour import from_cmyk, straightened
+from codec.formats.reading.guard import Damaged, Unsupported, unsupported_samples
+from codec.formats.reading.metadata import Metadata
+from codec.formats.reading.samples import indexed, rescaled
 
 _COLOUR_CHANNELS = {
     PHOTOMETRIC.MINISWHITE: 1,

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import imagecodecs
 
-from codec.picture import Picture
-from codec.reading.animation import Disposal, Patch, compose
-from codec.reading.guard import CutShort, Damaged
-from codec.reading.reader import Reader
+from codec.base.picture import Picture
+from codec.formats.reading.animation import Disposal, Patch, compose
+from codec.formats.reading.guard import CutShort, Damaged
+from codec.formats.reading.reader import Reader
 
 _BITSTREAMS = (b"VP8 ", b"VP8L")
 _HAS_ALPHA = 0x10

@@ -3,10 +3,10 @@
 import io
 import zipfile
 
-from codec.picture import Picture
-from codec.reading.guard import Damaged, Unsupported
-from codec.reading.pnm import PnmReader, read_header
-from codec.reading.reader import Reader
+from codec.base.picture import Picture
+from codec.formats.reading.guard import Damaged, Unsupported
+from codec.formats.reading.pnm import PnmReader, read_header
+from codec.formats.reading.reader import Reader
 
 _HEADER_ROOM = 2**16
 _PICTURES = (b"P4", b"P5", b"P6", b"P7")

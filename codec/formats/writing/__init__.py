@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 
-from codec import files
-from codec.errors import CodecError, memory_guard
-from codec.picture import Array, Picture, as_picture
-from codec.reading.guard import quoted
-from codec.writing.draft import Draft
+from codec.base import files
+from codec.base.errors import CodecError, memory_guard
+from codec.base.picture import Array, Picture, as_picture
+from codec.formats.reading.guard import quoted
+from codec.formats.writing.draft import Draft
 
 #: Each suffix's format, and the module and function that write it.
 _WRITERS = {
@@ -64,7 +64,7 @@ def to_bytes(picture: Picture | Array, suffix: str) -> tuple[bytes, tuple[str, .
         )
         raise CodecError(f"{cause}; use one of {' '.join(SUFFIXES)}")
     name, module, function = _WRITERS[suffix.lower()]
-    writer = getattr(import_module(f"codec.writing.{module}"), function)
+    writer = getattr(import_module(f"codec.formats.writing.{module}"), function)
     with memory_guard(f"write this picture as {name}"):
         draft = Draft(name, as_picture(picture))
         try:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from codec.errors import CodecError
-from codec.picture import Array, Picture
-from codec.reading.samples import by_bands, plainest, rescaled
+from codec.base.errors import CodecError
+from codec.base.picture import Array, Picture
+from codec.formats.reading.samples import by_bands, plainest, rescaled
 
 _MAX_COLOURS = 256
 

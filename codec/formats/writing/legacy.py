@@ -5,12 +5,12 @@ import struct
 import numpy as np
 from PIL import Image
 
-from codec.picture import Array
-from codec.reading import bmp as layout
-from codec.reading.gif import PROFILE_APPLICATION
-from codec.reading.samples import plainest
-from codec.writing.draft import Draft, index_bits, packed
-from codec.writing.modern import saved
+from codec.base.picture import Array
+from codec.formats.reading import bmp as layout
+from codec.formats.reading.gif import PROFILE_APPLICATION
+from codec.formats.reading.samples import plainest
+from codec.formats.writing.draft import Draft, index_bits, packed
+from codec.formats.writing.modern import saved
 
 _SRGB = b"BGRs"
 _DOTS_PER_METRE = 2835

@@ -9,11 +9,11 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from codec.display import Levels
-from codec.picture import Array, Picture
-from codec.reading import jxl_header
-from codec.reading.boxes import boxes
-from codec.writing.draft import Draft
+from codec.base.picture import Array, Picture
+from codec.colour.display import Levels
+from codec.formats.reading import jxl_header
+from codec.formats.reading.boxes import boxes
+from codec.formats.writing.draft import Draft
 
 _JPEG_QUALITY = 95
 _ICC_METHOD = 2

@@ -6,10 +6,10 @@ import zlib
 import imagecodecs
 import numpy as np
 
-from codec.picture import Array, Picture
-from codec.reading.png import DEPTH_CHUNK, DEPTHS, GREY, INDEXED, RGB, SIGNATURE, chunk
-from codec.reading.samples import keyed
-from codec.writing.draft import Draft, index_bits, packed
+from codec.base.picture import Array, Picture
+from codec.formats.reading.png import DEPTH_CHUNK, DEPTHS, GREY, INDEXED, RGB, SIGNATURE, chunk
+from codec.formats.reading.samples import keyed
+from codec.formats.writing.draft import Draft, index_bits, packed
 
 _HEADER_END = 33
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.writing.draft import Draft
+from codec.formats.writing.draft import Draft
 
 _TUPLE_TYPES = {1: "GRAYSCALE", 2: "GRAYSCALE_ALPHA", 3: "RGB", 4: "RGB_ALPHA"}
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from codec.writing.draft import Draft
+from codec.formats.writing.draft import Draft
 
 
 def tiff(draft: Draft) -> bytes:

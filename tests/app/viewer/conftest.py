@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QFileDialog
 
 import codec
 import resources
-from app.model.source import Reading
-from app.preferences import Preferences
-from app.window import USUAL_SIZE, Window
+from app.viewer.model.source import Reading
+from app.viewer.preferences import Preferences
+from app.viewer.window import USUAL_SIZE, Window
 from tests.app.viewer.driver import Driver
 
 
@@ -20,8 +20,10 @@ def own_settings(tmp_path):
 def new_viewer(qtbot, monkeypatch):
     """Opens windows. They plot no second codec unless told to, which saves a process each."""
     windows = []
-    monkeypatch.setattr("app.model.workers._REPORT_MS", 20)  # every rest waits for one report
-    monkeypatch.setattr("app.model.rate._REST_MS", 40)
+    monkeypatch.setattr(
+        "app.viewer.model.workers._REPORT_MS", 20
+    )  # every rest waits for one report
+    monkeypatch.setattr("app.viewer.model.rate._REST_MS", 40)
 
     def make(size=USUAL_SIZE, theme="light", **reading):
         window = Window(Preferences.of_user(), Reading(**reading), theme)

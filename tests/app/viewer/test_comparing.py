@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import codec
-from app.model.choice import Choice
+from app.viewer.model.choice import Choice
 from codec import catalog
-from codec.entry import Family
+from codec.contract.entry import Family
 
 
 def column(table, title):
@@ -56,7 +56,7 @@ def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, 
 
 
 def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened):
-    gate = opened.hold_up("app.model.codings.StandardCoding.exact")
+    gate = opened.hold_up("app.viewer.model.codings.StandardCoding.exact")
     opened.pick("leftCodec", "WebP")
     opened.type("bppField", "2")
     opened.wait(

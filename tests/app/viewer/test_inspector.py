@@ -5,9 +5,9 @@ from PySide6.QtTest import QTest
 
 import codec
 from codec import catalog
-from codec.job import Job
+from codec.base.job import Job
+from codec.base.units import format_bytes
 from codec.progressive import stream_insight
-from codec.units import format_bytes
 
 Key = Qt.Key
 

@@ -6,18 +6,18 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from app.model.choice import Choice
-from app.model.curves import Line, verdict
-from app.model.frames import render_frame
-from app.model.layers import BitMap
-from app.model.remote import Remote
-from app.model.source import neighbour
-from app.model.viewport import View
-from app.model.wording import parse_target, sentence
-from app.model.workers import Task
-from codec.errors import Cancelled, CodecError
+from app.viewer.model.choice import Choice
+from app.viewer.model.curves import Line, verdict
+from app.viewer.model.formatting import parse_target, sentence
+from app.viewer.model.frames import render_frame
+from app.viewer.model.layers import BitMap
+from app.viewer.model.remote import Remote
+from app.viewer.model.source import neighbour
+from app.viewer.model.viewport import View
+from app.viewer.model.workers import Task
+from codec.base.errors import Cancelled, CodecError
 from tests.app.viewer.driver import pixels_of
-from tests.app.viewer.errands import crash, process_id, sleep_deafly
+from tests.app.viewer.remote_jobs import crash, process_id, sleep_deafly
 from tests.pictures import noise
 
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSlider
 
 import codec
-from app.model.layers import Prefix, Still
-from codec import container
+from app.viewer.model.layers import Prefix, Still
+from codec.contract import container
 from tests.app.viewer.driver import PATIENCE_SECONDS
 
 Key = Qt.Key
@@ -60,7 +60,8 @@ def test_a_draft_gives_way_to_the_exact_picture_when_the_held_handle_rests(opene
 def test_moves_do_not_queue_up_behind_a_slow_frame(opened):
     rendered = []
     gate = opened.hold_up(
-        "app.model.layers.Prefix.pixels", when=lambda layer, *_: not rendered.append(layer.nbytes)
+        "app.viewer.model.layers.Prefix.pixels",
+        when=lambda layer, *_: not rendered.append(layer.nbytes),
     )
     opened["bitrateSlider"].setValue(500)
     assert gate.reached.wait(PATIENCE_SECONDS)
@@ -151,7 +152,7 @@ def test_an_option_codes_the_picture_again(opened, photo):
 def test_a_large_picture_can_be_scrubbed_while_its_higher_rates_are_coded(
     viewer, photo, monkeypatch
 ):
-    monkeypatch.setattr("app.model.side._STAGED_SAMPLES", (1000,))
+    monkeypatch.setattr("app.viewer.model.side._STAGED_SAMPLES", (1000,))
     gate = viewer.hold_up("codec.api.encode", when=lambda *_, nbytes, **__: nbytes is None)
     viewer.document.open(photo)
     viewer.wait(lambda: viewer.document.rate.coded_bytes)

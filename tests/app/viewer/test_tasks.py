@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMenu, QPushButton
 import codec
 import resources
 from codec import catalog
-from codec.job import Job
-from codec.units import format_bytes
+from codec.base.job import Job
+from codec.base.units import format_bytes
 from tests.app.viewer.driver import LEFT_BUTTON
 from tests.pictures import photo_like
 
@@ -93,7 +93,7 @@ def test_a_scanned_page_tells_its_best_cell_and_exports_its_residuals(viewer, an
 
 
 def test_a_cut_stream_gets_its_original_and_plays(viewer, photo, answer, tmp_path, monkeypatch):
-    monkeypatch.setattr("app.model.rate._PLAY_SECONDS", 1.0)
+    monkeypatch.setattr("app.viewer.model.rate._PLAY_SECONDS", 1.0)
     original, cut = codec.read(photo), tmp_path / "cut.ufers"
     cut.write_bytes(codec.encode(original, "ufers")[:5000])
     viewer.open(cut)

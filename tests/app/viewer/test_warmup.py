@@ -1,7 +1,8 @@
 import pytest
 
-from codec import cache, catalog, warmup
-from codec.errors import Cancelled
+from codec import catalog, warmup
+from codec.base.errors import Cancelled
+from codec.kernels import cache
 
 FH2 = catalog.find("fh2")
 

@@ -16,9 +16,10 @@ from PySide6.QtWidgets import (
 
 import codec
 import resources
-from app import cli, system
-from app.window import Window
-from codec.errors import CodecError
+from app import cli
+from app.viewer import system
+from app.viewer.window import Window
+from codec.base.errors import CodecError
 from tests.pictures import noise
 
 ROOT = Path(codec.__file__).parent.parent

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from codec import CodecError, files
+from codec import CodecError
+from codec.base import files
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 

@@ -1,7 +1,7 @@
 import pytest
 
 from codec import CodecError
-from codec.units import format_bytes, parse_bytes
+from codec.base.units import format_bytes, parse_bytes
 
 
 @pytest.mark.parametrize(

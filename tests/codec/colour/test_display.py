@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from codec.display import Levels
-from codec.picture import Picture
+from codec.base.picture import Picture
+from codec.colour.display import Levels
 from tests.foreign import linear_profile
 from tests.pictures import noise
 

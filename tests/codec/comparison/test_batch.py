@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 
 import codec
-from codec.standard import lossless
+from codec.families.standard import lossless
 from tests.pictures import noise, photo_like
 
 CODECS = ["jpeg", "webp", "png"]

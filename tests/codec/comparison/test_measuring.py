@@ -1,17 +1,17 @@
 import itertools
 import math
 
+import codec.kernels.jit
 import numba
 import pytest
 
 import codec
-import codec.jit
 from codec.catalog import CODECS
 from codec.comparison import timing
 from codec.comparison.columns import COLUMN, COLUMNS, csv_bytes
 from codec.comparison.measuring import BrokenFile, Measurement, bd_rate_of, curve, measure
-from codec.entry import Family
-from codec.standard import lossless
+from codec.contract.entry import Family
+from codec.families.standard import lossless
 from tests.pictures import noise, photo_like
 
 PHOTO = photo_like(64, 80, 3)

@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from codec import CodecError, container
-from codec.container import Header
+from codec import CodecError
+from codec.contract import container
+from codec.contract.container import Header
 from codec.opening import open_header
 
 HEADER = Header(container.EMBEDDED_MAGIC, 1, 438, 246, 3, 12, b"\x01\x02\x03\x04")

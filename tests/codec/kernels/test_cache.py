@@ -8,9 +8,9 @@ import pytest
 
 import codec
 
-CALLEE = "from codec.jit import inline\n@inline\ndef answer():\n    return {}\n"
+CALLEE = "from codec.kernels.jit import inline\n@inline\ndef answer():\n    return {}\n"
 CALLER = (
-    "from codec.callee import answer\nfrom codec.jit import kernel\n"
+    "from codec.callee import answer\nfrom codec.kernels.jit import kernel\n"
     "@kernel\ndef ask():\n    return answer()\n"
 )
 
@@ -19,9 +19,9 @@ CALLER = (
 def run(tmp_path):
     """Runs a kernel whose callee, in another file, returns `value`; gives (result, cache hits)."""
     package = tmp_path / "codec"
-    package.mkdir()
-    for name in ("__init__.py", "jit.py", "cache.py"):
-        shutil.copy(Path(codec.__file__).with_name(name), package)
+    (package / "kernels").mkdir(parents=True)
+    for name in ("__init__.py", "kernels/jit.py", "kernels/cache.py"):
+        shutil.copy(Path(codec.__file__).parent / name, package / name)
     (package / "caller.py").write_text(CALLER)
 
     def run(value, cache):
@@ -40,4 +40,4 @@ def test_a_kernel_is_cached_until_its_callee_changes(run, tmp_path):
 
 
 def test_kernels_run_with_no_writable_folder(run, tmp_path):
-    assert run(7, tmp_path / "codec" / "jit.py" / "below a file") == (7, 0)
+    assert run(7, tmp_path / "codec" / "caller.py" / "below a file") == (7, 0)

@@ -6,9 +6,9 @@ import pytest
 from scipy.interpolate import PchipInterpolator
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
-from codec import metrics
-from codec.errors import Cancelled, CodecError
-from codec.picture import Picture
+from codec.base.errors import Cancelled, CodecError
+from codec.base.picture import Picture
+from codec.measures import metrics
 from tests.pictures import noise, photo_like
 
 KINDS = [(7, 7, 1, 8), (246, 438, 3, 8), (130, 400, 1, 12), (40, 200, 4, 16), (90, 50, 1, 1)]

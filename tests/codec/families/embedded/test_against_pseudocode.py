@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import codec
-from codec import container
-from codec.embedded import colour
-from codec.embedded.backend import MSPECK, SPECK, SPIHT
-from codec.embedded.dct import BlockDct
-from codec.embedded.scheme import Scheme
-from codec.embedded.wavelet import Wavelet
-from codec.embedded.words import blank_values, dequantise, word_type
-from codec.job import Job
+from codec.base.job import Job
+from codec.contract import container
+from codec.families.embedded import colour
+from codec.families.embedded.backend import MSPECK, SPECK, SPIHT
+from codec.families.embedded.dct import BlockDct
+from codec.families.embedded.scheme import Scheme
+from codec.families.embedded.wavelet import Wavelet
+from codec.families.embedded.words import blank_values, dequantise, word_type
 from codec.progressive import stream_insight
-from tests.codec.embedded import pseudocode
+from tests.codec.families.embedded import pseudocode
 from tests.pictures import noise, photo_like
 
 PICTURES = {

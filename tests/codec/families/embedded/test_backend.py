@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec import container
-from codec.embedded import backend
-from codec.embedded.entries import ENTRIES
-from codec.errors import Cancelled
+from codec.base.errors import Cancelled
+from codec.contract import container
+from codec.families.embedded import backend
+from codec.families.embedded.entries import ENTRIES
 from codec.progressive import stream_insight
 from tests.pictures import photo_like
 

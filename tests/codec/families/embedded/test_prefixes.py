@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import codec
-from codec.embedded.entries import ENTRIES
-from codec.picture import Picture, dtype_for
+from codec.base.picture import Picture, dtype_for
+from codec.families.embedded.entries import ENTRIES
 from codec.progressive import REDUCTIONS
 from tests.pictures import noise, photo_like
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec.embedded.entries import ENTRIES
-from codec.picture import Picture
+from codec.base.picture import Picture
+from codec.families.embedded.entries import ENTRIES
 from codec.progressive import stream_insight
-from tests.codec.embedded import pseudocode
+from tests.codec.families.embedded import pseudocode
 from tests.pictures import noise, photo_like
 
 ON_EACH_CODEC = pytest.mark.parametrize("name", [entry.name for entry in ENTRIES])

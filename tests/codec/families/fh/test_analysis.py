@@ -5,9 +5,10 @@ import pytest
 from PIL import Image
 
 import codec
-from codec import Cell, container
-from codec.fh import backend
-from codec.job import Job
+from codec import Cell
+from codec.base.job import Job
+from codec.contract import container
+from codec.families.fh import backend
 from tests.pictures import noise, photo_like
 
 PICTURE = photo_like(70, 90)

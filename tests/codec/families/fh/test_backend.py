@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import codec
-from codec import Picture, container
-from codec.fh import backend
-from codec.fh.entries import CODINGS, COLOURS
-from codec.job import Job
+from codec import Picture
+from codec.base.job import Job
+from codec.contract import container
+from codec.families.fh import backend
+from codec.families.fh.entries import CODINGS, COLOURS
 from tests.pictures import noise, photo_like
 
 CODECS = ["schl2", "fh2", "fh3", "fh-adapt"]

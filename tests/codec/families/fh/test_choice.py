@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec import Picture, container
-from codec.fh import backend
-from codec.job import Job
+from codec import Picture
+from codec.base.job import Job
+from codec.contract import container
+from codec.families.fh import backend
 from tests.pictures import noise, photo_like
 
 

@@ -1,4 +1,4 @@
-"""A slow decoder that follows docs/format-fh.md and shares no code with the codec."""
+"""A slow decoder that follows docs/reference/format-fh.md and shares no code with the codec."""
 
 import zlib
 from itertools import accumulate
@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import codec
-from codec import Picture, container
+from codec import Picture
+from codec.contract import container
 from tests.pictures import noise, photo_like
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from codec import CodecError
-from codec.fh.gapbits import write_gaps
-from codec.fh.gaps import FIXED_K, LADDER, GapCounts, pack_gaps, unpack_gaps
+from codec.families.fh.gapbits import write_gaps
+from codec.families.fh.gaps import FIXED_K, LADDER, GapCounts, pack_gaps, unpack_gaps
 
 # The paper's table of codes for 1 to 17. It prints 11100011 for 17 in the second column, which
 # skips a code.

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec import Cell, container
-from codec.fh import backend
-from codec.fh.probes import CANDIDATES, FH3, checked_probe
+from codec import Cell
+from codec.contract import container
+from codec.families.fh import backend
+from codec.families.fh.probes import CANDIDATES, FH3, checked_probe
 from tests.pictures import noise, photo_like
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 import codec
-from codec import container
-from codec.fhx.models import Model
-from codec.picture import Picture, dtype_for
+from codec.base.picture import Picture, dtype_for
+from codec.contract import container
+from codec.families.fhx.models import Model
 from tests.pictures import photo_like
 
 

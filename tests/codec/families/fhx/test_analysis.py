@@ -3,11 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from codec.errors import Cancelled, CodecError
-from codec.fhx import analysis, backend
-from codec.job import Job
-from codec.picture import Picture
-from tests.codec.fhx.samples import drawing, encoded, opened, page
+from codec.base.errors import Cancelled, CodecError
+from codec.base.job import Job
+from codec.base.picture import Picture
+from codec.families.fhx import analysis, backend
+from tests.codec.families.fhx.samples import drawing, encoded, opened, page
 from tests.pictures import noise, photo_like
 
 

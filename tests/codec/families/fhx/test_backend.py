@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import codec
-from codec import container
-from codec.errors import Cancelled, CodecError
-from codec.fhx import backend
-from codec.fhx.models import Model
-from codec.job import Job
-from codec.picture import Picture
-from tests.codec.fhx.samples import drawing, encoded, model_of, opened, page, round_trip
+from codec.base.errors import Cancelled, CodecError
+from codec.base.job import Job
+from codec.base.picture import Picture
+from codec.contract import container
+from codec.families.fhx import backend
+from codec.families.fhx.models import Model
+from tests.codec.families.fhx.samples import drawing, encoded, model_of, opened, page, round_trip
 from tests.pictures import noise, photo_like
 
 EACH_MODEL = {

@@ -1,4 +1,4 @@
-"""The decoder that docs/format-fh-x.md spells out must read what the kernels write."""
+"""The decoder that docs/reference/format-fh-x.md spells out must read what the kernels write."""
 
 import re
 from functools import cache
@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from codec.fhx import tiles
-from codec.fhx.layout import Component
-from codec.fhx.models import Model
-from codec.picture import Picture
-from tests.codec.fhx.samples import drawing, encoded, model_of, opened, page
+from codec.base.picture import Picture
+from codec.families.fhx import tiles
+from codec.families.fhx.layout import Component
+from codec.families.fhx.models import Model
+from tests.codec.families.fhx.samples import drawing, encoded, model_of, opened, page
 from tests.pictures import noise, photo_like
 
 
 @pytest.fixture(scope="module")
 def documented():
-    text = (Path(__file__).parents[3] / "docs/format-fh-x.md").read_text(encoding="utf-8")
+    text = (Path(__file__).parents[4] / "docs/reference/format-fh-x.md").read_text(encoding="utf-8")
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), names)
     names["log2"] = cache(names["log2"])

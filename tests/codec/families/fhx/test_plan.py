@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import codec
-from codec.fhx.models import Model
-from codec.picture import Picture
-from tests.codec.fhx.samples import drawing, encoded, model_of, page, round_trip
+from codec.base.picture import Picture
+from codec.families.fhx.models import Model
+from tests.codec.families.fhx.samples import drawing, encoded, model_of, page, round_trip
 from tests.pictures import photo_like
 
 

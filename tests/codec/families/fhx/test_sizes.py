@@ -5,7 +5,7 @@ import pytest
 from skimage import data
 
 import codec
-from tests.codec.fhx.samples import encoded, round_trip
+from tests.codec.families.fhx.samples import encoded, round_trip
 
 
 def jpeg_xl(pixels):

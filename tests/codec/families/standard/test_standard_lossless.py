@@ -7,8 +7,8 @@ import pytest
 from PIL import Image, ImageCms
 
 import codec
-from codec.standard import limits
-from codec.standard.entries import ENTRIES
+from codec.families.standard import limits
+from codec.families.standard.entries import ENTRIES
 from tests.pictures import noise, photo_like
 
 ALL_CHANNELS = (1, 2, 3, 4)

@@ -7,11 +7,11 @@ from PIL import Image, ImageFile
 
 import codec
 from codec import catalog
-from codec.job import Job
-from codec.standard.backend import Encoder
-from codec.standard.limits import decode_like
-from codec.standard.lossy import DIALS
-from codec.standard.search import Dial, Search, TargetTooSmall
+from codec.base.job import Job
+from codec.families.standard.backend import Encoder
+from codec.families.standard.limits import decode_like
+from codec.families.standard.lossy import DIALS
+from codec.families.standard.search import Dial, Search, TargetTooSmall
 from tests.pictures import noise, photo_like
 
 LOSSY = ["jpeg", "jpeg2000", "webp", "avif", "jpegxl"]

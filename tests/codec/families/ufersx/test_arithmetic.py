@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from codec.jit import kernel
-from codec.ufersx.arithmetic import code, finish, new_coder
+from codec.families.ufersx.arithmetic import code, finish, new_coder
+from codec.kernels.jit import kernel
 
 
 @kernel

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec import container
-from codec.errors import Cancelled, CodecError
-from codec.picture import Picture
-from codec.ufersx.scheme import max_planes
+from codec.base.errors import Cancelled, CodecError
+from codec.base.picture import Picture
+from codec.contract import container
+from codec.families.ufersx.scheme import max_planes
 from tests.bench.material import saved
 from tests.bench.scale import peak_bytes
 from tests.pictures import noise, photo_like

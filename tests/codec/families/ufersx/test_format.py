@@ -1,4 +1,4 @@
-"""The decoder that docs/format-ufers-x.md spells out must read what the kernels write."""
+"""The decoder that docs/reference/format-ufers-x.md spells out must read what the kernels write."""
 
 import re
 from importlib.resources import files
@@ -8,14 +8,16 @@ import numpy as np
 import pytest
 
 import codec
+from codec.base.picture import Picture
 from codec.opening import EmbeddedFile
-from codec.picture import Picture
 from tests.pictures import noise, photo_like
 
 
 @pytest.fixture(scope="module")
 def documented():
-    text = (Path(__file__).parents[3] / "docs/format-ufers-x.md").read_text(encoding="utf-8")
+    text = (Path(__file__).parents[4] / "docs/reference/format-ufers-x.md").read_text(
+        encoding="utf-8"
+    )
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), names)
     return names["decode"]

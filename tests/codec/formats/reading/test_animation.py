@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from codec.reading import frame_count, load
+from codec.formats.reading import frame_count, load
 from tests.foreign import by_pillow, pillow_rgba, rgba
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from codec.display import Levels
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.reading import load
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.colour.display import Levels
+from codec.formats.reading import load
 from tests.foreign import assert_same, by_pillow, linear_profile, pillow_rgba, rgba
 from tests.pictures import noise, photo_like
 

@@ -10,11 +10,11 @@ import pytest
 from PIL import Image, ImageOps
 
 import codec
-from codec.display import Levels
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.reading import frame_count, load
-from codec.writing import to_bytes
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.colour.display import Levels
+from codec.formats.reading import frame_count, load
+from codec.formats.writing import to_bytes
 from tests.foreign import assert_same, pillow_rgba, rgba
 
 FLOATING = ("10ct_32bit_128.tiff", "rgb32f_color.tiff")

@@ -9,8 +9,8 @@ import imagecodecs
 import numpy as np
 import pytest
 
-from codec.errors import CodecError
-from codec.reading import load
+from codec.base.errors import CodecError
+from codec.formats.reading import load
 from tests.foreign import assert_same, by_pillow, one_of_each
 from tests.pictures import photo_like
 

@@ -13,8 +13,8 @@ import pytest
 from PIL import Image, ImageOps
 
 import codec
-from codec.errors import CodecError
-from codec.reading import frame_count, load
+from codec.base.errors import CodecError
+from codec.formats.reading import frame_count, load
 from tests.foreign import (
     assert_same,
     by_pillow,
@@ -216,7 +216,7 @@ def test_threads_do_not_hear_each_others_damage():
 
 def test_no_image_library_is_imported_until_it_is_needed():
     script = (
-        "import sys, codec.reading, codec.writing, codec.display;"
+        "import sys, codec.formats.reading, codec.formats.writing, codec.colour.display;"
         "print(*{'PIL', 'imagecodecs', 'tifffile', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""

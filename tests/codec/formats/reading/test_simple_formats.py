@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.reading import load
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.formats.reading import load
 from tests.foreign import assert_same, by_pillow, pillow_rgba, rgba, zipped
 from tests.pictures import noise
 

@@ -5,9 +5,9 @@ import pytest
 import tifffile
 from PIL import Image
 
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.reading import frame_count, load
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.formats.reading import frame_count, load
 from tests.foreign import assert_same, by_pillow, by_tifffile, pillow_rgba, rgba
 from tests.pictures import noise, photo_like
 

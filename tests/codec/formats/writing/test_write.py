@@ -8,11 +8,11 @@ import tifffile
 from PIL import Image
 
 import codec
-from codec import reading
-from codec.errors import CodecError
-from codec.picture import Picture
-from codec.reading import load
-from codec.writing import SUFFIXES, to_bytes
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.formats import reading
+from codec.formats.reading import load
+from codec.formats.writing import SUFFIXES, to_bytes
 from tests.foreign import assert_same, linear_profile, pillow_rgba, rgba
 from tests.pictures import noise, photo_like
 

@@ -1,0 +1,1 @@
+"""What everything stands on: pictures, errors, jobs, units and files."""

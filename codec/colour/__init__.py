@@ -1,0 +1,1 @@
+"""What sample values mean: profiles, the screen, and the colours that a picture uses."""

@@ -1,0 +1,1 @@
+"""What a family of codecs provides, and what it is given."""

@@ -1,0 +1,1 @@
+"""The codecs. No family imports another, or anything above it."""

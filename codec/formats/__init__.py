@@ -1,0 +1,1 @@
+"""The picture files of other programs, read and written."""
