@@ -47,7 +47,7 @@ def _root() -> Path | None:
 @cache
 def _toolchain() -> str:
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "")
-    return f"{_SOURCE_ROOT} {sys.version} {version('numba')} {checked}"
+    return f"{sys.version} {version('numba')} {checked}"
 
 
 def _with_imports(module: str) -> set[str]:

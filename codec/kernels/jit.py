@@ -4,19 +4,51 @@ Kernels are serial and release the GIL; `Job.map` runs them on threads. Numba's 
 never used, because it can abort the process when two threads call it.
 """
 
+import gc
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 import numba
+from numba.core import event
 
 from codec.kernels import cache
+from codec.kernels.machine_code import MachineCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINE = _COMMON | {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
-_config_lock = threading.Lock()
+
+
+class _CompilerWatch(event.Listener):
+    """Counts the turns that are taken at compiling or loading, and spares them the collector.
+
+    Compiling makes millions of objects that live to its end, so looking through them is wasted.
+    """
+
+    turns = 0
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depth, self._was_collecting = 0, False
+
+    def on_start(self, _: object) -> None:
+        with self._lock:
+            if self._depth == 0:
+                self._was_collecting = gc.isenabled()
+                gc.disable()
+            self.turns, self._depth = self.turns + 1, self._depth + 1
+
+    def on_end(self, _: object) -> None:
+        with self._lock:
+            self.turns, self._depth = self.turns + 1, max(self._depth - 1, 0)
+            if self._depth == 0 and self._was_collecting:
+                gc.enable()
+
+
+compiler = _CompilerWatch()
+event.register("numba:compiler_lock", compiler)
 
 
 @overload
@@ -28,14 +60,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return lambda function: kernel(function, **options)
     compiled = numba.njit(**_COMMON | options)(function)
-    folder = cache.folder_for(function.__module__)
-    if folder is not None and not numba.config.DISABLE_JIT:
-        with _config_lock:
-            default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                compiled.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = default
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = MachineCode(function, cache.folder_for(function.__module__))
     return compiled
 
 

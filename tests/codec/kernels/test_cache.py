@@ -20,7 +20,7 @@ def run(tmp_path):
     """Runs a kernel whose callee, in another file, returns `value`; gives (result, cache hits)."""
     package = tmp_path / "codec"
     (package / "kernels").mkdir(parents=True)
-    for name in ("__init__.py", "kernels/jit.py", "kernels/cache.py"):
+    for name in ("__init__.py", "kernels/jit.py", "kernels/cache.py", "kernels/machine_code.py"):
         shutil.copy(Path(codec.__file__).parent / name, package / name)
     (package / "caller.py").write_text(CALLER)
 
@@ -41,3 +41,15 @@ def test_a_kernel_is_cached_until_its_callee_changes(run, tmp_path):
 
 def test_kernels_run_with_no_writable_folder(run, tmp_path):
     assert run(7, tmp_path / "codec" / "caller.py" / "below a file") == (7, 0)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda _: b"", lambda old: old[:-99], lambda old: old[:999] + bytes(99) + old[1098:]],
+    ids=["emptied", "cut", "zeroed"],
+)
+def test_damaged_machine_code_is_compiled_again(run, tmp_path, damage):
+    run(3, tmp_path / "cache")
+    [entry] = (tmp_path / "cache").glob("*/*")
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [run(3, tmp_path / "cache") for _ in range(2)] == [(3, 0), (3, 1)]
