@@ -5,21 +5,28 @@ Every pixel tested in a pass waits in the LIP, in the order of its test, and at 
 pass the significant ones move on together. The lists come out as the paper's do.
 """
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from codec.base.picture import Array
-from codec.families.embedded.bits import put, writer_at
+from codec.families.embedded.bits import Writer, put, writer_at
 from codec.families.embedded.coder import LOOKAHEAD, list_room
 from codec.families.embedded.layout import Layout
 from codec.families.embedded.mspeck_sets import Sets, first_child, initial_sets, queue_children
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import at_least, load, mask_bits, store, unsigned
-from codec.kernels.memory import prefetch, signed
+from codec.kernels.memory import prefetch
 
-#: The lengths of the LIP and of LIS2.
-_Lengths: TypeAlias = tuple[int, int]
+#: The lengths of the lists, in this order.
+_Lengths: TypeAlias = tuple[int, int, int]
+LIP, LIS2, LIS4 = range(3)
+
+
+class _Output(NamedTuple):
+    stream: Array
+    end: int  # the bit soon after which coding stops
 
 
 def _pixel_code(significant: int, negative: int) -> tuple[int, int]:
@@ -40,15 +47,13 @@ class MspeckEncoder:
     def __init__(self, layout: Layout, tree: Array, bits: int) -> None:
         self._lip, self.lsp = np.empty((2, list_room(layout.size, bits)), tree.dtype)
         self._tree, self._sets = tree, initial_sets(layout, bits)
-        self._lengths, self._lis4_length, self._lsp_length = (0, 0), layout.roots, 0
+        self._lengths, self._lsp_length = (0, 0, layout.roots), 0
 
     def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
-        lists = self._lip, self._sets, self._lengths, self._lis4_length
-        at, (tested, lis2), self._lis4_length = _sorting_pass(
-            self._tree, *lists, 2 << plane, stream, at, end
-        )
+        lists, out = (self._lip, self._sets, self._lengths), _Output(stream, end)
+        at, (tested, lis2, lis4) = _sorting_pass(self._tree, *lists, 2 << plane, out, at)
         found = _move_significant(self._lip[:tested], plane, self.lsp[self._lsp_length :])
-        self._lengths, self._lsp_length = (tested - found, lis2), self._lsp_length + found
+        self._lengths, self._lsp_length = (tested - found, lis2, lis4), self._lsp_length + found
         return at, self._lsp_length
 
 
@@ -56,7 +61,7 @@ class MspeckEncoder:
 def _code_pixels(words: Any, threshold: int) -> tuple[int, int]:
     """The code of four pixels, and its length."""
     row = 16 * mask_bits(at_least(words, threshold)) + mask_bits(at_least(words & 1, 1))
-    return signed(_PIXEL_CODES[row, 0]), signed(_PIXEL_CODES[row, 1])
+    return int64(_PIXEL_CODES[row, 0]), int64(_PIXEL_CODES[row, 1])
 
 
 @inline
@@ -64,68 +69,104 @@ def _split2(
     tree: Array, lip: Array, sets: Sets, lengths: _Lengths, node: int, threshold: int
 ) -> tuple[_Lengths, int, int]:
     """Split2 without a branch. Returns the set's code and its length too."""
-    tested, lis2 = lengths
+    tested, lis2, lis4 = lengths
     words = load(tree, first_child(sets, node), 4)
     code, length = _code_pixels(words, threshold)
     significant = (length + 3) >> 3  # four pixels without a sign take four bits
     store(lip, tested, words)
     sets.lis2[unsigned(lis2)] = node
-    lengths = tested + 4 * significant, lis2 + 1 - significant
+    lengths = tested + 4 * significant, lis2 + 1 - significant, lis4
     return lengths, significant | code << 1, 1 + length * significant
 
 
-@kernel(_nrt=False)
-def _sorting_pass(
+@inline
+def _split4(
+    tree: Array, lip: Array, sets: Sets, lengths: _Lengths, node: int, threshold: int
+) -> tuple[_Lengths, int, int]:
+    """Split4 of a significant set. Returns the code that follows its 1, and that code's length."""
+    if node < sets.first_4x4:
+        return (lengths[LIP], lengths[LIS2], queue_children(sets, node, lengths[LIS4])), 0, 0
+    code = length = int64(0)
+    for quarter in range(4):
+        child = first_child(sets, node) + quarter
+        lengths, more, added = _split2(tree, lip, sets, lengths, child, threshold)
+        code, length = code | more << length, length + added
+    return lengths, code, length
+
+
+@inline
+def _process_lip(lip: Array, count: int, threshold: int, out: _Output, writer: Writer) -> Writer:
+    """Step 2.1: test each pixel of the LIP, four at a time."""
+    for spare in range(3):  # fills up the last group of four
+        lip[count + spare] = 0
+    for entry in range(0, count, 4):
+        if writer[0] >= out.end:
+            break
+        code, length = _code_pixels(load(lip, entry, 4), threshold)
+        writer = put(out.stream, writer, code, length - max(entry + 4 - count, 0))
+    return writer
+
+
+@inline
+def _process_lis2(
     tree: Array,
     lip: Array,
     sets: Sets,
     before: _Lengths,
-    lis4_length: int,
     threshold: int,
-    stream: Array,
-    at: int,
-    end: int,
-) -> tuple[int, _Lengths, int]:
-    writer = writer_at(stream, at)
-    lip_length, lis2_length = before
-
-    for spare in range(3):  # fills up the last group of four
-        lip[lip_length + spare] = 0
-    for entry in range(0, lip_length, 4):
-        if writer[0] >= end:
+    out: _Output,
+    writer: Writer,
+) -> tuple[_Lengths, Writer]:
+    """Step 2.2: Split2 for each set of LIS2."""
+    lengths = before[LIP], int64(0), before[LIS4]
+    for entry in range(before[LIS2]):
+        if writer[0] >= out.end:
             break
-        code, length = _code_pixels(load(lip, entry, 4), threshold)
-        writer = put(stream, writer, code, length - max(entry + 4 - lip_length, 0))
+        prefetch(tree, first_child(sets, int64(sets.lis2[entry + LOOKAHEAD])))
+        lengths, code, length = _split2(
+            tree, lip, sets, lengths, int64(sets.lis2[entry]), threshold
+        )
+        writer = put(out.stream, writer, code, length)
+    return lengths, writer
 
-    lengths = lip_length, signed(0)
-    for entry in range(lis2_length):
-        if writer[0] >= end:
-            break
-        prefetch(tree, first_child(sets, signed(sets.lis2[entry + LOOKAHEAD])))
-        node = signed(sets.lis2[entry])
-        lengths, code, length = _split2(tree, lip, sets, lengths, node, threshold)
-        writer = put(stream, writer, code, length)
 
+@inline
+def _process_lis4(
+    tree: Array,
+    lip: Array,
+    sets: Sets,
+    lengths: _Lengths,
+    threshold: int,
+    out: _Output,
+    writer: Writer,
+) -> tuple[_Lengths, Writer]:
+    """Step 2.3: Split4 for each set of LIS4, those that it adds included."""
     entry = kept = 0
-    while entry < lis4_length and writer[0] < end:  # Split4
-        coming = signed(sets.lis4[unsigned(entry + LOOKAHEAD)])
+    while entry < lengths[LIS4] and writer[0] < out.end:
+        coming = int64(sets.lis4[unsigned(entry + LOOKAHEAD)])
         prefetch(tree, coming)
         prefetch(tree, first_child(sets, first_child(sets, coming)))
-        node = signed(sets.lis4[unsigned(entry)])
+        node = int64(sets.lis4[unsigned(entry)])
         entry += 1
-        code = length = signed(1)
         if tree[unsigned(node)] < threshold:
             sets.lis4[unsigned(kept)] = node
-            code, kept = 0, kept + 1
-        elif node < sets.first_4x4:
-            lis4_length = queue_children(sets, node, lis4_length)
+            code, length, kept = 0, 1, kept + 1
         else:
-            for quarter in range(4):
-                child = first_child(sets, node) + quarter
-                lengths, more, added = _split2(tree, lip, sets, lengths, child, threshold)
-                code, length = code | more << length, length + added
-        writer = put(stream, writer, code, length)
-    return writer[0], lengths, kept
+            lengths, code, length = _split4(tree, lip, sets, lengths, node, threshold)
+            code, length = 1 | code << 1, 1 + length
+        writer = put(out.stream, writer, code, length)
+    return (lengths[LIP], lengths[LIS2], kept), writer
+
+
+@kernel(_nrt=False)
+def _sorting_pass(
+    tree: Array, lip: Array, sets: Sets, lengths: _Lengths, threshold: int, out: _Output, at: int
+) -> tuple[int, _Lengths]:
+    writer = writer_at(out.stream, at)
+    writer = _process_lip(lip, lengths[LIP], threshold, out, writer)
+    lengths, writer = _process_lis2(tree, lip, sets, lengths, threshold, out, writer)
+    lengths, writer = _process_lis4(tree, lip, sets, lengths, threshold, out, writer)
+    return writer[0], lengths
 
 
 @kernel(_nrt=False)
