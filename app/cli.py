@@ -27,14 +27,12 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    set_encodings()
     if not words or words[0] not in (*_COMMANDS, "-h", "--help", "--version"):
         if words and (meant := _misspelt_command(words[0])):
             warn(f"there is no command or file {words[0]!r}; did you mean `{meant}`?")
             return _BAD_USAGE
         words.insert(0, "view")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console may not have × or −
     args = build_parser().parse_args(words)
     try:
         with memory_guard("finish"):
@@ -62,6 +60,19 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         warn(f"internal error: {error!r}; set PLANESCOPE_DEBUG=1 to see where")
     return 1
+
+
+def set_encodings() -> None:
+    """A file or a pipe gets UTF-8, whatever the locale. A terminal keeps its own encoding."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def opens_window(words: Sequence[str]) -> bool:
+    is_viewer = not words or words[0] == "view" or words[0] not in _COMMANDS
+    return is_viewer and not any(word.startswith("--sc") for word in words)  # --screenshot
 
 
 def build_parser() -> argparse.ArgumentParser:

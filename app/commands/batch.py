@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from app.commands.console import warn
+from app.commands.patterns import Inputs, at_home
 from app.commands.streams import STANDARD, check_output
 from codec.base.errors import CodecError, memory_guard
 from codec.base.files import shown
@@ -15,8 +16,10 @@ _SEPARATORS = ("/", os.sep)
 
 
 def add_paths(parser: argparse.ArgumentParser, what: str) -> None:
-    parser.add_argument("inputs", nargs="+", metavar="IN", help=f"{what}, a folder of them, or -")
-    parser.add_argument("output", metavar="OUT", help="a file, a folder, or -")
+    parser.add_argument(
+        "inputs", nargs="+", action=Inputs, metavar="IN", help=f"{what}, a folder of them, or -"
+    )
+    parser.add_argument("output", type=at_home, metavar="OUT", help="a file, a folder, or -")
 
 
 def writes_to_folder(args: argparse.Namespace) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from app.commands import arguments, streams
+from app.commands.patterns import Inputs, at_home
 from codec import catalog
 from codec.base.errors import CodecError
 
@@ -31,10 +32,10 @@ def add_parser(subparsers: Any) -> None:
     for name, summary in _OPERATIONS.items():
         operation = operations.add_parser(name, help=summary, description=f"{name}: {summary}")
         for operand in "AB" if name in _BINARY else "A":
-            operation.add_argument(
-                "inputs", action="append", metavar=operand, help="a bilevel picture, or -"
-            )
-        operation.add_argument("output", metavar="OUT", help="a .fhz file, a picture, or -")
+            operation.add_argument(operand, action=Inputs, help="a bilevel picture, or -")
+        operation.add_argument(
+            "output", type=at_home, metavar="OUT", help="a .fhz file, a picture, or -"
+        )
         if name in _MORPHOLOGY:
             operation.add_argument(
                 "--radius",
@@ -52,8 +53,9 @@ def run(args: argparse.Namespace) -> int:
     from codec import api, bitmap
     from codec.formats import writing
 
-    streams.check_output(args.output, args.force, args.inputs)
-    operands = [_corner_file(source, args) for source in args.inputs]
+    inputs = [args.A, args.B] if args.operation in _BINARY else [args.A]
+    streams.check_output(args.output, args.force, inputs)
+    operands = [_corner_file(source, args) for source in inputs]
     limit = {"max_pixels": arguments.reading_options(args)["max_pixels"]}
     radius = {"radius": args.radius} if args.operation in _MORPHOLOGY else {}
     result = getattr(bitmap, args.operation)(*operands, **radius, **limit)

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 
 from app.commands.arguments import add_force, add_reading_options, positive, reading_options
 from app.commands.console import format_table, progress_bar, say, warn
+from app.commands.patterns import Inputs, at_home
 from app.commands.streams import STANDARD, write_output
 from codec.base.errors import CodecError
 from codec.base.files import check_target, shown, write_bytes
-from codec.comparison import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
+from codec.comparison.defaults import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from codec.comparison.results import Comparison
+    from codec.comparison.batch import Comparison
 
 _REPORTS = {"csv": "every row as CSV", "json": "everything as JSON", "html": "a report with plots"}
 _MOST_JOBS = 8  # by default: each holds a picture and a codec's working memory
@@ -30,7 +31,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         description="Measure codecs at equal sizes and losslessly. A bad file does not stop the "
         "others, but makes the exit status 1.",
     )
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="a picture, or a folder of them")
+    parser.add_argument(
+        "paths", nargs="+", action=Inputs, metavar="PATH", help="a picture, or a folder of them"
+    )
     parser.add_argument(
         "--codecs",
         default=",".join(DEFAULT_CODECS),
@@ -57,14 +60,16 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     output = parser.add_argument_group("output")
     output.add_argument("--summary", action="store_true", help="print no table for each file")
     for kind, what in _REPORTS.items():
-        output.add_argument(f"--{kind}", metavar="F", help=f"write {what} to F, or - to print it")
+        output.add_argument(
+            f"--{kind}", type=at_home, metavar="F", help=f"write {what} to F, or - to print it"
+        )
     add_force(parser)
     add_reading_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    from codec.comparison import compare
+    from codec.comparison.batch import compare
     from codec.comparison.sources import find_sources
 
     inputs = [source.path for source in find_sources(args.paths)]

@@ -7,6 +7,7 @@ from typing import Any
 
 from app.commands import arguments, streams
 from app.commands.console import format_table, progress_bar, say
+from app.commands.patterns import Inputs
 from codec import catalog
 
 
@@ -17,7 +18,9 @@ def add_parser(subparsers: Any) -> None:
         description="Describe a picture or a compressed file, with the residuals and the "
         "estimativness of each bit plane.",
     )
-    parser.add_argument("file", metavar="FILE", help="a picture, a compressed file, or -")
+    parser.add_argument(
+        "file", action=Inputs, metavar="FILE", help="a picture, a compressed file, or -"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument(
         "--codec",

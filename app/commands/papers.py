@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from app.commands.console import progress_bar, say, warn
+from app.commands.patterns import Inputs
 
 if TYPE_CHECKING:
     from codec.comparison.papers.common import Table
@@ -22,7 +23,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "ours. The images are found by name, in any format: lena, barbara, goldhill and mandrill "
         "(512×512 grey), boats (grey) and lena256 (256×256 grey).",
     )
-    parser.add_argument("folder", metavar="FOLDER", help="the folder of the classic images")
+    parser.add_argument(
+        "folder", action=Inputs, metavar="FOLDER", help="the folder of the classic images"
+    )
     parser.set_defaults(run=run)
 
 

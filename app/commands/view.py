@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from app.commands import arguments
+from app.commands.console import warn
+from app.commands.patterns import Inputs, at_home
 from codec import catalog
 from codec.base import files
 from codec.base.errors import CodecError
@@ -18,7 +20,7 @@ def add_parser(subparsers: Any) -> None:
         description="Open the viewer, or save a picture of it without a display.",
     )
     parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="a picture, a stream or a folder"
+        "file", nargs="?", action=Inputs, metavar="FILE", help="a picture, a stream or a folder"
     )
     parser.add_argument(
         "--codec", metavar="C", help=f"the codec on the right (default: {catalog.DEFAULT_LOSSY})"
@@ -27,9 +29,12 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--bpp", type=arguments.positive(float), metavar="R", help="start at R bits a pixel"
     )
-    parser.add_argument("--original", type=Path, metavar="F", help="what FILE was made from")
+    parser.add_argument("--original", action=Inputs, metavar="F", help="what FILE was made from")
     parser.add_argument(
-        "--screenshot", type=Path, metavar="OUT.png", help="save a picture of the window and exit"
+        "--screenshot",
+        type=lambda name: Path(at_home(name)),
+        metavar="OUT.png",
+        help="save a picture of the window and exit",
     )
     parser.add_argument(
         "--size", type=_window_size, metavar="WxH", help="of the window (screenshot: 1366x768)"
@@ -43,6 +48,7 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from app.viewer import system
 
+    file, original = (Path(name) if name else None for name in (args.file, args.original))
     for name in filter(None, (args.codec, args.left)):
         catalog.find(name)
     if args.original and not args.file:
@@ -50,13 +56,21 @@ def run(args: argparse.Namespace) -> int:
     if args.screenshot:
         if args.screenshot.suffix.lower() != ".png":
             raise CodecError("a screenshot is a PNG file; end its name with .png")
-        inputs = filter(None, (args.file, args.original))
+        inputs = filter(None, (file, original))
         files.check_target(args.screenshot, overwrite=args.force, inputs=list(inputs))
     system.prepare_qt(needs_display=not args.screenshot)
 
     from app.viewer import launch
+    from app.viewer.model.source import Reading
 
-    return launch.save_screenshot(args) if args.screenshot else launch.show_window(args)
+    reading = Reading(**arguments.reading_options(args))
+    sides = (file, original, args.left, args.codec, args.bpp)
+    start = launch.Start(reading, *sides, args.size, args.theme or "")
+    if not args.screenshot:
+        return launch.show_window(start)
+    for note in launch.save_screenshot(start, args.screenshot, overwrite=args.force):
+        warn(note)
+    return 0
 
 
 def _window_size(text: str) -> tuple[int, int]:
