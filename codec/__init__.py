@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from codec.api import decode, encode, read
     from codec.base.errors import Cancelled, CodecError
     from codec.base.picture import Picture
-    from codec.comparison import compare
+    from codec.comparison.batch import compare
     from codec.contract.insight import Cell
     from codec.formats.writing import write
-    from codec.measures.metrics import bd_rate, psnr, ssim
+    from codec.measures.bd_rate import bd_rate
+    from codec.measures.psnr import psnr
+    from codec.measures.ssim import ssim
     from codec.progressive import Progressive
 
 __all__ = [
@@ -34,10 +36,12 @@ __all__ = [
 
 _HOMES = {
     "api": ("decode", "encode", "read"),
-    "comparison": ("compare",),
+    "comparison.batch": ("compare",),
     "base.errors": ("Cancelled", "CodecError"),
     "contract.insight": ("Cell",),
-    "measures.metrics": ("bd_rate", "psnr", "ssim"),
+    "measures.bd_rate": ("bd_rate",),
+    "measures.psnr": ("psnr",),
+    "measures.ssim": ("ssim",),
     "base.picture": ("Picture",),
     "progressive": ("Progressive",),
     "formats.writing": ("write",),

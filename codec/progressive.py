@@ -10,10 +10,10 @@ from codec.base.job import Job, Progress
 from codec.base.picture import MAX_PIXELS, Array, Picture
 from codec.contract import container
 from codec.contract.insight import StreamInsight
-from codec.contract.protocols import Region
+from codec.contract.protocols import REDUCTIONS, Region
+from codec.measures.psnr import psnr
 from codec.opening import EmbeddedFile, as_bytes
 
-REDUCTIONS = (1, 2, 4, 8, 16)
 #: One pixel for each 16×16 block: for UFERS, its DC subband.
 THUMBNAIL_REDUCTION = 16
 
@@ -62,8 +62,6 @@ class Progressive:
 
     def psnr(self, original: Picture | Array, nbytes: int) -> float:
         """The exact PSNR of a prefix against the original."""
-        from codec.measures.metrics import psnr
-
         return psnr(self._matching(original), Picture(self.render(nbytes), self._header.depth))
 
     def estimate_psnr(

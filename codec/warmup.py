@@ -26,8 +26,9 @@ from codec import api, catalog
 from codec.base.job import Job
 from codec.base.picture import Picture, dtype_for
 from codec.contract.entry import Entry, Family
+from codec.contract.protocols import REDUCTIONS
 from codec.kernels import cache
-from codec.progressive import REDUCTIONS, Progressive, stream_insight
+from codec.progressive import Progressive, stream_insight
 
 _POLL_SECONDS = 0.05
 

@@ -15,9 +15,9 @@ from codec.base.job import Job
 from codec.families.ufersx import coding, network, passes
 from codec.families.ufersx.analysis import analyse
 from codec.families.ufersx.arithmetic import new_coder
-from codec.families.ufersx.coder_state import MAGNITUDE_SHIFT, new_field
 from codec.families.ufersx.colour import fit_angles
 from codec.families.ufersx.contexts import CONTEXT_SIZES
+from codec.families.ufersx.significance_map import MAGNITUDE_SHIFT, new_map
 from codec.families.ufersx.tree import Layout
 from tools.ufers_x_pictures import variants
 
@@ -36,8 +36,8 @@ def decisions(picture, bpp):
     coder = new_coder(np.zeros(limit + 20_000 * width, np.uint8), limit, encoding=True)
     tracer = network.blank_network()
     tracer["tracing"] = True
-    field, ends = new_field(layout, words, nodes, np.zeros(0, np.uint32)), coding.pass_ends(planes)
-    passes.advance(coder, tracer, field, layout, ends, 0, len(ends) * layout.size)
+    known, ends = new_map(layout, words, nodes, np.zeros(0, np.uint32)), coding.pass_ends(planes)
+    passes.advance(coder, tracer, known, layout, ends, 0, len(ends) * layout.size)
     return coder.data[: coder.state["length"]].reshape(-1, width)
 
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
-from PySide6.QtCore import QBuffer, QObject, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QImage, QPainter
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from app.viewer.dialogs.questions import ask_where
@@ -19,7 +18,6 @@ from app.viewer.model.layers import Layer, Still, whole
 from app.viewer.model.side import Side
 from app.viewer.model.table import table_csv
 from app.viewer.model.workers import Priority, Task
-from app.viewer.views.rd_plot import RdPlot
 from codec import api
 from codec.base import files
 from codec.base.picture import Picture
@@ -29,15 +27,16 @@ from codec.formats import writing
 #: Makes a file's bytes for a suffix, with notes on what the format leaves out.
 Maker: TypeAlias = Callable[[str], tuple[bytes, tuple[str, ...]]]
 
-_PLOT_SIZE = QSize(720, 480)
-
 
 class Exports(QObject):
     """What is exported is what was on view when it was asked for."""
 
-    def __init__(self, stage: QWidget, document: Document) -> None:
+    def __init__(
+        self, stage: QWidget, document: Document, draw_plot: Callable[[], tuple[QImage, bytes]]
+    ) -> None:
         super().__init__(stage)
         self._stage, self._document = stage, document
+        self._draw_plot = draw_plot
         self._folder: Path | None = None
         self._table_path: Path | None = None
         self._lane = document.workers.lane(Priority.ASSURED)
@@ -114,32 +113,6 @@ class Exports(QObject):
         if isinstance(layer := rendition.layer, Still):
             return lambda: layer.picture
         return lambda: api.decode(rendition.data, max_pixels=source.pixel_count)
-
-    def _draw_plot(self) -> tuple[QImage, bytes]:
-        """At a size for a page, whatever that of the panel: as pixels, and as SVG."""
-        plot, area = RdPlot(self._document, for_export=True), QRect(0, 0, *_PLOT_SIZE.toTuple())
-        plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        plot.resize(_PLOT_SIZE)
-        plot.show()
-        image, drawing, svg = (
-            QImage(_PLOT_SIZE * 2, QImage.Format.Format_RGB32),
-            QBuffer(),
-            QSvgGenerator(),
-        )
-        svg.setOutputDevice(drawing)
-        svg.setSize(_PLOT_SIZE)
-        svg.setViewBox(area)
-        svg.setResolution(plot.logicalDpiX())
-        svg.setTitle("Quality against bitrate")
-        image.setDevicePixelRatio(2)
-        for device in (image, svg):
-            plot.pixel_ratio = device.devicePixelRatioF()
-            plot.redraw()
-            with QPainter(device) as painter:
-                plot.render(painter, QRectF(area), area)
-        plot.close()
-        plot.deleteLater()
-        return image, bytes(drawing.data().data())
 
     def _copy(self, image: QImage) -> None:
         QApplication.clipboard().setImage(image)

@@ -1,16 +1,15 @@
 """Start the window, or take a picture of it."""
 
-import argparse
 import signal
 import threading
 import time
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt, QThread, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from app.commands import arguments
-from app.commands.console import warn
 from app.viewer.imports import png_bytes
 from app.viewer.interpreter import keep_the_interpreter_nimble
 from app.viewer.model.choice import Choice
@@ -27,6 +26,20 @@ _CALM_TURNS = 4  # a change of layout may bring more work a turn or two later
 _windows: list[Window] = []  # kept for a caller that runs the event loop itself
 
 
+@dataclass(frozen=True)
+class Start:
+    """What the window opens with."""
+
+    reading: Reading
+    file: Path | None = None
+    original: Path | None = None
+    left: str | None = None
+    codec: str | None = None
+    bpp: float | None = None
+    size: tuple[int, int] | None = None
+    theme: str = ""
+
+
 def application() -> QApplication:
     """The process's QApplication, made if there is none yet."""
     keep_the_interpreter_nimble()
@@ -38,16 +51,16 @@ def application() -> QApplication:
     return made
 
 
-def show_window(args: argparse.Namespace) -> int:
+def show_window(start: Start) -> int:
     app = application()
-    window = _window(args, Preferences.of_user())
+    window = _window(start, Preferences.of_user())
     _windows[:] = [*(other for other in _windows if other.isVisible()), window]
     room = window.screen().availableSize()
-    if not args.size and (window.width() >= room.width() or window.height() >= room.height()):
+    if not start.size and (window.width() >= room.width() or window.height() >= room.height()):
         window.resize(window.size().boundedTo(room * 0.9))
         window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
-    if args.file is None:
+    if start.file is None:
         window.document.get_ready()
     if QThread.currentThread().loopLevel() > 0:
         return 0
@@ -61,15 +74,15 @@ def show_window(args: argparse.Namespace) -> int:
         signal.signal(signal.SIGINT, usual)
 
 
-def save_screenshot(args: argparse.Namespace) -> int:
-    """Wait until all that is on view has been worked out. What the window refuses is an error."""
+def save_screenshot(start: Start, path: Path, *, overwrite: bool) -> tuple[str, ...]:
+    """Wait until all on view is worked out, and give the notes. A refusal is an error."""
     if QApplication.instance() is None:
         qInstallMessageHandler(lambda *_: None)  # the offscreen platform's remarks on its limits
     application()
-    window = _window(args, Preferences())
+    window = _window(start, Preferences())
     document = window.document
     window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    window.resize(*(args.size or USUAL_SIZE))
+    window.resize(*(start.size or USUAL_SIZE))
     window.show()
     try:
         wait_until_idle(document)
@@ -78,11 +91,9 @@ def save_screenshot(args: argparse.Namespace) -> int:
         data = png_bytes(window.grab().toImage())
     finally:
         window.close()
-    for note in document.notes:
-        warn(note)
     inputs = document.source.inputs if document.source else []
-    files.write_bytes(args.screenshot, data, overwrite=args.force, inputs=inputs)
-    return 0
+    files.write_bytes(path, data, overwrite=overwrite, inputs=inputs)
+    return document.notes
 
 
 def wait_until_idle(document: Document) -> None:
@@ -94,21 +105,21 @@ def wait_until_idle(document: Document) -> None:
         time.sleep(_POLL_SECONDS)
 
 
-def _window(args: argparse.Namespace, preferences: Preferences) -> Window:
-    window = Window(preferences, Reading(**arguments.reading_options(args)), args.theme or "")
-    if args.size:
-        window.resize(*args.size)
+def _window(start: Start, preferences: Preferences) -> Window:
+    window = Window(preferences, start.reading, start.theme)
+    if start.size:
+        window.resize(*start.size)
     document = window.document
-    _set_sides(document, args)
-    if args.file is not None:
-        document.open(args.file, args.original, partial(_set_sides, document, args))
+    _set_sides(document, start)
+    if start.file is not None:
+        document.open(start.file, start.original, partial(_set_sides, document, start))
     return window
 
 
-def _set_sides(document: Document, args: argparse.Namespace) -> None:
+def _set_sides(document: Document, start: Start) -> None:
     """Called again once the file is open, since a compressed one sets the sides itself."""
-    for index, name in ((LEFT, args.left), (RIGHT, args.codec)):
+    for index, name in ((LEFT, start.left), (RIGHT, start.codec)):
         if name and document.sides[index].choice != Choice(name):
             document.choose(index, Choice(name))
-    if args.bpp and args.bpp != document.rate.bpp:
-        document.rate.set_bpp(args.bpp)
+    if start.bpp and start.bpp != document.rate.bpp:
+        document.rate.set_bpp(start.bpp)

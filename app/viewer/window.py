@@ -1,5 +1,7 @@
 """The window: it puts the parts together, and has no behaviour of its own."""
 
+from functools import partial
+
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow
@@ -14,6 +16,7 @@ from app.viewer.theme import Theme
 from app.viewer.views.banner import Banner
 from app.viewer.views.docks import Docks
 from app.viewer.views.menu_bar import MenuBar
+from app.viewer.views.plot_page import draw_plot
 from app.viewer.views.rate_bar import RateBar
 from app.viewer.views.stage import Stage
 from app.viewer.views.status_bar import StatusBar
@@ -33,7 +36,7 @@ class Window(QMainWindow):
         look = Theme(self, theme or preferences.text("theme", "system"))
         self.document = document = Document(self, reading)
         stage = Stage(document)
-        exports = Exports(stage, document)
+        exports = Exports(stage, document, partial(draw_plot, document))
         actions = Actions(self, document, Imports(self, document, preferences), exports)
 
         self._tool_bar = ToolBar(document, actions)

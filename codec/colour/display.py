@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from codec.base.picture import Array, Picture
+from codec.base.samples import look_up
 from codec.colour.profiles import Conversion, conversion_for
-from codec.formats.reading.samples import look_up
 
 #: Values that span at most this part of a deep picture's range are stretched to fill the screen's.
 _NARROW = 1 / 4

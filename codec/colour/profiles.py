@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from codec.base.picture import Array, Picture
-from codec.formats.reading.samples import by_bands
+from codec.base.samples import by_bands
 
 
 class ColourTable:

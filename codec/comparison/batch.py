@@ -12,12 +12,27 @@ from codec.base import files
 from codec.base.errors import CodecError
 from codec.base.job import Job, Progress
 from codec.base.picture import MAX_PIXELS
-from codec.comparison import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
+from codec.comparison import exports
+from codec.comparison.defaults import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
 from codec.comparison.measuring import BrokenFile, Meter
-from codec.comparison.results import Comparison, Row, Source
+from codec.comparison.report import page
+from codec.comparison.results import Findings, Row, Source
 from codec.comparison.sources import examine, find_sources, load
 
 Result = TypeVar("Result")
+
+
+class Comparison(Findings):
+    """The result of `compare`: the findings, and the reports that can be made of them."""
+
+    def to_csv(self) -> bytes:
+        return exports.to_csv(self)
+
+    def to_json(self) -> bytes:
+        return exports.to_json(self)
+
+    def to_html(self) -> bytes:
+        return page.to_html(self)
 
 
 def compare(

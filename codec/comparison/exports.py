@@ -8,13 +8,13 @@ from typing import Any
 
 from codec import catalog
 from codec.comparison.columns import COLUMNS, csv_bytes
-from codec.comparison.results import Comparison, Row, Source
+from codec.comparison.results import Findings, Row, Source
 from codec.families.standard.entries import LOSSLESS_SETTINGS, LOSSY_SETTINGS
 
 _FIELDS = ("file", "codec", "target_bpp", "status", *(c.key for c in COLUMNS), "exact", "note")
 
 
-def to_csv(comparison: Comparison) -> bytes:
+def to_csv(comparison: Findings) -> bytes:
     """One line for each row, and one for each file that could not be read."""
     records = []
     for source in comparison.sources:
@@ -24,7 +24,7 @@ def to_csv(comparison: Comparison) -> bytes:
     return csv_bytes(_FIELDS, ([record.get(key) for key in _FIELDS] for record in records))
 
 
-def to_json(comparison: Comparison) -> bytes:
+def to_json(comparison: Findings) -> bytes:
     """Strict JSON: an infinite PSNR is null, beside `"exact": true`."""
     bd_rates = {
         name: {
@@ -52,7 +52,7 @@ def to_json(comparison: Comparison) -> bytes:
     return json.dumps(document, indent=1, allow_nan=False).encode() + b"\n"
 
 
-def settings(comparison: Comparison) -> list[tuple[str, str, str]]:
+def settings(comparison: Findings) -> list[tuple[str, str, str]]:
     """Each codec's name, "lossy" or "lossless", and the settings that it ran with."""
     modes = (
         ("lossy", comparison.lossy_codecs, LOSSY_SETTINGS),

@@ -13,7 +13,10 @@ from codec.base.picture import Picture
 from codec.comparison.timing import timed
 from codec.contract.entry import Family
 from codec.families.standard import limits
-from codec.measures import metrics
+from codec.measures import efficiency
+from codec.measures.bd_rate import bd_rate
+from codec.measures.psnr import psnr as psnr_between
+from codec.measures.ssim import ssim as ssim_between
 
 
 class BrokenFile(CodecError):
@@ -41,11 +44,11 @@ class Measurement:
 
     @property
     def ratio(self) -> float:
-        return metrics.ratio(self.raw_bytes, self.nbytes)
+        return efficiency.ratio(self.raw_bytes, self.nbytes)
 
     @property
     def ce(self) -> float:
-        return metrics.compression_efficiency(self.raw_bytes, self.nbytes)
+        return efficiency.compression_efficiency(self.raw_bytes, self.nbytes)
 
     @property
     def exact(self) -> bool:
@@ -53,11 +56,11 @@ class Measurement:
 
     @property
     def encode_pcxr(self) -> float | None:
-        return None if self.exact else metrics.pcxr(self.psnr, self.encode_seconds)
+        return None if self.exact else efficiency.pcxr(self.psnr, self.encode_seconds)
 
     @property
     def decode_pcxr(self) -> float | None:
-        return None if self.exact else metrics.pcxr(self.psnr, self.decode_seconds)
+        return None if self.exact else efficiency.pcxr(self.psnr, self.decode_seconds)
 
 
 class Meter:
@@ -79,10 +82,10 @@ class Meter:
         lossless = nbytes is None and self._entry.lossless
         data, encode_seconds = self._encode(nbytes, job.part(0, 0.6))
         decoded, decode_seconds = self._decode(data, job.part(0.6, 0.85))
-        psnr = metrics.psnr(picture, decoded)
+        psnr = psnr_between(picture, decoded)
         if lossless and psnr != math.inf:
             raise BrokenFile(f"{name} did not give the exact pixels back ({psnr:.2f} dB)")
-        ssim = 1.0 if psnr == math.inf else metrics.ssim(picture, decoded, job.part(0.85, 1).report)
+        ssim = 1.0 if psnr == math.inf else ssim_between(picture, decoded, job.part(0.85, 1).report)
         job.report(1)
         sizes = (len(data), picture.width * picture.height, picture.raw_bytes)
         notes = limits.notes(picture, name, lossless)
@@ -100,7 +103,7 @@ class Meter:
 
     def _decode(self, data: bytes, job: Job) -> tuple[Picture, float]:
         name, threads = self._entry.name, self._threads
-        decode = partial(limits.decode_like, data, self._picture, job.report, threads)
+        decode = partial(decode_like, data, self._picture, job.report, threads)
         try:
             if self._encoder is None:
                 return timed(decode)
@@ -110,6 +113,15 @@ class Meter:
         from codec.families.standard.decoders import run_decoder
 
         return decoded, timed(partial(run_decoder, name, data, Job(threads=threads).workers))[1]
+
+
+def decode_like(
+    data: bytes, original: Picture, progress: Progress | None = None, threads: int | None = None
+) -> Picture:
+    """Decode a file made from `original`, and give it the original's channels and depth."""
+    area = original.width * original.height
+    decoded = api.decode(data, max_pixels=area, progress=progress, threads=threads)
+    return limits.stored_like(decoded, original)
 
 
 def measure(
@@ -159,7 +171,7 @@ def bd_rate_of(
     """The BD-rate by "psnr" or "ssim", or None where the curves have too little in common."""
     curves = [[(m.bpp, _decibels(m, metric)) for m in points] for points in (anchor, test)]
     try:
-        return metrics.bd_rate(*curves)
+        return bd_rate(*curves)
     except CodecError:
         return None
 

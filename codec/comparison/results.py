@@ -11,7 +11,7 @@ from codec import catalog
 from codec.base.files import shown
 from codec.base.picture import describe
 from codec.comparison.measuring import Measurement, bd_rate_of
-from codec.measures import metrics
+from codec.measures import efficiency
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ class Mean(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """The result of `compare`. Rows are in the order of files, then codecs, then rates."""
+class Findings:
+    """What the reports read. Rows are in the order of files, then codecs, then rates."""
 
     sources: tuple[Source, ...]
     rows: tuple[Row, ...] = field(repr=False)
@@ -118,21 +118,6 @@ class Comparison:
         scored = filter(self.bd_rates, self.lossy_codecs)
         return sorted(scored, key=lambda name: fmean(self.bd_rates(name).values()))
 
-    def to_csv(self) -> bytes:
-        from codec.comparison.exports import to_csv
-
-        return to_csv(self)
-
-    def to_json(self) -> bytes:
-        from codec.comparison.exports import to_json
-
-        return to_json(self)
-
-    def to_html(self) -> bytes:
-        from codec.comparison.report.page import to_html
-
-        return to_html(self)
-
     @cached_property
     def _bd_rates(self) -> dict[tuple[str, str], dict[str, float]]:
         return {}
@@ -160,5 +145,5 @@ def _mean(points: Sequence[Measurement]) -> Mean:
     means = {key: fmean(getattr(point, key) for point in points) for key in keys}
     means["ratio"] = harmonic_mean([point.ratio for point in points])
     for side in () if points[0].exact else ("encode", "decode"):  # as the UFERS paper averages it
-        means[f"{side}_pcxr"] = metrics.pcxr(means["psnr"], means[f"{side}_seconds"])
+        means[f"{side}_pcxr"] = efficiency.pcxr(means["psnr"], means[f"{side}_seconds"])
     return Mean(len(points), means)

@@ -14,8 +14,8 @@ from codec.base.errors import CodecError
 from codec.base.picture import Picture
 from codec.colour.display import Levels
 from codec.comparison.results import Source
-from codec.families.standard.libraries import pillow_file
 from codec.formats import reading
+from codec.formats.libraries import pillow_file
 
 _THUMBNAIL_SIDE = 240
 

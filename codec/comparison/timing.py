@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable
-from functools import cache
 from time import perf_counter
 from typing import TypeVar
 
@@ -27,21 +26,5 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 def _preparations() -> int:
     """A number that grows when a module is imported, or a kernel compiled or loaded."""
-    return len(sys.modules) + (_compiler_counter()() if "codec.kernels.jit" in sys.modules else 0)
-
-
-@cache
-def _compiler_counter() -> Callable[[], int]:
-    from numba.core import event
-
-    class Watch(event.Listener):
-        count = 0
-
-        def on_start(self, _: object) -> None:
-            self.count += 1
-
-        on_end = on_start
-
-    watch = Watch()
-    event.register("numba:compiler_lock", watch)
-    return lambda: watch.count
+    jit = sys.modules.get("codec.kernels.jit")  # importing it would load Numba for nothing
+    return len(sys.modules) + (jit.compiler.turns if jit else 0)

@@ -11,6 +11,9 @@ from codec.base.picture import Array, Picture
 from codec.contract.container import Header
 from codec.contract.insight import PlaneAnalysis, StreamInsight
 
+#: What an embedded stream can be shrunk by as it is rendered.
+REDUCTIONS = (1, 2, 4, 8, 16)
+
 
 class Region(NamedTuple):
     """A rectangle in the picture's own pixels."""

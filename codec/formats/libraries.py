@@ -24,9 +24,9 @@ def pillow_file(image: Image.Image, file_format: str, **settings: Any) -> bytes:
     return file.getvalue()
 
 
-def samples(picture: Picture) -> Array:
+def integers(picture: Picture) -> Array:
     """The pixels as imagecodecs takes them: never bool."""
-    return picture.pixels.astype(np.uint8) if picture.depth == 1 else picture.pixels
+    return picture.pixels.view(np.uint8) if picture.depth == 1 else picture.pixels
 
 
 @contextmanager

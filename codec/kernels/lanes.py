@@ -48,6 +48,11 @@ def aligned_zeros(count: int, dtype: Any) -> Any:
     return memory[start : start + size].view(dtype)
 
 
+def item_pointer(context: Any, builder: Any, call: Any, array: Any, at: Any) -> Any:
+    """Types are named here and at each load, since LLVM's pointers no longer carry them."""
+    return builder.gep(array.data, [at], source_etype=context.get_data_type(call.args[0].dtype))
+
+
 def address(context: Any, builder: Any, call: Any, args: Any, count: int, held: Any) -> Any:
     """A pointer to `count` items, seen as one `held`, of an intrinsic's leading (array, index)."""
     if call.args[0].layout != "C":
@@ -57,7 +62,7 @@ def address(context: Any, builder: Any, call: Any, args: Any, count: int, held: 
     if context.enable_boundscheck:
         for index in (first, builder.add(first, first.type(count - 1))):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
-    return builder.bitcast(builder.gep(array.data, [first]), held.as_pointer())
+    return builder.bitcast(item_pointer(context, builder, call, array, first), held.as_pointer())
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) -> Any:
@@ -93,7 +98,8 @@ def load(typing: Any, array: Any, at: Any, count: Any) -> Any:
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
         held = context.get_value_type(lanes)
-        return builder.load(address(context, builder, call, args, lanes.count, held), align=1)
+        pointer = address(context, builder, call, args, lanes.count, held)
+        return builder.load(pointer, align=1, typ=held)
 
     return lanes(array, at, count), generate
 

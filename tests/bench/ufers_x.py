@@ -27,7 +27,7 @@ from codec.families.ufersx import (
     stream,
 )
 from codec.families.ufersx.tree import HALVE_HEIGHT, HALVE_WIDTH, MAX_LOG
-from codec.measures.metrics import bd_rate
+from codec.measures.bd_rate import bd_rate
 from tests.bench.material import loaded, saved, tiled
 from tests.bench.scale import memory_row
 from tests.bench.timing import race, row, seconds

@@ -13,7 +13,7 @@ from codec import api
 from codec.base.errors import CodecError
 from codec.base.picture import Picture
 from codec.contract import container
-from codec.measures import metrics
+from codec.measures.psnr import psnr as psnr_between
 from codec.opening import open_header
 from codec.progressive import Progressive
 
@@ -119,7 +119,7 @@ class PlaneCoding(Coding):
 
     def reach(self, psnr: float, task: Task) -> int:
         for step in self.steps[:-1]:
-            if metrics.psnr(self.source.picture, self._decode(step, task)) >= psnr:
+            if psnr_between(self.source.picture, self._decode(step, task)) >= psnr:
                 return step
         return self.steps[-1]
 

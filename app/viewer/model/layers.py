@@ -11,8 +11,8 @@ from PIL import Image
 
 from codec.base.picture import Array, Picture
 from codec.colour.display import Levels
-from codec.contract.protocols import Region
-from codec.progressive import REDUCTIONS, Progressive
+from codec.contract.protocols import REDUCTIONS, Region
+from codec.progressive import Progressive
 
 _STRIP_PIXELS = 1 << 19  # large pictures are reduced in strips, none of which keeps the GIL long
 #: However few of its pixels are set, a reduced map's pixel is at least this bright.

@@ -38,9 +38,9 @@ class Remote:
         self._closed = False
 
     def results(
-        self, errand: Callable[..., Iterator[Result]], picture: Picture, task: "Task", *more: Any
+        self, job: Callable[..., Iterator[Result]], picture: Picture, task: "Task", *more: Any
     ) -> Iterator[Result]:
-        """What `errand(picture, progress, *more)` yields in the child. Take all of it."""
+        """What `job(picture, progress, *more)` yields in the child. Take all of it."""
         if self._child is None or self._child.poll() is not None:
             self._reap()
             self._child, self._sent = start_python(__name__, pipes=True), lambda: None
@@ -48,7 +48,7 @@ class Remote:
         assert child.stdin is not None and child.stdout is not None
         threading.Thread(target=self._guard, args=(child, task, finished)).start()
         try:
-            _send(child.stdin, (errand, None if self._sent() is picture else picture, more))
+            _send(child.stdin, (job, None if self._sent() is picture else picture, more))
             self._sent = weakref.ref(picture)
             while isinstance(answer := pickle.load(child.stdout), float | tuple):
                 if isinstance(answer, tuple):
@@ -112,11 +112,11 @@ def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
                 raise Cancelled
 
     picture = None
-    for errand, new_picture, more in _requests(incoming):
+    for job, new_picture, more in _requests(incoming):
         picture = new_picture or picture
         try:
             with memory_guard("run this codec"):
-                for result in errand(picture, lambda done: tell(float(done)), *more):
+                for result in job(picture, lambda done: tell(float(done)), *more):
                     tell((result,))
             _send(outgoing, None)
         except (Cancelled, CodecError) as error:

@@ -1,4 +1,4 @@
-"""What the window has a `Remote` child do. Each errand yields its results."""
+"""What the window has a `Remote` child do. Each job yields its results."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -23,6 +23,7 @@ def encode_standard(
     picture: Picture, progress: Progress, choice: Choice, nbytes: int | None, psnr: float | None
 ) -> Iterator[StandardFile]:
     """Where the codec cannot go as low as `nbytes`, its smallest file."""
+    from codec.comparison.measuring import decode_like
     from codec.families.standard import limits
     from codec.families.standard.search import TargetTooSmall
 
@@ -33,7 +34,7 @@ def encode_standard(
         data = encoder.encode(error.smallest, None, progress).data
     lossless = choice.entry.lossless and nbytes is None and psnr is None
     notes = limits.notes(picture, choice.name, lossless)
-    yield StandardFile(data, limits.decode_like(data, picture), notes)
+    yield StandardFile(data, decode_like(data, picture), notes)
 
 
 def measure_one(

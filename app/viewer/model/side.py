@@ -18,7 +18,8 @@ from codec import api
 from codec.base.job import available_cores
 from codec.base.picture import Array
 from codec.contract.entry import Family
-from codec.measures import metrics
+from codec.measures.psnr import psnr as psnr_between
+from codec.measures.ssim import ssim as ssim_between
 from codec.warmup import Use
 
 #: A picture of more samples than each of these is first coded up to one more low rate.
@@ -194,7 +195,7 @@ class Side(QObject):
         layer, source = rendition.layer, self._source
         if source and isinstance(layer, Still) and source.has_original and rendition.ssim is None:
             self._measurer.submit(
-                lambda task: metrics.ssim(source.picture, layer.picture, task.progress),
+                lambda task: ssim_between(source.picture, layer.picture, task.progress),
                 lambda ssim: self._show(replace(rendition, ssim=ssim)),
                 "Measuring SSIM",
             )
@@ -211,7 +212,7 @@ def _measured(coding: Coding, nbytes: int, task: Task) -> Rendition:
     if not coding.source.has_original:
         return rendition
     assert isinstance(rendition.layer, Still)
-    return replace(rendition, psnr=metrics.psnr(coding.source.picture, rendition.layer.picture))
+    return replace(rendition, psnr=psnr_between(coding.source.picture, rendition.layer.picture))
 
 
 def _encode(

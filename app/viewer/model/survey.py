@@ -171,8 +171,8 @@ class Survey(QObject):
 
         def work(task: Task) -> None:
             task.prepare(choice.entry, Use.FILES, source.picture.depth)
-            errand = remote_jobs.measure_curve
-            for point in self._remote.results(errand, source.picture, task, choice, sizes):
+            job = remote_jobs.measure_curve
+            for point in self._remote.results(job, source.picture, task, choice, sizes):
                 task.deliver(self._add_point, choice, point)
 
         label = f"Measuring the curve of {choice.title}"

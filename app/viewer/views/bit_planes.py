@@ -9,7 +9,7 @@ from app.viewer.widgets import TOOLTIP, Align, ElidedLabel, button, column, comb
 from codec import catalog
 from codec.base.units import format_bytes
 from codec.contract.entry import Family
-from codec.measures import metrics
+from codec.measures import efficiency
 
 _HELP = (
     "The picture as a lossless codec sees it: one black and white plane for each bit of its "
@@ -67,7 +67,7 @@ class BitPlanesPage(Page):
         else:
             what, nbytes = "These planes", sum(report.nbytes for report in reports)
             raw = -(-source.pixel_count * planes.depth // 8)
-        saved = metrics.compression_efficiency(raw, nbytes)
+        saved = efficiency.compression_efficiency(raw, nbytes)
         gain = f"saves {saved:.0f} %" if saved >= 0 else f"grows by {-saved:.0f} %"
         costliest = max(reports, key=lambda report: report.nbytes).bit
         remark = f" · bit {costliest} costs most" if len(reports) > 1 else ""

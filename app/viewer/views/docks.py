@@ -13,7 +13,7 @@ from app.viewer.views.costs import CostsPage
 from app.viewer.views.estimativness import EstimativnessPage
 from app.viewer.views.inside_stream import InsideStreamPage
 from app.viewer.views.quality import QualityPage
-from app.viewer.views.tabbed_dock import Deck
+from app.viewer.views.tabbed_dock import TabbedDock
 from app.viewer.views.table import TablePage
 
 _LAYOUT_VERSION = 1
@@ -30,27 +30,27 @@ class Docks(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._preferences = window, document, preferences
-        self._quality = Deck("qualityDock", QualityPage(document))
-        self._probe = Deck("probeDock", EstimativnessPage(document), CostsPage(document))
+        self._quality = TabbedDock("qualityDock", QualityPage(document))
+        self._probe = TabbedDock("probeDock", EstimativnessPage(document), CostsPage(document))
         pages = (BitPlanesPage(document, actions), InsideStreamPage(document), TablePage(document))
-        self._bits = Deck("bitsDock", *pages)
-        self._decks = (self._quality, self._probe, self._bits)
+        self._bits = TabbedDock("bitsDock", *pages)
+        self._docks = (self._quality, self._probe, self._bits)
         self._is_laid_out = False
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setDockOptions(QMainWindow.DockOption.AnimatedDocks)
         self._place()
         self.action_names: list[str] = []
-        for deck in self._decks:
-            for page in deck.pages:
+        for dock in self._docks:
+            for page in dock.pages:
                 name, key = type(page).__name__, f"Alt+{len(self.action_names) + 1}"
-                actions.add(name, page.title, partial(deck.call_up, page), key)
+                actions.add(name, page.title, partial(dock.call_up, page), key)
                 self.action_names.append(name)
         actions.add("panels", "&Hide or Show All Panels", self._toggle_all, "H")
         actions.add("reset_layout", "&Reset Layout", self.reset)
 
     def put_away(self) -> None:
-        for deck in self._decks:
-            deck.hide()
+        for dock in self._docks:
+            dock.hide()
 
     def lay_out(self) -> None:
         if not self._is_laid_out:
@@ -65,8 +65,8 @@ class Docks(QObject):
     def reset(self) -> None:
         window, line = self._window, self._window.fontMetrics().height()
         self._place()
-        for deck in self._decks:
-            deck.turn_to(deck.pages[0])
+        for dock in self._docks:
+            dock.turn_to(dock.pages[0])
         width, height = window.width(), window.height()
         window.resizeDocks([self._quality], [max(19 * line, width // 5)], _Along.Horizontal)
         window.resizeDocks(
@@ -79,12 +79,12 @@ class Docks(QObject):
             self._document.told.emit("The window is small; more panels are under View › Panels.")
 
     def _place(self) -> None:
-        for deck in self._decks:
-            area = _Area.BottomDockWidgetArea if deck is self._bits else _Area.RightDockWidgetArea
-            deck.setFloating(False)
-            self._window.addDockWidget(area, deck)
+        for dock in self._docks:
+            area = _Area.BottomDockWidgetArea if dock is self._bits else _Area.RightDockWidgetArea
+            dock.setFloating(False)
+            self._window.addDockWidget(area, dock)
 
     def _toggle_all(self) -> None:
-        shown = any(deck.isVisible() for deck in self._decks)
-        for deck in self._decks:
-            deck.setVisible(not shown)
+        shown = any(dock.isVisible() for dock in self._docks)
+        for dock in self._docks:
+            dock.setVisible(not shown)

@@ -26,7 +26,7 @@ class Page(QWidget):
         self.set_on_view(False)
 
 
-class Deck(QDockWidget):
+class TabbedDock(QDockWidget):
     def __init__(self, name: str, *pages: Page) -> None:
         super().__init__(pages[0].title)
         self.setObjectName(name)

@@ -7,7 +7,7 @@ from codec import catalog
 from codec.base.job import Job
 from codec.comparison.measuring import Measurement, measure
 from codec.comparison.papers.common import Images, Table, beside, published
-from codec.measures import metrics
+from codec.measures import efficiency
 
 _IMAGES = ("lena", "barbara", "goldhill", "mandrill")
 _RATES = ("0.0625", "0.125", "0.25", "0.5", "1", "2")
@@ -68,7 +68,7 @@ def _speed_tables(names: list[str], points: _Points) -> list[Table]:
         labels = (row["side"], row["codec"])
         measured = [points[name, row["codec"], row["bpp"]] for name in names]
         seconds = fmean(getattr(point, f"{row['side']}_seconds") for point in measured)
-        pcxr = metrics.pcxr(fmean(point.psnr for point in measured), seconds)
+        pcxr = efficiency.pcxr(fmean(point.psnr for point in measured), seconds)
         times.setdefault(labels, []).append(beside(f"{1000 * seconds:.1f}", row["milliseconds"]))
         ratios.setdefault(labels, []).append(beside(f"{pcxr:,.0f}", row["pcxr"]))
     heading = ["side", "codec", *(f"{rate} bpp" for rate in _RATES[1:])]

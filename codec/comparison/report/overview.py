@@ -8,7 +8,7 @@ from codec import catalog
 from codec.comparison.columns import COLUMN
 from codec.comparison.report.markup import bar, cell, counted, table, title_of
 from codec.comparison.report.plot import Series, plot, swatch
-from codec.comparison.results import Comparison
+from codec.comparison.results import Findings
 from codec.comparison.tables import percent
 from codec.contract.entry import Family
 
@@ -19,7 +19,7 @@ _PARTIAL = (
 )
 
 
-def lossy(comparison: Comparison) -> str:
+def lossy(comparison: Findings) -> str:
     held = {name: _held(comparison, name) for name in comparison.lossy_codecs}
     if not any(held.values()):
         return ""
@@ -37,7 +37,7 @@ def lossy(comparison: Comparison) -> str:
     )
 
 
-def lossless(comparison: Comparison) -> str:
+def lossless(comparison: Findings) -> str:
     means = {n: mean for n in comparison.lossless_codecs if (mean := comparison.mean(n, None))}
     if not means:
         return ""
@@ -76,7 +76,7 @@ def lossless(comparison: Comparison) -> str:
     )
 
 
-def plots(comparison: Comparison, paths: Sequence[str]) -> str:
+def plots(comparison: Findings, paths: Sequence[str]) -> str:
     """PSNR and SSIM side by side. A point is drawn only if it covers every one of `paths`."""
     curves = {
         name: [
@@ -99,7 +99,7 @@ def plots(comparison: Comparison, paths: Sequence[str]) -> str:
     return f'<div class="plots">{figures}<p class="legend">{legend}</p></div>' * bool(drawn)
 
 
-def _lossy_verdict(comparison: Comparison, ranked: Sequence[str]) -> str:
+def _lossy_verdict(comparison: Findings, ranked: Sequence[str]) -> str:
     """Only codecs scored on the same pictures as the anchor take part."""
     if comparison.anchor is None or not (scored := comparison.bd_rates(comparison.anchor)):
         return "BD-rates need two or more rates that the anchor reaches."
@@ -116,7 +116,7 @@ def _lossy_verdict(comparison: Comparison, ranked: Sequence[str]) -> str:
     return f"{verdict}: {margin:.1f} % fewer than {title_of(comparison.anchor)}."
 
 
-def _lossy_table(comparison: Comparison, ranked: Sequence[str]) -> str:
+def _lossy_table(comparison: Findings, ranked: Sequence[str]) -> str:
     scores = [comparison.mean_bd_rate(name) or 0 for name in ranked]
     low = min(0, *scores)
     span = max(0, *scores) - low or 1
@@ -152,7 +152,7 @@ def _lossy_table(comparison: Comparison, ranked: Sequence[str]) -> str:
     return table(headings, rows) + key + _PARTIAL * partial
 
 
-def _bd_rate_cell(comparison: Comparison, name: str, metric: str) -> str:
+def _bd_rate_cell(comparison: Findings, name: str, metric: str) -> str:
     if name == comparison.anchor:
         return cell("anchor")
     files, total = len(comparison.bd_rates(name, metric)), len(comparison.pictures)
@@ -160,7 +160,7 @@ def _bd_rate_cell(comparison: Comparison, name: str, metric: str) -> str:
     return cell(text or "–", "partial" * (0 < files < total))
 
 
-def _psnr_cell(comparison: Comparison, name: str, rate: float) -> str:
+def _psnr_cell(comparison: Findings, name: str, rate: float) -> str:
     mean, total = comparison.mean(name, rate), len(comparison.pictures)
     if mean is None:
         return cell("–")
@@ -174,7 +174,7 @@ def _psnr_cell(comparison: Comparison, name: str, rate: float) -> str:
     return cell(f"{text}<small>{COLUMN['bpp'].format(mean.values['bpp'])}</small>", "best" * best)
 
 
-def _held(comparison: Comparison, name: str) -> set[str]:
+def _held(comparison: Findings, name: str) -> set[str]:
     return {path for rate in comparison.rates for path in comparison.measured(name, rate)}
 
 
@@ -182,13 +182,11 @@ def _coverage(files: int, total: int) -> str:
     return f"<small>{files} of {total}</small>" if 0 < files < total else ""
 
 
-def _series(
-    comparison: Comparison, name: str, points: Sequence[tuple[float, float]] = ()
-) -> Series:
+def _series(comparison: Findings, name: str, points: Sequence[tuple[float, float]] = ()) -> Series:
     entry = catalog.find(name)
     style = comparison.lossy_codecs.index(name)
     return Series(entry.title, style, entry.family is Family.STANDARD, sorted(points))
 
 
-def _label(comparison: Comparison, name: str) -> str:
+def _label(comparison: Findings, name: str) -> str:
     return swatch(_series(comparison, name)) + title_of(name)

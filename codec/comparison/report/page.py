@@ -12,7 +12,7 @@ from codec.comparison import exports, tables
 from codec.comparison.columns import COLUMNS
 from codec.comparison.report import overview
 from codec.comparison.report.markup import cell, counted, table, title_of
-from codec.comparison.results import Comparison, Source
+from codec.comparison.results import Findings, Source
 
 _METHOD = (
     "Every figure comes from a real file that was decoded again, and counts the file's headers.",
@@ -26,7 +26,7 @@ _METHOD = (
 )
 
 
-def to_html(comparison: Comparison) -> bytes:
+def to_html(comparison: Findings) -> bytes:
     style = (package_files(__package__) / "report.css").read_text(encoding="utf-8")
     scope = f"{counted(len(comparison.codecs), 'codec')} on {_subject(comparison)}"
     sections = [
@@ -47,21 +47,21 @@ def to_html(comparison: Comparison) -> bytes:
     return page.encode(errors="backslashreplace")
 
 
-def _subject(comparison: Comparison) -> str:
+def _subject(comparison: Findings) -> str:
     pictures = comparison.pictures
     if len(pictures) == 1:
         return escape(shown(Path(pictures[0].path).name))
     return counted(len(pictures), "picture")
 
 
-def _problems(comparison: Comparison) -> str:
+def _problems(comparison: Findings) -> str:
     if not (failures := comparison.failures):
         return ""
     heading = f"<h2>{counted(len(failures), 'failure')}</h2>"
     return f'<div class="problems">{heading}{_list(failures)}</div>'
 
 
-def _pictures(comparison: Comparison) -> str:
+def _pictures(comparison: Findings) -> str:
     pictures = comparison.pictures
     names = [Path(source.path).name for source in pictures]
     if len(set(names)) < len(names):
@@ -74,7 +74,7 @@ def _pictures(comparison: Comparison) -> str:
     )
 
 
-def _picture(comparison: Comparison, source: Source, name: str) -> str:
+def _picture(comparison: Findings, source: Source, name: str) -> str:
     alone = len(comparison.pictures) == 1
     thumbnail = base64.b64encode(source.thumbnail).decode()
     summary = (
@@ -97,7 +97,7 @@ def _picture(comparison: Comparison, source: Source, name: str) -> str:
     )
 
 
-def _winners(comparison: Comparison, path: str) -> Iterator[str]:
+def _winners(comparison: Findings, path: str) -> Iterator[str]:
     lossy = [
         (percent, name)
         for name in comparison.lossy_codecs
@@ -117,7 +117,7 @@ def _winners(comparison: Comparison, path: str) -> Iterator[str]:
         yield f"<span><small>smallest lossless</small>{title_of(name)}, {bpp:.3f} bpp</span>"
 
 
-def _method(comparison: Comparison) -> str:
+def _method(comparison: Findings) -> str:
     rows = [
         [cell(escape(text), "label") for text in (catalog.find(name).title, mode, settings)]
         for name, mode, settings in exports.settings(comparison)

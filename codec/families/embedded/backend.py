@@ -1,12 +1,12 @@
 """The `EmbeddedBackend` of UFERS and its rivals. See docs/reference/format-embedded.md."""
 
-from codec import catalog
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.container import Header
 from codec.families.embedded.coder import Coder
 from codec.families.embedded.dct import BlockDct
+from codec.families.embedded.entries import ENTRIES
 from codec.families.embedded.mspeck_decoder import MspeckDecoder
 from codec.families.embedded.mspeck_encoder import MspeckEncoder
 from codec.families.embedded.scheme import Scheme
@@ -21,6 +21,7 @@ MSPECK = Coder(MspeckEncoder, MspeckDecoder)
 SPECK = Speck.coder()
 SPIHT = Spiht.coder(grid_multiple=2)  # its trees start from 2×2 groups
 
+_NAMES = {entry.codec_id: entry.name for entry in ENTRIES}
 _PARTS: dict[str, tuple[type[Transform], Coder]] = {
     "ufers": (BlockDct, MSPECK),
     "mspeck": (Wavelet, MSPECK),
@@ -56,7 +57,7 @@ def options_used(header: Header, payload: bytes) -> dict[str, int]:
 
 
 def _read_parameters(header: Header) -> tuple[Scheme, int]:
-    transform, coder = _PARTS[catalog.find_by_id(header.codec_id).name]
+    transform, coder = _PARTS[_NAMES[header.codec_id]]
     levels, plane_count, *reserved = header.parameters
     if levels not in _LEVELS[transform] or plane_count > max_planes(header.depth) or any(reserved):
         raise CodecError("the header is damaged: its codec has no such parameters")

@@ -11,9 +11,9 @@ import numpy as np
 
 from codec.base.picture import Array
 from codec.families.embedded.words import LANES, blank_values
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import at_least, bit_length, load, mask_bits, multiply_add, store, zeros
-from codec.kernels.memory import signed
 
 #: An array, the flat index of the matrix's corner in it, and the length of its rows.
 _Matrix: TypeAlias = tuple[Array, int, int]
@@ -81,7 +81,7 @@ def _extent(square: _Matrix, n: int) -> tuple[int, int]:
 @kernel(_nrt=False)
 def _sandwich(before: Array, patch: Array, after: Array, scratch: Array, sparse: bool) -> None:
     """Replace each square of `patch` by `before @ square @ after`."""
-    top, n, width = signed(0), len(before), patch.shape[2]
+    top, n, width = int64(0), len(before), patch.shape[2]
     for strip in range(0, patch.size, n * width):
         for corner in range(strip, strip + width, n):
             square = patch, corner, width

@@ -11,11 +11,10 @@ import numpy as np
 
 from codec.base.job import Job
 from codec.base.picture import Array
-from codec.contract.protocols import Region
+from codec.contract.protocols import REDUCTIONS, Region
 from codec.families.embedded import colour, cosine, regroup
 from codec.families.embedded.transform import Arranged, Result, Transform, reduced
 from codec.families.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
-from codec.progressive import REDUCTIONS
 
 #: A patch fits a core's own cache; but threads need longer steps, or they queue for the GIL.
 _PATCH_SAMPLES, _THREADED_PATCH_SAMPLES = 2**17, 2**19

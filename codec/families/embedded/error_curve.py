@@ -18,9 +18,9 @@ from codec.families.embedded import colour
 from codec.families.embedded.planes import Timeline
 from codec.families.embedded.transform import Transform
 from codec.families.embedded.words import FIRST_INTERVAL_BIAS
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import bit_length, trailing_zeros
-from codec.kernels.memory import signed
 
 #: Ranks are binned like floating-point numbers with this many bits: the first 128 one by one.
 _PRECISION = 6
@@ -102,12 +102,12 @@ def _tally(values: Array, words: Array, ranks: Array, top: int, left: int, gains
         for y in range(height):
             for x in range(width):
                 value = np.float64(values[channel, y, x])
-                word = signed(words[channel, top + y, left + x])
+                word = int64(words[channel, top + y, left + x])
                 error = value**2
                 energy += error
                 if word == 0:
                     continue
-                twice, place = word >> 1, _bin(signed(ranks[channel, top + y, left + x]))
+                twice, place = word >> 1, _bin(int64(ranks[channel, top + y, left + x]))
                 magnitude = -value if word & 1 else value
                 kind, share = _SORTING, 0.5 - FIRST_INTERVAL_BIAS
                 for plane in range(bit_length(twice) - 2, trailing_zeros(twice) - 1, -1):

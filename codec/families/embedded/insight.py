@@ -9,9 +9,9 @@ from codec.base.job import Job
 from codec.base.picture import Array
 from codec.contract.insight import StreamInsight
 from codec.families.embedded.scheme import Scheme
+from codec.kernels.casts import int64
 from codec.kernels.jit import kernel
 from codec.kernels.lanes import bit_length
-from codec.kernels.memory import signed
 
 #: The maps of subbands are halved until they have no more than this each way.
 _LARGEST_MAP = 1024
@@ -106,7 +106,7 @@ def _add_block_bits(
             while y >= 2 * height or x >= 2 * width:
                 level, height, width = level + 1, 2 * height, 2 * width
             index = rows[y] + columns[x]
-            twice = signed(words[index] >> 1)
+            twice = int64(words[index] >> 1)
             sign_and_refinement = bit_length(twice) - bit_length(twice & -twice)
             bits = tests[index] + quad_shares[index >> 2] / 4 + sign_and_refinement
             row, column = y - height * (y >= height), x - width * (x >= width)

@@ -9,9 +9,9 @@ from typing import TypeAlias
 import numpy as np
 
 from codec.base.picture import Array
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import unsigned
-from codec.kernels.memory import signed
 
 Subbands: TypeAlias = tuple[Array, Array, Array, Array]
 
@@ -106,7 +106,7 @@ def _filter_rows(picture: Array, subbands: Subbands, analysing: bool) -> None:
                 low[-1] = row[-1]  # stands if the length is odd
                 for x in range(len(high)):
                     low[x], high[x] = row[unsigned(2 * x)], row[unsigned(2 * x + 1)]
-            _filter(low, high, signed(1), analysing)
+            _filter(low, high, int64(1), analysing)
             if not analysing:
                 row[-1] = low[-1]
                 for x in range(len(high)):

@@ -11,9 +11,9 @@ import numpy as np
 from codec.base.picture import Array
 from codec.families.embedded.coder import list_room
 from codec.families.embedded.layout import Layout
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline
 from codec.kernels.lanes import unsigned
-from codec.kernels.memory import signed
 
 
 class Sets(NamedTuple):
@@ -37,7 +37,7 @@ def initial_sets(layout: Layout, bits: int) -> Sets:
 
 @inline
 def first_child(sets: Sets, node: int) -> int:
-    return 4 * signed(node) + sets.roots
+    return 4 * int64(node) + sets.roots
 
 
 @inline

@@ -12,9 +12,10 @@ from codec.families.embedded.bits import SLACK_BYTES, peek, put, writer_at
 from codec.families.embedded.coder import LOOKAHEAD, Coder
 from codec.families.embedded.layout import Layout
 from codec.families.embedded.words import Cut
+from codec.kernels.casts import int64
 from codec.kernels.jit import kernel
 from codec.kernels.lanes import unsigned
-from codec.kernels.memory import prefetch, signed
+from codec.kernels.memory import prefetch
 
 
 class Plane(NamedTuple):
@@ -136,7 +137,7 @@ def _unite(children: Array, sets: Array) -> None:
 def _write_refinement(lsp: Array, plane: int, stream: Array, at: int) -> None:
     writer = writer_at(stream, at) if len(lsp) else (at, 0)
     for first in range(0, len(lsp), 32):
-        count, code = min(32, len(lsp) - first), signed(0)
+        count, code = min(32, len(lsp) - first), int64(0)
         for bit in range(count):
             code |= (lsp[unsigned(first + bit)] >> (plane + 1) & 1) << bit
         writer = put(stream, writer, code, count)
@@ -155,12 +156,12 @@ def _read_refinement(stream: Array, at: int, plane: int, magnitudes: Array) -> N
 @kernel(_nrt=False)
 def _place_words(lsp: Array, magnitudes: Array, words: Array) -> None:
     for rank in range(len(lsp)):
-        prefetch(words, signed(lsp[min(rank + 4 * LOOKAHEAD, len(lsp) - 1)] >> 1))
+        prefetch(words, int64(lsp[min(rank + 4 * LOOKAHEAD, len(lsp) - 1)] >> 1))
         words[unsigned(lsp[rank] >> 1)] = magnitudes[rank] | lsp[rank] & 1
 
 
 @kernel(_nrt=False)
 def _place_ranks(lsp: Array, ranks: Array) -> None:
     for rank in range(len(lsp)):
-        prefetch(ranks, signed(lsp[min(rank + 4 * LOOKAHEAD, len(lsp) - 1)] >> 1))
+        prefetch(ranks, int64(lsp[min(rank + 4 * LOOKAHEAD, len(lsp) - 1)] >> 1))
         ranks[unsigned(lsp[rank] >> 1)] = rank

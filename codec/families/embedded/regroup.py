@@ -4,9 +4,10 @@ import numpy as np
 
 from codec.base.picture import Array
 from codec.families.embedded.layout import Z_COLUMN, Z_ROW, Layout
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import load, store, unsigned
-from codec.kernels.memory import prefetch, signed
+from codec.kernels.memory import prefetch
 
 #: Where each 4×4 group of the largest subband of a 32×32 block lies, in Z-order.
 _GROUP_ROW, _GROUP_COLUMN = Z_ROW[:256:16].astype(np.uint8), Z_COLUMN[:256:16].astype(np.uint8)
@@ -75,7 +76,7 @@ def _regroup(
     blocks_across = min(width // side, grid[1] - first_column)
     for channel in range(channels):
         for row in range(min(height // side, grid[0] - first_row)):
-            size, band = signed(1), 0  # 0 is LL, 1 is HL, 2 is LH and 3 is HH
+            size, band = int64(1), 0  # 0 is LL, 1 is HL, 2 is LH and 3 is HH
             while band == 0 or size < side:
                 down, right = band >> 1, band & 1
                 place = (channel * height + row * side + down * size) * width + right * size

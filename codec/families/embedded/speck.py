@@ -10,16 +10,16 @@ import numpy as np
 from codec.base.picture import Array
 from codec.families.embedded.coder import list_room
 from codec.families.embedded.two_way_pass import (
-    Mirror,
-    MirroredPass,
+    PassState,
+    TwoWayPass,
     code_pixel,
     code_set,
     has_room,
     is_encoding,
     is_significant,
 )
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
-from codec.kernels.memory import signed
 
 # The columns of an array of S sets. `_MARK` is the largest in the set, once it has been scanned.
 _CHANNEL, _Y, _X, _HEIGHT, _WIDTH, _MARK = range(6)
@@ -28,7 +28,7 @@ _UNKNOWN = -1
 _STACK_ROWS = 3 * 32 + 1
 
 
-class Speck(MirroredPass):
+class Speck(TwoWayPass):
     def initialise(self) -> None:
         layout = self.layout
         self._stack = np.empty((_STACK_ROWS, 6), np.int32)
@@ -53,28 +53,28 @@ class Speck(MirroredPass):
 
         places = self.layout.rows, self.layout.columns
         for channel, subbands in enumerate(self._i_sets):
-            while len(subbands) and _code_i_set(self.mirror, *places, subbands):
+            while len(subbands) and _code_i_set(self.state, *places, subbands):
                 self._process(subbands[:3])
                 subbands = self._i_sets[channel] = subbands[3:]
 
     def _process(self, sets: Array) -> None:
         places = self.layout.rows, self.layout.columns
-        self._length = _process(self.mirror, *places, sets, self._stack, self._lis, self._length)
+        self._length = _process(self.state, *places, sets, self._stack, self._lis, self._length)
 
 
 @inline
-def _largest_mark(mirror: Mirror, rows: Array, columns: Array, s: Array) -> int:
+def _largest_mark(state: PassState, rows: Array, columns: Array, s: Array) -> int:
     """The scan stops at a significant coefficient, as the set is then split anyway."""
-    if is_encoding(mirror) and s[_MARK] == _UNKNOWN:
+    if is_encoding(state) and s[_MARK] == _UNKNOWN:
         mark = 0
         for y in range(s[_Y], s[_Y] + s[_HEIGHT]):
             row_start = rows[s[_CHANNEL], y]
             for x in range(s[_X], s[_X] + s[_WIDTH]):
-                mark = max(mark, mirror.marks[row_start + columns[x]])
-            if is_significant(mirror, mark):
+                mark = max(mark, state.marks[row_start + columns[x]])
+            if is_significant(state, mark):
                 return mark
         s[_MARK] = mark
-    return signed(s[_MARK])
+    return int64(s[_MARK])
 
 
 @inline
@@ -99,19 +99,25 @@ def _quarter(stack: Array, depth: int) -> int:
 
 @kernel(_nrt=False)
 def _process(
-    mirror: Mirror, rows: Array, columns: Array, sets: Array, stack: Array, lis: Array, length: int
+    state: PassState,
+    rows: Array,
+    columns: Array,
+    sets: Array,
+    stack: Array,
+    lis: Array,
+    length: int,
 ) -> int:
     """ProcessS on each set. Those that stay insignificant are added to `lis` after `length`."""
     for entry in range(len(sets)):
         _copy(sets[entry], stack[0])
         depth = 1
-        while depth and has_room(mirror):
+        while depth and has_room(state):
             depth -= 1
             s = stack[depth]
             middle = rows[s[_CHANNEL], s[_Y] + s[_HEIGHT] // 2] + columns[s[_X] + s[_WIDTH] // 2]
             if s[_HEIGHT] == s[_WIDTH] == 1:
-                code_pixel(mirror, middle)
-            elif code_set(mirror, _largest_mark(mirror, rows, columns, s), middle):
+                code_pixel(state, middle)
+            elif code_set(state, _largest_mark(state, rows, columns, s), middle):
                 depth = _quarter(stack, depth)
             else:
                 _copy(s, lis[length])
@@ -120,11 +126,11 @@ def _process(
 
 
 @kernel(_nrt=False)
-def _code_i_set(mirror: Mirror, rows: Array, columns: Array, subbands: Array) -> bool:
-    if not has_room(mirror):
+def _code_i_set(state: PassState, rows: Array, columns: Array, subbands: Array) -> bool:
+    if not has_room(state):
         return False
     mark = 0
     for entry in range(len(subbands)):
-        if not is_significant(mirror, mark):
-            mark = _largest_mark(mirror, rows, columns, subbands[entry])
-    return code_set(mirror, mark, rows[subbands[0, _CHANNEL], 0])
+        if not is_significant(state, mark):
+            mark = _largest_mark(state, rows, columns, subbands[entry])
+    return code_set(state, mark, rows[subbands[0, _CHANNEL], 0])

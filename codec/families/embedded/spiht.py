@@ -12,15 +12,15 @@ from codec.base.picture import Array
 from codec.families.embedded.coder import list_room
 from codec.families.embedded.two_way_pass import (
     LIP,
-    Mirror,
-    MirroredPass,
+    PassState,
+    TwoWayPass,
     code_pixel,
     code_set,
     has_room,
     is_encoding,
 )
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
-from codec.kernels.memory import signed
 
 _TYPE_A, _TYPE_B = 0, 1
 _ENTRY = np.dtype([("channel", "u1"), ("type", "u1"), ("y", "i4"), ("x", "i4")], align=True)
@@ -34,17 +34,17 @@ class _Trees(NamedTuple):
     largest: Array
 
 
-class Spiht(MirroredPass):
+class Spiht(TwoWayPass):
     def initialise(self) -> None:
-        layout, mirror = self.layout, self.mirror
-        quarter = (layout.height // 2, layout.width // 2) if len(mirror.marks) else (0, 0)
+        layout, state = self.layout, self.state
+        quarter = (layout.height // 2, layout.width // 2) if len(state.marks) else (0, 0)
         largest = np.zeros((layout.channels, *quarter), np.uint8)
         self._trees = _Trees(layout.grid, layout.rows, layout.columns, largest)
-        _find_largest(mirror.marks, self._trees)
+        _find_largest(state.marks, self._trees)
 
         channel, y, x = np.indices((layout.channels, *layout.grid)).reshape(3, -1)
-        mirror.lip[: len(y)] = layout.rows[channel, y] + layout.columns[x]
-        mirror.counters[LIP] = len(y)
+        state.lip[: len(y)] = layout.rows[channel, y] + layout.columns[x]
+        state.counters[LIP] = len(y)
         roots = (y | x) % 2 == 1  # of each 2×2 group, the top left one has no tree
         self._length = int(roots.sum())
         self._lis = np.empty(self._length + list_room(layout.size // 3, 4 * self.bits), _ENTRY)
@@ -53,7 +53,7 @@ class Spiht(MirroredPass):
         self._lis["type"][: self._length] = _TYPE_A
 
     def sort_sets(self) -> None:
-        self._length = _sort_sets(self.mirror, self._trees, self._lis, self._length)
+        self._length = _sort_sets(self.state, self._trees, self._lis, self._length)
 
 
 @inline
@@ -98,29 +98,29 @@ def _put(lis: Array, at: int, channel: int, y: int, x: int, kind: int) -> int:
 
 
 @kernel(_nrt=False)
-def _sort_sets(mirror: Mirror, trees: _Trees, lis: Array, length: int) -> int:
+def _sort_sets(state: PassState, trees: _Trees, lis: Array, length: int) -> int:
     entry = kept = 0
-    while entry < length and has_room(mirror):
-        channel, kind = signed(lis[entry].channel), signed(lis[entry].type)
-        y, x = signed(lis[entry].y), signed(lis[entry].x)
+    while entry < length and has_room(state):
+        channel, kind = int64(lis[entry].channel), int64(lis[entry].type)
+        y, x = int64(lis[entry].y), int64(lis[entry].x)
         entry += 1
         top, left = _offspring(trees, y, x)
         first = trees.rows[channel, top] + trees.columns[left]
         mark = 0
-        if is_encoding(mirror) and kind == _TYPE_A:
+        if is_encoding(state) and kind == _TYPE_A:
             mark = trees.largest[channel, y, x]
-        elif is_encoding(mirror):
+        elif is_encoding(state):
             mark = _largest_below(trees, channel, top, left)
 
-        if not code_set(mirror, mark, first):
+        if not code_set(state, mark, first):
             kept = _put(lis, kept, channel, y, x, kind)
         elif kind == _TYPE_A:
             for child in range(4):
-                code_pixel(mirror, first + child)
+                code_pixel(state, first + child)
             if _has_offspring(trees, top, left):
-                length = _put(lis, length, channel, y, x, signed(_TYPE_B))
+                length = _put(lis, length, channel, y, x, int64(_TYPE_B))
         else:
             for child in range(4):
                 y, x = top + (child >> 1), left + (child & 1)
-                length = _put(lis, length, channel, y, x, signed(_TYPE_A))
+                length = _put(lis, length, channel, y, x, int64(_TYPE_A))
     return kept

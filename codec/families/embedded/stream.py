@@ -15,7 +15,7 @@ from codec.contract.protocols import Region
 from codec.families.embedded.error_curve import anchor_lengths, coefficient_errors
 from codec.families.embedded.insight import inspect
 from codec.families.embedded.scheme import Scheme
-from codec.measures.metrics import psnr
+from codec.measures.psnr import psnr
 
 #: Added to the errors of coefficients, as they are divided by.
 _NEARLY_ZERO = 1e-6

@@ -12,15 +12,15 @@ import numpy as np
 from codec.base.picture import Array
 from codec.families.embedded.coder import Coder, list_room
 from codec.families.embedded.layout import Layout
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import bit_length
-from codec.kernels.memory import signed
 
-# The counters of a `Mirror`.
+# The counters of a `PassState`.
 AT, START, END, PLANE, LIP, LSP = range(6)
 
 
-class Mirror(NamedTuple):
+class PassState(NamedTuple):
     #: For each coefficient, twice the bit length of its magnitude, plus its sign. The decoder's
     #: is empty.
     marks: Array
@@ -34,7 +34,7 @@ class Mirror(NamedTuple):
     first_pixel: int
 
 
-class MirroredPass(ABC):
+class TwoWayPass(ABC):
     """A `Decoder`; or, given marks, the sorting pass of an encoder."""
 
     def __init__(self, layout: Layout, marks: Array, tests: Array, bits: int) -> None:
@@ -43,7 +43,7 @@ class MirroredPass(ABC):
         self.lsp = np.empty(list_room(layout.size, bits // 2), np.uint32)
         self.signed_at = np.empty(0 if len(marks) else len(self.lsp), np.uint32)
         self.layout, self.bits = layout, bits
-        self.mirror = Mirror(
+        self.state = PassState(
             *(marks, np.empty(0, np.uint8), np.zeros(6, np.int64), lip, self.lsp, self.signed_at),
             *(tests, layout.first_node(2), layout.first_node(1)),
         )
@@ -70,16 +70,16 @@ class MirroredPass(ABC):
         """The part of the sorting pass that follows the LIP."""
 
     def sorting_pass(self, plane: int, stream: Array, at: int, end: int) -> tuple[int, int]:
-        self.mirror = self.mirror._replace(stream=stream)
-        counters = self.mirror.counters
+        self.state = self.state._replace(stream=stream)
+        counters = self.state.counters
         counters[[AT, START, END, PLANE]] = at, at, end, plane
-        _sort_pixels(self.mirror)
+        _sort_pixels(self.state)
         self.sort_sets()
         return int(counters[AT]), int(counters[LSP])
 
 
 class _Encoder:
-    def __init__(self, passes: MirroredPass, words: Array) -> None:
+    def __init__(self, passes: TwoWayPass, words: Array) -> None:
         self._passes, self._words, self._listed = passes, words, 0
         self.lsp = np.empty(len(passes.lsp), words.dtype)
 
@@ -91,62 +91,62 @@ class _Encoder:
 
 
 @inline
-def is_encoding(mirror: Mirror) -> bool:
-    return len(mirror.marks) > 0
+def is_encoding(state: PassState) -> bool:
+    return len(state.marks) > 0
 
 
 @inline
-def has_room(mirror: Mirror) -> bool:
-    return mirror.counters[AT] < mirror.counters[END]
+def has_room(state: PassState) -> bool:
+    return state.counters[AT] < state.counters[END]
 
 
 @inline
-def is_significant(mirror: Mirror, mark: int) -> bool:
-    return mark >> 1 > mirror.counters[PLANE]
+def is_significant(state: PassState, mark: int) -> bool:
+    return mark >> 1 > state.counters[PLANE]
 
 
 @inline
-def decide(mirror: Mirror, truth: bool) -> bool:
-    at = mirror.counters[AT]
-    mirror.counters[AT] = at + 1
+def decide(state: PassState, truth: bool) -> bool:
+    at = state.counters[AT]
+    state.counters[AT] = at + 1
     byte, shift = at >> 3, at & 7
-    if is_encoding(mirror):
-        mirror.stream[byte] = mirror.stream[byte] & ((1 << shift) - 1) | truth << shift
+    if is_encoding(state):
+        state.stream[byte] = state.stream[byte] & ((1 << shift) - 1) | truth << shift
         return truth
-    return mirror.stream[byte] >> shift & 1 == 1
+    return state.stream[byte] >> shift & 1 == 1
 
 
 @inline
-def code_set(mirror: Mirror, mark: int, index: int) -> bool:
+def code_set(state: PassState, mark: int, index: int) -> bool:
     """Test a set by its largest mark. The test is counted at the coefficient `index`."""
-    if len(mirror.tests):
-        mirror.tests[mirror.first_2x2 + (index >> 2)] += 1
-    return decide(mirror, is_significant(mirror, mark))
+    if len(state.tests):
+        state.tests[state.first_2x2 + (index >> 2)] += 1
+    return decide(state, is_significant(state, mark))
 
 
 @inline
-def code_pixel(mirror: Mirror, index: int) -> None:
+def code_pixel(state: PassState, index: int) -> None:
     """Test a coefficient, and add it to the LSP with its sign, or else to the LIP."""
-    counters = mirror.counters
-    mark = signed(mirror.marks[index]) if is_encoding(mirror) else 0
-    if len(mirror.tests):
-        mirror.tests[mirror.first_pixel + index] += 1
-    if decide(mirror, is_significant(mirror, mark)):
-        if not is_encoding(mirror):
-            mirror.signed_at[counters[LSP]] = counters[AT] - counters[START]
-        mirror.lsp[counters[LSP]] = 2 * index + decide(mirror, mark & 1 == 1)
+    counters = state.counters
+    mark = int64(state.marks[index]) if is_encoding(state) else 0
+    if len(state.tests):
+        state.tests[state.first_pixel + index] += 1
+    if decide(state, is_significant(state, mark)):
+        if not is_encoding(state):
+            state.signed_at[counters[LSP]] = counters[AT] - counters[START]
+        state.lsp[counters[LSP]] = 2 * index + decide(state, mark & 1 == 1)
         counters[LSP] += 1
     else:
-        mirror.lip[counters[LIP]] = index
+        state.lip[counters[LIP]] = index
         counters[LIP] += 1
 
 
 @kernel(_nrt=False)
-def _sort_pixels(mirror: Mirror) -> None:
-    length, mirror.counters[LIP] = mirror.counters[LIP], 0
+def _sort_pixels(state: PassState) -> None:
+    length, state.counters[LIP] = state.counters[LIP], 0
     for entry in range(length):
-        if has_room(mirror):
-            code_pixel(mirror, signed(mirror.lip[entry]))
+        if has_room(state):
+            code_pixel(state, int64(state.lip[entry]))
 
 
 @kernel(_nrt=False)

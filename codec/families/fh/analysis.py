@@ -4,7 +4,6 @@ import threading
 from collections.abc import Sequence
 from itertools import pairwise
 
-from codec.base.bands import sized_for
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
@@ -15,6 +14,7 @@ from codec.families.fh.estimativness import where_to_stop
 from codec.families.fh.layout import Layout, Plane
 from codec.families.fh.method import Method, Rule
 from codec.families.fh.section import Storage, residual_map
+from codec.families.fh.threads import sized_for
 
 
 class Analysis:

@@ -3,7 +3,6 @@
 from collections import Counter
 from typing import Any
 
-from codec.base.bands import run_in_order, sized_for
 from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.container import Header
@@ -15,6 +14,7 @@ from codec.families.fh.encoder import PlaneEncoder
 from codec.families.fh.method import Method, unpack_options
 from codec.families.fh.section import check_plane_size
 from codec.families.fh.stream import pack_stream, unpack_stream
+from codec.families.fh.threads import run_in_order, sized_for
 
 
 def encode(picture: Picture, name: str, job: Job, **options: Any) -> tuple[bytes, list[bytes]]:

@@ -11,7 +11,7 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from codec.base.bands import bands, run_in_order
+from codec.base.bands import bands
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
@@ -19,6 +19,7 @@ from codec.families.fh import scan
 from codec.families.fh.layout import Layout, Plane
 from codec.families.fh.probes import REACH, Probe, is_to_the_left
 from codec.families.fh.section import NO_PREDICTOR, Predictor, Section, Storage
+from codec.families.fh.threads import run_in_order
 
 _RECENT_STATES = np.arange(1 << REACH)
 

@@ -7,10 +7,10 @@ Bits are kept in 32-bit words, first bit highest.
 from typing import TypeAlias
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from codec.base.picture import Array
 from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import bit_length
 
 #: The bits not yet in a full word, their number, and the index of that word.
 Pen: TypeAlias = tuple[int, int, int]
@@ -20,14 +20,9 @@ SPARE_WORDS = 5
 
 
 @inline
-def _bit_length(value: int) -> int:
-    return 64 - leading_zeros(np.int64(value))
-
-
-@inline
 def column_for(k: int) -> int:
     """round(log₂ K), and 0 for K = 0."""
-    return _bit_length(k * k) >> 1
+    return bit_length(k * k) >> 1
 
 
 @inline
@@ -41,8 +36,8 @@ def _class_of(ones: int, column: int) -> tuple[int, int]:
 @inline
 def _leading_ones(number: int, column: int) -> int:
     if column == 0:
-        return _bit_length((number - 1) >> 1)
-    return _bit_length(((number - 1) >> column) + 1) - 1
+        return bit_length((number - 1) >> 1)
+    return bit_length(((number - 1) >> column) + 1) - 1
 
 
 @inline
@@ -96,7 +91,7 @@ def _peek(words: Array, at: int) -> int:
 @inline
 def _get_log(words: Array, at: int, column: int) -> tuple[int, int]:
     """The number at bit `at` and the bit after it, which is past any data if it is too large."""
-    ones = 32 - _bit_length(_peek(words, at) ^ 0xFFFF_FFFF)
+    ones = 32 - bit_length(_peek(words, at) ^ 0xFFFF_FFFF)
     first, width = _class_of(ones, column)
     if width > 32:
         return 0, 2**62
@@ -120,7 +115,7 @@ def read_gaps(
     Returns their count, or −1 if the bits are impossible, and the next `at` and `position`.
     """
     column = column_for(k)
-    longest = _bit_length(len(table)) - 1
+    longest = bit_length(len(table)) - 1
     window, stale_at = 0, 0  # the next bits, kept in a register, and where they no longer suffice
     count = 0
     while position < stop:

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import int64
 
 from codec.base.picture import Array
 from codec.contract.insight import Cell
@@ -36,6 +35,7 @@ from codec.families.fhx.probes import (
     start_probes,
 )
 from codec.families.fhx.rows import record_type
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import aligned_zeros, bit_length
 

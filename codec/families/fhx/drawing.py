@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numba import int64
 
 from codec.base.picture import Array
 from codec.families.fhx.bit_costs import GUESS_PLANES, PLANES_EACH
@@ -30,6 +29,7 @@ from codec.families.fhx.tones import (
     new_tones,
     tone_probes,
 )
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import bit_length
 

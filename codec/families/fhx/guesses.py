@@ -7,7 +7,6 @@ then the four nearest pixels. A colour is all of a pixel's samples in one number
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import int64
 
 from codec.base.picture import Array
 from codec.families.fhx.bit_costs import GUESS_PLANES
@@ -25,6 +24,7 @@ from codec.families.fhx.probes import (
     start_probes,
 )
 from codec.families.fhx.rows import record_type
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline
 from codec.kernels.lanes import aligned_zeros, bit_length
 

@@ -1,7 +1,5 @@
 """The model for photographs: every sample goes to the experts."""
 
-from numba import int64
-
 from codec.base.picture import Array
 from codec.families.fhx.layout import Component
 from codec.families.fhx.mixer import Stream
@@ -15,6 +13,7 @@ from codec.families.fhx.tones import (
     new_tones,
     tone_probes,
 )
+from codec.kernels.casts import int64
 from codec.kernels.jit import kernel
 
 _TUNING = Tuning(

@@ -9,10 +9,10 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numba import int32
 
 from codec.base.picture import Array
 from codec.families.fhx.rows import LANES, add, dot, lanes_of, record_type, scaled
+from codec.kernels.casts import int32
 from codec.kernels.jit import inline
 from codec.kernels.lanes import aligned_zeros, convert, store, zeros
 from codec.kernels.logistic import clamp

@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from numba import int64
-
 from codec.base.picture import Array
 from codec.contract.insight import Cell
 from codec.families.fhx.bit_costs import PLANES_EACH
@@ -39,6 +37,7 @@ from codec.families.fhx.probes import (
     start_probes,
 )
 from codec.families.fhx.rows import record_type
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline
 from codec.kernels.lanes import aligned_zeros, bit_length
 from codec.kernels.logistic import clamp, log2

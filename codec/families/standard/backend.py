@@ -4,14 +4,17 @@ import threading
 from functools import cached_property
 from typing import Any
 
-from codec import catalog
 from codec.base.errors import CodecError, memory_guard
 from codec.base.job import Job, Progress
 from codec.base.picture import Picture
 from codec.families.standard import limits, lossless, lossy
-from codec.families.standard.libraries import library_errors
+from codec.families.standard.entries import ENTRIES
 from codec.families.standard.search import Search, TargetTooSmall, Trial
-from codec.measures import metrics
+from codec.formats.libraries import library_errors
+from codec.formats.reading import load
+from codec.measures.psnr import psnr as psnr_between
+
+_ENTRIES = {entry.name: entry for entry in ENTRIES}
 
 
 def encode(
@@ -29,7 +32,7 @@ class Encoder:
     def __init__(
         self, picture: Picture, name: str, threads: int | None = None, **options: Any
     ) -> None:
-        self._options = catalog.find(name).settings(options)
+        self._options = _ENTRIES[name].settings(options)
         limits.check(picture, name)
         self._picture, self._name = picture, name
         self._threads = Job(threads=threads).workers
@@ -46,7 +49,7 @@ class Encoder:
                 trial = self._within(nbytes, job)
             elif psnr is not None:
                 trial = self._reaching(psnr, job)
-            elif name in lossless.WRITERS:
+            elif _ENTRIES[name].lossless:
                 with library_errors(name):
                     trial = lossless.exact_file(self._picture, name, self._threads, **self._options)
             else:
@@ -71,7 +74,7 @@ class Encoder:
         if trials:
             return min(trials, key=lambda trial: len(trial.data))
         best = max(search.psnr(step) for search, step in found)
-        exact = "; with no target it is exact" * (self._name in lossless.WRITERS)
+        exact = "; with no target it is exact" * _ENTRIES[self._name].lossless
         raise CodecError(
             f"{self._name} reaches at most {best:.2f} dB on this picture, not {psnr:g}{exact}"
         )
@@ -86,10 +89,11 @@ class Encoder:
         if self._name not in lossy.DIALS:
             raise CodecError(f"{self._name} is lossless, so it takes no size or PSNR target")
 
+        area = picture.width * picture.height
+
         def psnr_of(data: bytes) -> float:
-            return metrics.psnr(picture, limits.decode_like(data, picture))
+            return psnr_between(picture, limits.stored_like(load(data, max_pixels=area), picture))
 
         with library_errors(self._name):
             dials = lossy.DIALS[self._name](picture, self._threads, **self._options)
-        area = picture.width * picture.height
         return [Search(self._name, dial, area, psnr_of) for dial in dials]

@@ -9,9 +9,10 @@ import zipfile
 import imagecodecs
 from PIL import Image
 
+from codec.formats import libjpeg
+
 _THREADED = {"jpeg2000": "jpeg2k_decode", "avif": "avif_decode", "jpegxl": "jpegxl_decode"}
 _SERIAL = {
-    "jpeg": "jpeg8_decode",
     "jpegls": "jpegls_decode",
     "webp": "webp_decode",
     "png": "png_decode",
@@ -19,7 +20,9 @@ _SERIAL = {
 
 
 def run_decoder(name: str, data: bytes, threads: int) -> None:
-    if name in _THREADED:
+    if name == "jpeg":
+        libjpeg.decode(data)
+    elif name in _THREADED:
         getattr(imagecodecs, _THREADED[name])(data, numthreads=threads)
     elif name in _SERIAL:
         getattr(imagecodecs, _SERIAL[name])(data)

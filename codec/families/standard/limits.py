@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.api import decode
 from codec.base.errors import CodecError
-from codec.base.job import Progress
 from codec.base.picture import Picture
 
 
@@ -76,16 +74,12 @@ def notes(picture: Picture, name: str, lossless: bool) -> tuple[str, ...]:
     return tuple(found)
 
 
-def decode_like(
-    data: bytes, original: Picture, progress: Progress | None = None, threads: int | None = None
-) -> Picture:
-    """Decode a file made from `original`, and give it the original's channels and depth.
+def stored_like(decoded: Picture, original: Picture) -> Picture:
+    """Give a file that was made from `original` the original's channels and depth.
 
     A format may hand grey back as RGB or the reverse, leave out an alpha channel that is opaque
     everywhere, or use wider samples. Undoing that is not a conversion: no value is changed.
     """
-    area = original.width * original.height
-    decoded = decode(data, max_pixels=area, progress=progress, threads=threads)
     if (decoded.channels, decoded.depth) == (original.channels, original.depth):
         return decoded
     pixels = np.atleast_3d(decoded.pixels)

@@ -11,10 +11,11 @@ from PIL import Image
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture
-from codec.families.standard.libraries import pillow_file, samples
 from codec.families.standard.search import Trial
 from codec.formats import writing
-from codec.formats.writing.modern import JPEG_2000_FALLBACKS, marked_srgb
+from codec.formats.libraries import integers, pillow_file
+from codec.formats.writing.jpeg2000 import verified_file
+from codec.formats.writing.modern import marked_srgb
 
 _PALETTE_SIZE = 256
 
@@ -22,12 +23,10 @@ _PALETTE_SIZE = 256
 def exact_file(picture: Picture, name: str, threads: int, **options: int) -> Trial:
     if name != "jpeg2000":
         return Trial.of(partial(WRITERS[name], picture, threads, **options))
-    for transforms in JPEG_2000_FALLBACKS:
-        trial = Trial.of(partial(WRITERS[name], picture, threads, **transforms))
-        decoded = imagecodecs.jpeg2k_decode(trial.data, numthreads=threads)
-        if np.array_equal(decoded, picture.pixels):
-            return trial
-    raise CodecError("jpeg2000 cannot give this picture back exactly")
+    file = verified_file(picture, "j2k", threads)
+    if file is None:
+        raise CodecError("jpeg2000 cannot give this picture back exactly")
+    return Trial(*file)
 
 
 def _png(picture: Picture, threads: int) -> bytes:
@@ -83,21 +82,9 @@ def _webp(picture: Picture, threads: int) -> bytes:
     return pillow_file(image, "WEBP", icc_profile=picture.profile, **settings)
 
 
-def _jpeg2000(picture: Picture, threads: int, **transforms: int) -> bytes:
-    return imagecodecs.jpeg2k_encode(
-        samples(picture),
-        codecformat="j2k",
-        reversible=True,
-        planar=False,
-        bitspersample=picture.depth,
-        numthreads=threads,
-        **transforms,
-    )
-
-
 def _jpegxl(picture: Picture, threads: int, effort: int) -> bytes:
     data = imagecodecs.jpegxl_encode(
-        samples(picture),
+        integers(picture),
         lossless=True,
         effort=effort,
         planar=False,
@@ -134,7 +121,6 @@ def _indexed(picture: Picture) -> tuple[Image.Image, Array] | None:
 
 
 WRITERS: dict[str, Callable[..., bytes]] = {
-    "jpeg2000": _jpeg2000,
     "webp": _webp,
     "avif": _avif,
     "jpegxl": _jpegxl,

@@ -11,8 +11,8 @@ from PIL import Image
 
 from codec.base.errors import CodecError
 from codec.base.picture import Picture
-from codec.families.standard.libraries import pillow_buffer, pillow_file, samples
 from codec.families.standard.search import Dial
+from codec.formats.libraries import integers, pillow_buffer, pillow_file
 
 # Bits a pixel along each dial, from crops of three Kodak photographs.
 _JPEG_BPP = {0: 0.13, 2: 0.14, 9: 0.31, 24: 0.6, 49: 0.95, 74: 1.4, 89: 2.4, 95: 3.7, 99: 6.5}
@@ -56,7 +56,7 @@ def _jpeg2000(picture: Picture, threads: int) -> list[Dial]:
 
 
 def _jpeg2000_by_psnr(picture: Picture, threads: int) -> Dial:
-    pixels, write = samples(picture), imagecodecs.jpeg2k_encode
+    pixels, write = integers(picture), imagecodecs.jpeg2k_encode
     settings = {
         "codecformat": "j2k",
         "reversible": picture.depth <= 4,  # the 9/7 wavelet's finest step is too coarse for these
@@ -120,7 +120,7 @@ def _avif_quality(step: int) -> int:
 
 
 def _jpegxl(picture: Picture, threads: int, effort: int) -> list[Dial]:
-    pixels, write = samples(picture), imagecodecs.jpegxl_encode
+    pixels, write = integers(picture), imagecodecs.jpegxl_encode
     settings = {"effort": effort, "planar": False, "numthreads": threads}
     coarsest, finest = 25, 0.05  # the distances that libjxl takes
 

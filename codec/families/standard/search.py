@@ -16,7 +16,7 @@ import numpy as np
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
-from codec.families.standard.libraries import library_errors
+from codec.formats.libraries import library_errors
 
 _SIZE_TOLERANCE = 0.01  # a file this much under its target is near enough
 _PSNR_TOLERANCE = 0.03  # in dB

@@ -20,10 +20,10 @@ from codec.families.ufersx.bases import (
     scratch,
     transposed,
 )
-from codec.families.ufersx.coder_state import pack
 from codec.families.ufersx.colour import colour_matrix, sample_scale
 from codec.families.ufersx.lapping import lap
 from codec.families.ufersx.search import choose_blocks
+from codec.families.ufersx.significance_map import pack
 from codec.families.ufersx.tree import CELL, CELL_LOG, HALF_ROOT_TWO, NODE_RECORD, Layout, leaves_of
 from codec.kernels.allocation import carve
 from codec.kernels.casts import flag, float32

@@ -10,9 +10,9 @@ from codec.contract.container import Header
 from codec.contract.protocols import Region
 from codec.families.ufersx import coding
 from codec.families.ufersx.analysis import analyse
-from codec.families.ufersx.coder_state import MAGNITUDE_SHIFT
 from codec.families.ufersx.colour import fit_angles
 from codec.families.ufersx.scheme import Scheme, layout_for
+from codec.families.ufersx.significance_map import MAGNITUDE_SHIFT
 from codec.families.ufersx.stream import Stream
 
 

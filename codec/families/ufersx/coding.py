@@ -8,9 +8,9 @@ import numpy as np
 from codec.base.job import Job
 from codec.base.picture import Array
 from codec.families.ufersx.arithmetic import Coder, finish, new_coder
-from codec.families.ufersx.coder_state import new_field
 from codec.families.ufersx.network import new_network
 from codec.families.ufersx.passes import PASSES, advance
+from codec.families.ufersx.significance_map import new_map
 from codec.families.ufersx.tree import CELL, LANES, NODE_RECORD, Layout
 from codec.kernels.allocation import carve
 from codec.kernels.jit import kernel
@@ -37,7 +37,7 @@ class Parsed(NamedTuple):
 def write(
     layout: Layout, words: Array, nodes: Array, planes: int, budget: int | None, job: Job
 ) -> bytes:
-    field = new_field(layout, words, nodes, np.zeros(0, np.uint32))
+    known = new_map(layout, words, nodes, np.zeros(0, np.uint32))
     ends, network = pass_ends(planes), new_network()
     coder = new_coder(np.zeros(0, np.uint8), NEVER if budget is None else budget, encoding=True)
     step = min(_LEAST_STEP * (1 + layout.size // 2 // _LEAST_STEP), _MOST_STEP)
@@ -47,7 +47,7 @@ def write(
             grown = np.empty(needed + length // 4, np.uint8)
             grown[:length] = coder.data[:length]
             coder = coder._replace(data=grown)
-        advance(coder, network, field, layout, ends, done, stop)
+        advance(coder, network, known, layout, ends, done, stop)
     return finish(coder)
 
 
@@ -55,11 +55,11 @@ def read(layout: Layout, payload: bytes, planes: int, job: Job) -> Parsed:
     words, known_at, nodes = carve(
         (layout.places, np.int32), (layout.places, np.uint32), (layout.cells, NODE_RECORD)
     )
-    field = new_field(layout, words, nodes, known_at)
+    known = new_map(layout, words, nodes, known_at)
     ends, network = pass_ends(planes), new_network()
     coder = new_coder(np.frombuffer(bytearray(payload), np.uint8), len(payload), encoding=False)
     for done, stop in _steps(coder, len(ends) * layout.size, _MOST_STEP, job):
-        advance(coder, network, field, layout, ends, done, stop)
+        advance(coder, network, known, layout, ends, done, stop)
     waits = np.empty(layout.cells + LANES, np.uint32)
     _find_waits(known_at, waits[: layout.cells])
     return Parsed(words, known_at, waits, nodes, ends, coder.notes)

@@ -9,19 +9,6 @@ from typing import Any
 import numpy as np
 
 from codec.families.ufersx.arithmetic import PROBABILITY_BITS, Coder
-from codec.families.ufersx.coder_state import (
-    ENOUGH,
-    HEAT,
-    LEAN_SHIFT,
-    LEANS,
-    MAGNITUDE_SHIFT,
-    NEW_WEIGHT,
-    RADIUS,
-    SETTLED,
-    WEIGHTS,
-    Field,
-    spread,
-)
 from codec.families.ufersx.contexts import (
     REFINEMENT,
     SIGN,
@@ -31,6 +18,19 @@ from codec.families.ufersx.contexts import (
     significance_contexts,
 )
 from codec.families.ufersx.network import decide, forecast, settle
+from codec.families.ufersx.significance_map import (
+    ENOUGH,
+    HEAT,
+    LEAN_SHIFT,
+    LEANS,
+    MAGNITUDE_SHIFT,
+    NEW_WEIGHT,
+    RADIUS,
+    SETTLED,
+    WEIGHTS,
+    SignificanceMap,
+    spread,
+)
 from codec.families.ufersx.signs import count_agreement, sign_contexts
 from codec.families.ufersx.tree import LANES, TILE
 from codec.kernels.casts import int64
@@ -64,9 +64,11 @@ def _enlist(site: Any, count: int, at: int, chosen: int) -> int:
 
 
 @inline(forceinline=False)
-def test(coder: Coder, network: Any, field: Field, at: int, end: int, occasion: int) -> None:
+def test(
+    coder: Coder, network: Any, known: SignificanceMap, at: int, end: int, occasion: int
+) -> None:
     """Test, a batch at a time, the hot coefficients of a range, a DC slot or a tile."""
-    site, of_block, owing = field.site, block_contexts(field), occasion == IN_TILE
+    site, of_block, owing = known.site, block_contexts(known), occasion == IN_TILE
     least = HEATS[occasion] if occasion < len(HEATS) else 0
     width, stride = (TILE, 1 << site.log_w) if owing else (min(end - at, LANES), LANES)
     first = count = 0
@@ -74,11 +76,11 @@ def test(coder: Coder, network: Any, field: Field, at: int, end: int, occasion: 
         if first == count:
             first = count = 0
             while at < end and count < ENOUGH:
-                count = _enlist(site, count, at, hot_lanes(field, at, least) & (1 << width) - 1)
+                count = _enlist(site, count, at, hot_lanes(known, at, least) & (1 << width) - 1)
                 at += stride
         last = first + 1 if owing else count
         question = occasion + _URGENCY[(count - first) * owing]
-        owing &= _test_batch(coder, network, field, of_block, question, first, last) == 0
+        owing &= _test_batch(coder, network, known, of_block, question, first, last) == 0
         first = last
 
 
@@ -86,108 +88,108 @@ def test(coder: Coder, network: Any, field: Field, at: int, end: int, occasion: 
 def _test_batch(
     coder: Coder,
     network: Any,
-    field: Field,
+    known: SignificanceMap,
     of_block: tuple[int, ...],
     question: int,
     first: int,
     last: int,
 ) -> int:
     """Code which coefficients are significant, and then their signs. Returns how many are."""
-    state, site = coder.state, field.site
+    state, site = coder.state, known.site
     for place in range(last - first):
         index = site.start + site.batch[unsigned(first + place)]
-        prefetch(field.words, index)
-        prefetch(field.weights, index + (RADIUS << site.log_w))
-        contexts = significance_contexts(field, of_block, index, question)
+        prefetch(known.words, index)
+        prefetch(known.weights, index + (RADIUS << site.log_w))
+        contexts = significance_contexts(known, of_block, index, question)
         forecast(coder, network, SIGNIFICANCE, site.component, place, contexts)
     found, threshold, state.position = 0, 1 << site.plane + MAGNITUDE_SHIFT, site.start
     for place in range(last - first):
         index = unsigned(site.start + site.batch[unsigned(first + place)])
-        field.around[index] |= SETTLED
+        known.around[index] |= SETTLED
         site.found[unsigned(found)] = place
-        truth = state.encoding and field.words[index] >= threshold
+        truth = state.encoding and known.words[index] >= threshold
         found += settle(coder, network, SIGNIFICANCE, site.component, place, truth)
     first_chance = network.forecasts[0]  # the signs' forecasts take its place
     for place in site.found[:found]:
         chance = network.forecasts[unsigned(place)] if place else first_chance
-        _admit(coder, network, field, site.start + site.batch[unsigned(first + place)], chance)
+        _admit(coder, network, known, site.start + site.batch[unsigned(first + place)], chance)
     return found
 
 
 @inline
-def hot_lanes(field: Field, at: int, least: int) -> int:
+def hot_lanes(known: SignificanceMap, at: int, least: int) -> int:
     """Which of 16 coefficients are not settled and have at least this much heat, as bits."""
-    return mask_bits(at_least(load(field.around, at, LANES), least << HEAT))
+    return mask_bits(at_least(load(known.around, at, LANES), least << HEAT))
 
 
 @inline
-def _admit(coder: Coder, network: Any, field: Field, index: int, chance: int) -> None:
+def _admit(coder: Coder, network: Any, known: SignificanceMap, index: int, chance: int) -> None:
     """Code the sign of a coefficient just found significant. Without its sign it does not count."""
-    state, site = coder.state, field.site
-    contexts, previous, first = sign_contexts(field, index)
-    truth = state.encoding and field.words[unsigned(index)] & 1 == 1
+    state, site = coder.state, known.site
+    contexts, previous, first = sign_contexts(known, index)
+    truth = state.encoding and known.words[unsigned(index)] & 1 == 1
     negative = decide(coder, network, SIGN, site.component, contexts, truth)
     if state.stopped:
         return
     if not state.encoding:
         lean = min(int64(chance) >> PROBABILITY_BITS - 4, LEANS - 1)
         word = 1 << site.plane + MAGNITUDE_SHIFT | lean << LEAN_SHIFT | negative
-        field.words[unsigned(index)], field.known_at[unsigned(index)] = word, state.length
+        known.words[unsigned(index)], known.known_at[unsigned(index)] = word, state.length
     sign = 1 - 2 * negative
-    field.weights[unsigned(index)] = sign * NEW_WEIGHT
-    count_agreement(site, field.details, previous, first, sign)
-    spread(site, field.blocks, field.around, index, int64(NEW_WEIGHT))
+    known.weights[unsigned(index)] = sign * NEW_WEIGHT
+    count_agreement(site, known.details, previous, first, sign)
+    spread(site, known.blocks, known.around, index, int64(NEW_WEIGHT))
 
 
 @inline
-def _weighing(field: Field, at: int, least: int) -> int:
+def _weighing(known: SignificanceMap, at: int, least: int) -> int:
     """Which of 16 coefficients have at least this weight, as bits."""
-    weights = load(field.weights, at, LANES)
+    weights = load(known.weights, at, LANES)
     return mask_bits(at_least(weights, least)) | mask_bits(at_least(weights * -1, least))
 
 
 @inline
-def refine(coder: Coder, network: Any, field: Field, end: int) -> None:
+def refine(coder: Coder, network: Any, known: SignificanceMap, end: int) -> None:
     """Code this plane's bit of each coefficient that was significant before it."""
-    site = field.site
+    site = known.site
     at, shift = site.start, site.plane + MAGNITUDE_SHIFT
     while at < end:
         count = 0
         while at < end and count < ENOUGH:
-            prefetch(field.words, at)
-            count = _enlist(site, count, at, _weighing(field, at, int64(NEW_WEIGHT + 1)))
+            prefetch(known.words, at)
+            count = _enlist(site, count, at, _weighing(known, at, int64(NEW_WEIGHT + 1)))
             at += LANES
         for place in range(count):
             index = site.start + site.batch[unsigned(place)]
-            contexts = refinement_contexts(field, index, field.words[unsigned(index)] >> shift + 1)
+            contexts = refinement_contexts(known, index, known.words[unsigned(index)] >> shift + 1)
             forecast(coder, network, REFINEMENT, site.component, place, contexts)
         for place in range(count):
             coder.state.position = index = site.start + site.batch[unsigned(place)]
-            truth = field.words[unsigned(index)] >> shift & 1 == 1
+            truth = known.words[unsigned(index)] >> shift & 1 == 1
             bit = settle(coder, network, REFINEMENT, site.component, place, truth)
-            field.words[unsigned(index)] |= bit << shift
+            known.words[unsigned(index)] |= bit << shift
 
 
 @inline
-def age(field: Field, end: int) -> None:
+def age(known: SignificanceMap, end: int) -> None:
     """Make ready for the next plane: nothing is tested yet, and known magnitudes weigh more."""
-    site = field.site
+    site = known.site
     for at in range(site.start, end, LANES):
-        weights = load(field.weights, at, LANES)
+        weights = load(known.weights, at, LANES)
         # The sign bit survives where a weight or its negative has one.
         kept = convert(weights | weights * -1, np.int32) | ~SETTLED
-        store(field.around, at, load(field.around, at, LANES) & kept)
+        store(known.around, at, load(known.around, at, LANES) & kept)
     at = site.start
     while at < end:
         count = 0
         while at < end and count < ENOUGH:
-            full = _weighing(field, at, int64(WEIGHTS[-1]))
-            count = _enlist(site, count, at, _weighing(field, at, int64(1)) ^ full)
+            full = _weighing(known, at, int64(WEIGHTS[-1]))
+            count = _enlist(site, count, at, _weighing(known, at, int64(1)) ^ full)
             at += LANES
         for place in range(count):
             index = site.start + site.batch[unsigned(place)]
-            known = field.words[unsigned(index)] >> site.plane + MAGNITUDE_SHIFT
-            weight = WEIGHTS[unsigned(min(known, len(WEIGHTS) - 1))]
-            old = field.weights[unsigned(index)]
-            field.weights[unsigned(index)] = weight * np.sign(old)
-            spread(site, field.blocks, field.around, index, weight - abs(old))
+            high_bits = known.words[unsigned(index)] >> site.plane + MAGNITUDE_SHIFT
+            weight = WEIGHTS[unsigned(min(high_bits, len(WEIGHTS) - 1))]
+            old = known.weights[unsigned(index)]
+            known.weights[unsigned(index)] = weight * np.sign(old)
+            spread(site, known.blocks, known.around, index, weight - abs(old))

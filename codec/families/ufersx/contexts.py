@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from codec.base.picture import Array
-from codec.families.ufersx.coder_state import (
+from codec.families.ufersx.significance_map import (
     ABOVE,
     ABOVE_BELOW,
     BELOW,
@@ -18,7 +18,7 @@ from codec.families.ufersx.coder_state import (
     MAX_HEAT,
     PREVIOUS,
     RIGHT,
-    Field,
+    SignificanceMap,
     counterpart,
     density,
     frequency,
@@ -78,9 +78,9 @@ def _side(site: Any, blocks: Array, side: int) -> int:
 
 
 @inline
-def node_contexts(field: Field, question: int) -> tuple[int, ...]:
+def node_contexts(known: SignificanceMap, question: int) -> tuple[int, ...]:
     """For a closed node. `question`, below 6, says what is asked and what came just before."""
-    site, blocks = field.site, field.blocks
+    site, blocks = known.site, known.blocks
     left, right, above, below = (
         site.starts[LEFT], site.starts[RIGHT], site.starts[ABOVE], site.starts[BELOW],
     )  # fmt: skip
@@ -99,23 +99,23 @@ def node_contexts(field: Field, question: int) -> tuple[int, ...]:
         _side(site, blocks, int64(ABOVE)),
         _side(site, blocks, int64(BELOW)),
         (wider + 2) * 5 + taller + 2,
-        class_of(abs(int64(field.weights[site.start]))),
+        class_of(abs(int64(known.weights[site.start]))),
     )
 
 
 @inline
 def set_contexts(
-    field: Field, u: int, v: int, question: int, untested: int, warmth: int
+    known: SignificanceMap, u: int, v: int, question: int, untested: int, warmth: int
 ) -> tuple[int, ...]:
     """For the `untested` coefficients, with this much heat, of the tile at (u, v)."""
-    site, densities = field.site, field.site.densities
+    site, densities = known.site, known.site.densities
     return (
         shape_context(site),
         question,
         min(class_of(u >> MIN_LOG), 7) * 8 + min(class_of(v >> MIN_LOG), 7),
         class_of(untested),
         class_of(warmth),
-        class_of(_total(field.blocks, site.start)),
+        class_of(_total(known.blocks, site.start)),
         class_of(densities[LEFT] + densities[RIGHT] >> 1),
         class_of(densities[ABOVE] + densities[BELOW] >> 1),
         class_of(densities[PREVIOUS]),
@@ -123,12 +123,12 @@ def set_contexts(
 
 
 @inline
-def block_contexts(field: Field) -> tuple[int, ...]:
+def block_contexts(known: SignificanceMap) -> tuple[int, ...]:
     """Those of `significance_contexts` that are worked out once for each run of tests."""
-    site, densities = field.site, field.site.densities
+    site, densities = known.site, known.site.densities
     return (
         shape_context(site),
-        class_of(density(field.blocks[unsigned(site.start >> CELL_LOG)])),
+        class_of(density(known.blocks[unsigned(site.start >> CELL_LOG)])),
         class_of(densities[LEFT] + densities[RIGHT] >> 1),
         class_of(densities[ABOVE] + densities[BELOW] >> 1),
         class_of(densities[PREVIOUS]),
@@ -137,13 +137,13 @@ def block_contexts(field: Field) -> tuple[int, ...]:
 
 @inline
 def significance_contexts(
-    field: Field, of_block: tuple[int, ...], index: int, question: int
+    known: SignificanceMap, of_block: tuple[int, ...], index: int, question: int
 ) -> tuple[int, ...]:
-    site, around = field.site, int64(field.around[unsigned(index)])
+    site, around = known.site, int64(known.around[unsigned(index)])
     u, v = frequency(site, index)
     previous_weight = 0
     if site.component:
-        previous_weight = abs(int64(field.weights[counterpart(site, int64(PREVIOUS), u, v)]))
+        previous_weight = abs(int64(known.weights[counterpart(site, int64(PREVIOUS), u, v)]))
     return (
         of_block[0],
         question,
@@ -163,12 +163,12 @@ def significance_contexts(
 
 
 @inline
-def refinement_contexts(field: Field, index: int, known: int) -> tuple[int, ...]:
-    """For the next bit of a magnitude whose higher bits are `known`."""
-    around = int64(field.around[unsigned(index)])
+def refinement_contexts(known: SignificanceMap, index: int, high_bits: int) -> tuple[int, ...]:
+    """For the next bit of a magnitude whose higher bits are `high_bits`."""
+    around = int64(known.around[unsigned(index)])
     return (
-        min(known, 15),
-        place_context(*frequency(field.site, index)),
+        min(high_bits, 15),
+        place_context(*frequency(known.site, index)),
         around >> BESIDE & 31,
         around >> ABOVE_BELOW & 31,
         class_of(around >> HEAT & MAX_HEAT),

@@ -10,19 +10,14 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from codec.base.picture import Array
 from codec.families.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
-from codec.families.ufersx.coder_state import MOST_IN_BATCH
 from codec.families.ufersx.contexts import CONTEXT_SIZES
+from codec.families.ufersx.significance_map import MOST_IN_BATCH
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline
 from codec.kernels.lanes import (
-    Lanes,
-    address,
     aligned_zeros,
     clamp,
     convert,
@@ -32,6 +27,7 @@ from codec.kernels.lanes import (
     unsigned,
 )
 from codec.kernels.logistic import SQUASH
+from codec.kernels.tuples import store_bytes, sum_rows
 
 KINDS = len(CONTEXT_SIZES)
 ROWS = sum(map(sum, CONTEXT_SIZES))
@@ -89,43 +85,6 @@ def _trained() -> Array:
     return network
 
 
-@intrinsic
-def _sum_rows(typing: Any, rows: Any, firsts: Any, first: Any, contexts: Any) -> Any:
-    """The sum over k of row firsts[first + k] + contexts[k]. A loop over a tuple would be slow."""
-    lanes = Lanes(rows.dtype, HIDDEN)
-
-    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
-        number, vector = ir.IntType(64), context.get_value_type(lanes)
-        lookups = types.none(firsts, types.int64), types.none(rows, types.int64)
-        summed = vector(None)
-        for k, kind in enumerate(contexts):
-            place = args[1], builder.add(args[2], number(k))
-            row = builder.load(address(context, builder, lookups[0], place, 1, ir.IntType(32)))
-            value = context.cast(builder, builder.extract_value(args[3], k), kind, types.int64)
-            place = (
-                args[0],
-                builder.mul(builder.add(builder.sext(row, number), value), number(HIDDEN)),
-            )
-            pointer = address(context, builder, lookups[1], place, HIDDEN, vector)
-            summed = builder.add(summed, builder.load(pointer, align=1))
-        return summed
-
-    return lanes(rows, firsts, types.int64, contexts), generate
-
-
-@intrinsic
-def _write_down(typing: Any, data: Any, at: Any, numbers: Any) -> Any:
-    """`data[at : at + len(numbers)] = numbers`, for a tuple."""
-
-    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
-        first = address(context, builder, call, args, len(numbers), ir.IntType(8))
-        for k, kind in enumerate(numbers):
-            byte = context.cast(builder, builder.extract_value(args[2], k), kind, types.uint8)
-            builder.store(byte, builder.gep(first, [ir.IntType(64)(k)]))
-
-    return types.none(data, at, numbers), generate
-
-
 @inline
 def forecast(
     coder: Coder, network: Any, kind: int, component: int, place: int, contexts: tuple[int, ...]
@@ -133,8 +92,8 @@ def forecast(
     """Work out the logit of the decision at this place in a batch."""
     if network.tracing:
         at = coder.state.length + place * TRACE_WIDTH
-        _write_down(coder.data, at, (kind, kind) + contexts)  # noqa: RUF005
-    hidden = _sum_rows(network.rows, FIRST_ROWS, kind * MOST_CONTEXTS, contexts)
+        store_bytes(coder.data, at, (kind, kind) + contexts)  # noqa: RUF005
+    hidden = sum_rows(network.rows, FIRST_ROWS, kind * MOST_CONTEXTS, contexts, HIDDEN)
     _weigh(network, (component * KINDS + kind) * HIDDEN, place, hidden)
 
 

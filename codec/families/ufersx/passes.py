@@ -9,9 +9,15 @@ from typing import Any
 
 from codec.base.picture import Array
 from codec.families.ufersx.arithmetic import Coder
-from codec.families.ufersx.coder_state import PREVIOUS, Field, enter, meet_neighbours, plant_roots
 from codec.families.ufersx.coefficients import HEATS, age, hot_lanes, refine, test
 from codec.families.ufersx.partitioning import clean_up
+from codec.families.ufersx.significance_map import (
+    PREVIOUS,
+    SignificanceMap,
+    enter,
+    meet_neighbours,
+    plant_roots,
+)
 from codec.families.ufersx.tree import CELL, CELL_LOG, LANES, Layout
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
@@ -24,25 +30,31 @@ PASSES = REFINE + 1
 
 @kernel(_nrt=False)
 def advance(
-    coder: Coder, network: Any, field: Field, layout: Layout, ends: Array, done: int, stop: int
+    coder: Coder,
+    network: Any,
+    known: SignificanceMap,
+    layout: Layout,
+    ends: Array,
+    done: int,
+    stop: int,
 ) -> None:
     """Code from `done` to `stop`, which count coefficients once for each pass, in whole roots.
 
     `ends` has a place for each pass of each plane, and gets the coder's length after it.
     """
-    size, site = len(field.words) - 2 * CELL, field.site
+    size, site = len(known.words) - 2 * CELL, known.site
     share = size // layout.components
     if done == 0:
-        plant_roots(field, layout)
+        plant_roots(known, layout)
     while done < stop and not coder.state.stopped:
         stage, offset = divmod(done, size)
         site.plane, number = (len(ends) - 1 - stage) // PASSES, stage % PASSES
         site.component = offset // share
         count = min(stop - done, share - offset % share)
         if number == CLEAN_UP:
-            clean_up(coder, network, field, CELL + offset, CELL + offset + count)
+            clean_up(coder, network, known, CELL + offset, CELL + offset + count)
         else:
-            _visit_blocks(coder, network, field, CELL + offset, CELL + offset + count, number)
+            _visit_blocks(coder, network, known, CELL + offset, CELL + offset + count, number)
         done += count
         if done % size == 0 and not coder.state.stopped:
             ends[stage] = coder.state.length
@@ -50,32 +62,32 @@ def advance(
 
 @inline
 def _visit_blocks(
-    coder: Coder, network: Any, field: Field, start: int, stop: int, number: int
+    coder: Coder, network: Any, known: SignificanceMap, start: int, stop: int, number: int
 ) -> None:
-    site = field.site
+    site = known.site
     while start < stop and not coder.state.stopped:
-        at, start = start, enter(site, field.blocks, start)
-        _fetch_block(field, start)
-        warm_rows = int64(field.blocks[unsigned(at >> CELL_LOG)].warm_rows)
+        at, start = start, enter(site, known.blocks, start)
+        _fetch_block(known, start)
+        warm_rows = int64(known.blocks[unsigned(at >> CELL_LOG)].warm_rows)
         end = at + max(warm_rows << site.log_w, 1)
         if number == REFINE:
-            refine(coder, network, field, end)
-            age(field, end)
+            refine(coder, network, known, end)
+            age(known, end)
             continue
-        while at < end and not hot_lanes(field, at, HEATS[number]):
+        while at < end and not hot_lanes(known, at, HEATS[number]):
             at += LANES
         if at < end:
-            meet_neighbours(site, field.blocks, field.details)
-            prefetch(field.weights, site.starts[PREVIOUS])
-            test(coder, network, field, at, end, number)
+            meet_neighbours(site, known.blocks, known.details)
+            prefetch(known.weights, site.starts[PREVIOUS])
+            test(coder, network, known, at, end, number)
 
 
 @inline
-def _fetch_block(field: Field, start: int) -> None:
+def _fetch_block(known: SignificanceMap, start: int) -> None:
     """Have the next block on its way from memory while this one is coded."""
-    prefetch(field.blocks, start >> CELL_LOG)
-    prefetch(field.details, start >> CELL_LOG)
-    prefetch(field.weights, start)
-    prefetch(field.words, start)
+    prefetch(known.blocks, start >> CELL_LOG)
+    prefetch(known.details, start >> CELL_LOG)
+    prefetch(known.weights, start)
+    prefetch(known.words, start)
     for line in range(4):
-        prefetch(field.around, start + line * LANES)
+        prefetch(known.around, start + line * LANES)

@@ -89,7 +89,7 @@ _SITE = np.dtype(
 )
 
 
-class Field(NamedTuple):
+class SignificanceMap(NamedTuple):
     site: Any
     words: Array  # the encoder's hold every bit from the start
     known_at: Array  # decoder: how many bytes it takes to find each coefficient significant
@@ -101,7 +101,7 @@ class Field(NamedTuple):
     owners: Array  # by component, y / 4 and x / 4: the first cell of the block there
 
 
-def new_field(layout: Layout, words: Array, nodes: Array, known_at: Array) -> Field:
+def new_map(layout: Layout, words: Array, nodes: Array, known_at: Array) -> SignificanceMap:
     height, width = (side >> MIN_LOG for side in layout.padded)
     weights, around, blocks, details, owners = carve(
         (layout.places, np.int8),
@@ -112,7 +112,7 @@ def new_field(layout: Layout, words: Array, nodes: Array, known_at: Array) -> Fi
     )
     blocks["log_w"][0] = blocks["log_h"][0] = MIN_LOG
     site, owners = np.zeros(1, _SITE)[0], owners.reshape(-1, height, width)
-    return Field(site, words, known_at, weights, around, nodes, blocks, details, owners)
+    return SignificanceMap(site, words, known_at, weights, around, nodes, blocks, details, owners)
 
 
 @inline
@@ -121,34 +121,36 @@ def pack(value: float) -> int:
 
 
 @inline
-def plant_roots(field: Field, layout: Layout) -> None:
+def plant_roots(known: SignificanceMap, layout: Layout) -> None:
     for component in range(layout.components):
         for row in range(layout.rows):
             for column in range(layout.columns):
                 start = root_start(layout, component, row, column)
                 shape = column << layout.log_w, row << layout.log_h, layout.log_w, layout.log_h
-                _add_block(field, component, start, shape, int64(LEAF))
+                _add_block(known, component, start, shape, int64(LEAF))
 
 
 @inline
-def halve_block(field: Field, split: int) -> None:
-    site = field.site
-    block = field.blocks[site.start >> CELL_LOG]
-    own = field.details[site.start >> CELL_LOG]
+def halve_block(known: SignificanceMap, split: int) -> None:
+    site = known.site
+    block = known.blocks[site.start >> CELL_LOG]
+    own = known.details[site.start >> CELL_LOG]
     half = second_half(int64(own.x), int64(own.y), site.log_w, site.log_h, split)
     block.log_w, block.log_h = half[2:]
-    _add_block(field, site.component, site.start + (1 << half[2] + half[3]), half, split)
+    _add_block(known, site.component, site.start + (1 << half[2] + half[3]), half, split)
 
 
 @inline
-def _add_block(field: Field, component: int, start: int, shape: tuple[int, ...], slot: int) -> None:
+def _add_block(
+    known: SignificanceMap, component: int, start: int, shape: tuple[int, ...], slot: int
+) -> None:
     x, y, log_w, log_h = shape
-    block, own = field.blocks[start >> CELL_LOG], field.details[start >> CELL_LOG]
+    block, own = known.blocks[start >> CELL_LOG], known.details[start >> CELL_LOG]
     own.x, own.y, block.log_w, block.log_h, block.slot = x, y, log_w, log_h, slot
-    field.around[start] = _SLOT_HEAT << HEAT
+    known.around[start] = _SLOT_HEAT << HEAT
     for row in range(y >> MIN_LOG, y + (1 << log_h) >> MIN_LOG):
         for column in range(x >> MIN_LOG, x + (1 << log_w) >> MIN_LOG):
-            field.owners[component, row, column] = start >> CELL_LOG
+            known.owners[component, row, column] = start >> CELL_LOG
 
 
 @inline

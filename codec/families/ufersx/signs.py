@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from codec.base.picture import Array
-from codec.families.ufersx.coder_state import (
+from codec.families.ufersx.contexts import CLASS, place_context, shape_context
+from codec.families.ufersx.significance_map import (
     FIRST,
     PREVIOUS,
     RADIUS,
     ROW,
-    Field,
+    SignificanceMap,
     columns_inside,
     frequency,
 )
-from codec.families.ufersx.contexts import CLASS, place_context, shape_context
 from codec.families.ufersx.tree import CELL_LOG
 from codec.kernels.casts import int8, int64
 from codec.kernels.jit import inline
@@ -75,11 +75,11 @@ def _colour_partner(site: Any, weights: Array, side: int, index: int) -> int:
 
 
 @inline
-def sign_contexts(field: Field, index: int) -> tuple[tuple[int, ...], int, int]:
+def sign_contexts(known: SignificanceMap, index: int) -> tuple[tuple[int, ...], int, int]:
     """The contexts, and the partners in earlier components. Leaves the others in the site."""
-    site, weights, partners = field.site, field.weights, field.site.partners
-    block = field.blocks[unsigned(site.start >> CELL_LOG)]
-    agreement = field.details[unsigned(site.start >> CELL_LOG)].agreement
+    site, weights, partners = known.site, known.weights, known.site.partners
+    block = known.blocks[unsigned(site.start >> CELL_LOG)]
+    agreement = known.details[unsigned(site.start >> CELL_LOG)].agreement
     u, v = frequency(site, index)
     ahead, behind = columns_inside(site, u - RADIUS), columns_inside(site, u - RADIUS - 1)
     votes = zeros(ROW, np.int32)

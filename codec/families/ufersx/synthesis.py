@@ -18,9 +18,9 @@ from codec.families.ufersx.bases import (
     scratch,
     transposed,
 )
-from codec.families.ufersx.coder_state import LEAN_SHIFT, LEANS, MAGNITUDE_SHIFT
 from codec.families.ufersx.coding import Parsed
 from codec.families.ufersx.lapping import lap
+from codec.families.ufersx.significance_map import LEAN_SHIFT, LEANS, MAGNITUDE_SHIFT
 from codec.families.ufersx.tree import (
     CELL_LOG,
     HALF_ROOT_TWO,

@@ -8,8 +8,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from codec.base.picture import Array, Picture
+from codec.base.samples import by_bands, rescaled
 from codec.formats.reading.guard import Damaged
-from codec.formats.reading.samples import by_bands, rescaled
 
 Content = TypeVar("Content")
 

@@ -5,9 +5,10 @@ import struct
 import numpy as np
 
 from codec.base.picture import Array, Picture
+from codec.base.samples import by_bands, contiguous, rescaled
 from codec.formats.reading.guard import Damaged, Unsupported
 from codec.formats.reading.reader import Reader
-from codec.formats.reading.samples import by_bands, contiguous, indexed, rescaled, unpacked
+from codec.formats.reading.samples import indexed, unpacked
 
 FILE_HEADER, INFO_HEADER, V5_HEADER = 14, 40, 124
 PLAIN, MASKS = 0, 3

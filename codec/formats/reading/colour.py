@@ -3,8 +3,8 @@
 import numpy as np
 
 from codec.base.picture import Array, Picture
+from codec.base.samples import by_bands, rescaled
 from codec.formats.reading.metadata import Metadata
-from codec.formats.reading.samples import by_bands, rescaled
 
 
 def from_cmyk(inks: Array, depth: int, metadata: Metadata) -> Picture:

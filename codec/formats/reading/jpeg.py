@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import imagecodecs
 
 from codec.base.picture import Array, Picture
+from codec.formats import libjpeg
 from codec.formats.reading import libtiff
 from codec.formats.reading.colour import from_cmyk
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported, quoted
@@ -142,7 +143,7 @@ class JpegReader(Reader):
 
     def _samples(self, stream: bytes | memoryview) -> Array:
         space = "CMYK" if self.channels == 4 else None
-        return imagecodecs.jpeg8_decode(stream, outcolorspace=space)
+        return libjpeg.decode(stream, outcolorspace=space)
 
     def check_coded_data(self) -> None:
         photometric = {1: 1, 3: 6, 4: 5}[self.channels]  # grey, YCbCr, CMYK

@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass, field, replace
 
 from codec.base.picture import Array, Picture
-from codec.formats.reading.samples import contiguous
+from codec.base.samples import contiguous
 
 #: No real profile is larger, and a compressed one must not inflate without end.
 MAX_PROFILE_BYTES = 2**24

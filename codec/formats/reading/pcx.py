@@ -5,9 +5,10 @@ import struct
 import numpy as np
 
 from codec.base.picture import Array, Picture
+from codec.base.samples import contiguous
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported
 from codec.formats.reading.reader import Reader
-from codec.formats.reading.samples import contiguous, indexed, unpacked
+from codec.formats.reading.samples import indexed, unpacked
 
 _HEADER_BYTES = 128
 _PALETTE_BYTES, _PALETTE_MARK = 769, 12

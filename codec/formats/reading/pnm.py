@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from codec.base.picture import Array, Picture, dtype_for
+from codec.base.samples import rescaled
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
 from codec.formats.reading.reader import Reader
-from codec.formats.reading.samples import rescaled, unpacked
+from codec.formats.reading.samples import unpacked
 
 _COMMENT = rb"#[^\r\n]*+"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb")++(\d{1,10}+)"

@@ -11,11 +11,11 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture, check_size
+from codec.base.samples import contiguous
 from codec.formats.reading import libtiff
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported, library_warnings, quoted
 from codec.formats.reading.jpeg import JpegReader
 from codec.formats.reading.reader import Reader
-from codec.formats.reading.samples import contiguous
 from codec.formats.reading.signatures import identify
 from codec.formats.reading.tiff_samples import check_kind, picture_of
 

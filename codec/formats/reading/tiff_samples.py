@@ -6,10 +6,11 @@ import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC, SAMPLEFORMAT
 
 from codec.base.picture import Array, Picture
+from codec.base.samples import rescaled
 from codec.formats.reading.colour import from_cmyk, straightened
 from codec.formats.reading.guard import Damaged, Unsupported, unsupported_samples
 from codec.formats.reading.metadata import Metadata
-from codec.formats.reading.samples import indexed, rescaled
+from codec.formats.reading.samples import indexed
 
 _COLOUR_CHANNELS = {
     PHOTOMETRIC.MINISWHITE: 1,

@@ -7,7 +7,8 @@ import numpy as np
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture
-from codec.formats.reading.samples import by_bands, plainest, rescaled
+from codec.base.samples import by_bands, rescaled
+from codec.formats.reading.samples import plainest
 
 _MAX_COLOURS = 256
 

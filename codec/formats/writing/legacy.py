@@ -6,11 +6,11 @@ import numpy as np
 from PIL import Image
 
 from codec.base.picture import Array
+from codec.formats.libraries import pillow_file
 from codec.formats.reading import bmp as layout
 from codec.formats.reading.gif import PROFILE_APPLICATION
 from codec.formats.reading.samples import plainest
 from codec.formats.writing.draft import Draft, index_bits, packed
-from codec.formats.writing.modern import saved
 
 _SRGB = b"BGRs"
 _DOTS_PER_METRE = 2835
@@ -61,7 +61,9 @@ def gif(draft: Draft) -> bytes:
     read_back, depth = plainest(table, 8, profile)
     if (read_back.shape[1], depth) != (draft.picture.channels, draft.picture.depth):
         draft.notes.append("stored as a palette, which reads back without its redundant channels")
-    file = saved(_indexed_image(indices, table), "GIF", optimize=False, interlace=False, **options)
+    file = pillow_file(
+        _indexed_image(indices, table), "GIF", optimize=False, interlace=False, **options
+    )
     return _with_gif_profile(file, profile) if profile else file
 
 
@@ -71,7 +73,9 @@ def pcx(draft: Draft) -> bytes:
     draft.widen_to_bytes()
     draft.drop_profile()
     found = draft.remembered_palette()
-    file = saved(_indexed_image(*found) if found else Image.fromarray(draft.picture.pixels), "PCX")
+    file = pillow_file(
+        _indexed_image(*found) if found else Image.fromarray(draft.picture.pixels), "PCX"
+    )
     if draft.picture.depth == 1:  # Pillow's table has black twice, and some programs believe it
         return file[:19] + b"\xff\xff\xff" + file[22:]
     return file

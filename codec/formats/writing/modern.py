@@ -1,30 +1,15 @@
 """The formats with codecs of their own. All are written losslessly, except JPEG."""
 
-import io
-import struct
-from contextlib import suppress
-from typing import Any
-
 import imagecodecs
-import numpy as np
 from PIL import Image
 
-from codec.base.picture import Array, Picture
+from codec.base.picture import Picture
 from codec.colour.display import Levels
+from codec.formats.libraries import integers, pillow_file
 from codec.formats.reading import jxl_header
-from codec.formats.reading.boxes import boxes
 from codec.formats.writing.draft import Draft
 
 _JPEG_QUALITY = 95
-_ICC_METHOD = 2
-
-#: OpenJPEG silently overflows its guard bits on some patterns of saturated colours, so a lossless
-#: file must be verified. Each transform that is then left out makes the coefficients smaller.
-JPEG_2000_FALLBACKS: tuple[dict[str, int], ...] = (
-    {},
-    {"mct": False},
-    {"mct": False, "resolutions": 1},
-)
 
 
 def webp(draft: Draft) -> bytes:
@@ -33,7 +18,9 @@ def webp(draft: Draft) -> bytes:
     draft.expand_grey()
     draft.drop_opaque_alpha()
     image = Image.fromarray(draft.picture.pixels)
-    return saved(image, "WEBP", icc_profile=draft.suitable_profile(), lossless=True, exact=True)
+    return pillow_file(
+        image, "WEBP", icc_profile=draft.suitable_profile(), lossless=True, exact=True
+    )
 
 
 def jpeg(draft: Draft) -> bytes:
@@ -51,7 +38,9 @@ def jpeg(draft: Draft) -> bytes:
         paper.paste(image.convert(paper.mode), mask=image.getchannel("A"))
         image = paper
         draft.notes.append("transparency replaced by a white background")
-    return saved(image, "JPEG", icc_profile=profile, quality=_JPEG_QUALITY, subsampling="4:4:4")
+    return pillow_file(
+        image, "JPEG", icc_profile=profile, quality=_JPEG_QUALITY, subsampling="4:4:4"
+    )
 
 
 def jpeg_ls(draft: Draft) -> bytes:
@@ -79,49 +68,9 @@ def jpeg_xl(draft: Draft) -> bytes:
     draft.drop_profile()
     picture = draft.picture
     file = imagecodecs.jpegxl_encode(
-        _integers(picture), lossless=True, planar=False, bitspersample=picture.depth
+        integers(picture), lossless=True, planar=False, bitspersample=picture.depth
     )
     return marked_srgb(file)
-
-
-def j2k(draft: Draft) -> bytes:
-    draft.drop_profile()
-    return _jpeg_2000(draft, "j2k")
-
-
-def jp2(draft: Draft) -> bytes:
-    file, profile = _jpeg_2000(draft, "jp2"), draft.suitable_profile()
-    if profile is None:
-        return file
-
-    def rebuilt(data: bytes | memoryview) -> bytes:
-        parts: list[bytes | memoryview] = []
-        for name, body, _ in boxes(data):
-            if name == b"jp2h":
-                body = memoryview(rebuilt(body))
-            elif name == b"colr":
-                body = memoryview(bytes([_ICC_METHOD, 0, 0]) + profile)
-            parts += [struct.pack(">I4s", 8 + len(body), name), body]
-        return b"".join(parts)
-
-    return rebuilt(file)
-
-
-def saved(image: Image.Image, name: str, **options: Any) -> bytes:
-    file = io.BytesIO()
-    image.save(file, name, **options)
-    return file.getvalue()
-
-
-def _jpeg_2000(draft: Draft, wrapping: str) -> bytes:
-    samples = _integers(draft.picture)
-    options = {"codecformat": wrapping, "bitspersample": draft.picture.depth, "planar": False}
-    for plainer in JPEG_2000_FALLBACKS:
-        with suppress(imagecodecs.Jpeg2kError):
-            file = imagecodecs.jpeg2k_encode(samples, reversible=True, **options, **plainer)
-            if np.array_equal(imagecodecs.jpeg2k_decode(file, planar=False), samples):
-                return bytes(file)
-    raise draft.refusal("this picture exactly")
 
 
 def marked_srgb(data: bytes) -> bytes:
@@ -134,7 +83,3 @@ def marked_srgb(data: bytes) -> bytes:
         field += (jxl_header.SRGB_CURVE - jxl_header.LINEAR) << bit
         file[byte : byte + 2] = field.to_bytes(2, "little")
     return bytes(file)
-
-
-def _integers(picture: Picture) -> Array:
-    return picture.pixels.view(np.uint8) if picture.depth == 1 else picture.pixels

@@ -1,4 +1,4 @@
-"""Errands that misbehave, for a child process to import."""
+"""Jobs that misbehave, for a child process to import."""
 
 import os
 import time

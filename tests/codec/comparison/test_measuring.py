@@ -1,11 +1,11 @@
 import itertools
 import math
 
-import codec.kernels.jit
 import numba
 import pytest
 
 import codec
+import codec.kernels.jit
 from codec.catalog import CODECS
 from codec.comparison import timing
 from codec.comparison.columns import COLUMN, COLUMNS, csv_bytes

@@ -5,8 +5,8 @@ import pytest
 
 import codec
 from codec.base.picture import Picture, dtype_for
+from codec.contract.protocols import REDUCTIONS
 from codec.families.embedded.entries import ENTRIES
-from codec.progressive import REDUCTIONS
 from tests.pictures import noise, photo_like
 
 pytestmark = pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.name)

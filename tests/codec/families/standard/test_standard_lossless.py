@@ -7,6 +7,7 @@ import pytest
 from PIL import Image, ImageCms
 
 import codec
+from codec.comparison.measuring import decode_like
 from codec.families.standard import limits
 from codec.families.standard.entries import ENTRIES
 from tests.pictures import noise, photo_like
@@ -28,7 +29,7 @@ HELD = {
 
 
 def comes_back(picture, name):
-    decoded = limits.decode_like(codec.encode(picture, name, threads=1), picture)
+    decoded = decode_like(codec.encode(picture, name, threads=1), picture)
     return decoded.depth == picture.depth and np.array_equal(decoded.pixels, picture.pixels)
 
 

@@ -8,8 +8,8 @@ from PIL import Image, ImageFile
 import codec
 from codec import catalog
 from codec.base.job import Job
+from codec.comparison.measuring import decode_like
 from codec.families.standard.backend import Encoder
-from codec.families.standard.limits import decode_like
 from codec.families.standard.lossy import DIALS
 from codec.families.standard.search import Dial, Search, TargetTooSmall
 from tests.pictures import noise, photo_like

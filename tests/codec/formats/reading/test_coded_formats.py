@@ -37,11 +37,11 @@ def test_every_depth_keeps_its_values(label, channels):
 def test_deep_jpeg_and_jpeg_ls_keep_their_values(channels):
     for depth in (12, 16):
         picture = photo_like(9, 13, channels, depth)
-        data = imagecodecs.jpeg8_encode(picture.pixels, lossless=True, bitspersample=depth)
+        data = imagecodecs.jpeg_encode(picture.pixels, lossless=True, bitspersample=depth)
         assert_same(load(bytes(data)), picture)
     assert_same(load(bytes(imagecodecs.jpegls_encode(picture.pixels))), picture)
     picture = photo_like(16, 16, channels, 12)
-    lossy = load(bytes(imagecodecs.jpeg8_encode(picture.pixels, level=99, subsampling="444")))
+    lossy = load(bytes(imagecodecs.jpeg_encode(picture.pixels, level=99, subsampling="444")))
     assert lossy.depth == 12
     assert np.abs(lossy.pixels.astype(int) - picture.pixels).max() < 16
 

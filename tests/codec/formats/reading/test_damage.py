@@ -74,7 +74,7 @@ def test_a_jpeg_with_a_piece_missing_is_never_painted_over(channels, options):
 @pytest.mark.parametrize("lossless", [False, True])
 def test_a_deep_jpeg_with_a_piece_missing_is_refused(lossless):
     pixels = photo_like(40, 56, 3, 12).pixels
-    data = bytes(imagecodecs.jpeg8_encode(pixels, lossless=lossless, bitspersample=12))
+    data = bytes(imagecodecs.jpeg_encode(pixels, lossless=lossless, bitspersample=12))
     assert "ends before the picture" in attempt(data[:-70] + b"\xff\xd9")
 
 
