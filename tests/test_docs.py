@@ -58,3 +58,11 @@ def test_every_link_has_its_target(page):
         target = page.parent / name if name else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_can_be_pasted_into_any_shell():
+    """An interactive zsh takes a comment for arguments, and PowerShell 5.1 has no `&&`."""
+    assert [block for block in blocks(PAGES[0], "sh") if "#" in block] == []
+    powershell = blocks(PAGES[0], "powershell")
+    assert len(powershell) == 2
+    assert not any("&&" in block for block in powershell)

@@ -20,9 +20,10 @@ import numpy as np
 
 import codec
 from codec import bitmap, catalog
+from codec.contract.protocols import REDUCTIONS
 from codec.kernels.jit import inline
 from codec.opening import open_header
-from codec.progressive import REDUCTIONS, stream_insight
+from codec.progressive import stream_insight
 from tests.fuzz.mutations import mutate
 from tests.golden.files import golden_files
 

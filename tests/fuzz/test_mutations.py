@@ -15,6 +15,7 @@ from tests.golden.files import FOLDER
 OURS = [entry for entry in catalog.CODECS.values() if entry.codec_id]
 
 
+@pytest.mark.first
 def test_no_mutated_file_crashes_hangs_or_leaves_its_arrays():
     command = [sys.executable, "-m", "tests.fuzz.run", "--cases", str(200 * len(OURS))]
     run = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
