@@ -12,7 +12,10 @@ from codec.base.job import Job, Progress
 from codec.base.picture import MAX_PIXELS, Array, Picture, as_picture
 from codec.contract import container
 from codec.contract.entry import Entry, Family
-from codec.contract.protocols import EmbeddedBackend, LosslessBackend, StandardBackend
+from codec.contract.protocols import EmbeddedBackend, LosslessBackend
+from codec.contract.standard import StandardBackend
+from codec.contract.target import BYTES, QUALITY, Target
+from codec.measures.registry import FOR_PSNR, MEASURES
 from codec.opening import EmbeddedFile, as_bytes, make_header, open_header
 from codec.progressive import THUMBNAIL_REDUCTION, Progressive
 
@@ -44,6 +47,9 @@ def encode(
     bpp: float | None = None,
     nbytes: int | None = None,
     psnr: float | None = None,
+    ssimulacra2: float | None = None,
+    quality: float | None = None,
+    tune: str | None = None,
     progress: Progress | None = None,
     threads: int | None = None,
     **options: Any,
@@ -59,7 +65,11 @@ def encode(
         nbytes = _byte_target(bpp, nbytes, picture.width * picture.height)
         if entry.family is Family.STANDARD:
             standard: StandardBackend = entry.backend()
-            return standard.encode(picture, entry.name, nbytes, psnr, job, **settings)
+            asked = {BYTES: nbytes, QUALITY: quality, "psnr": psnr, "ssimulacra2": ssimulacra2}
+            target = next((Target(k, v) for k, v in asked.items() if v is not None), Target())
+            tune = tune or (MEASURES[target.kind].tune if target.is_score else FOR_PSNR)
+            encoder = standard.encoder(picture, entry.name, tune, threads, **settings)
+            return encoder.encode(target, job).data
         if entry.family is Family.LOSSLESS:
             return _encode_lossless(picture, entry, job, settings)
         if psnr is not None:

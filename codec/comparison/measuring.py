@@ -12,11 +12,13 @@ from codec.base.job import Job, Progress
 from codec.base.picture import Picture
 from codec.comparison.timing import timed
 from codec.contract.entry import Family
+from codec.contract.target import BYTES, Target
 from codec.families.standard import limits
 from codec.measures import efficiency
 from codec.measures.bd_rate import bd_rate
 from codec.measures.psnr import psnr as psnr_between
 from codec.measures.ssim import ssim as ssim_between
+from codec.measures.storage import stored_like
 
 
 class BrokenFile(CodecError):
@@ -97,8 +99,8 @@ class Meter:
         if encoder is None:
             settings = {"progress": job.report, "threads": self._threads, **self._options}
             return timed(lambda: api.encode(self._picture, name, nbytes=nbytes, **settings))
-        trials = []
-        timed(lambda: trials.append(encoder.encode(nbytes, progress=job.report)))
+        trials, target = [], Target() if nbytes is None else Target(BYTES, nbytes)
+        timed(lambda: trials.append(encoder.encode(target, job)))
         return trials[-1].data, min(trial.seconds for trial in trials)
 
     def _decode(self, data: bytes, job: Job) -> tuple[Picture, float]:
@@ -121,7 +123,7 @@ def decode_like(
     """Decode a file made from `original`, and give it the original's channels and depth."""
     area = original.width * original.height
     decoded = api.decode(data, max_pixels=area, progress=progress, threads=threads)
-    return limits.stored_like(decoded, original)
+    return stored_like(decoded, original)
 
 
 def measure(

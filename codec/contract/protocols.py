@@ -72,16 +72,3 @@ class LosslessBackend(Protocol):
 
     def options_used(self, header: Header, sections: list[bytes]) -> dict[str, Any]:
         """The catalog options that the file was made with."""
-
-
-class StandardBackend(Protocol):
-    def encode(
-        self,
-        picture: Picture,
-        name: str,
-        nbytes: int | None,
-        psnr: float | None,
-        job: Job,
-        **options: Any,
-    ) -> bytes:
-        """A file of the standard format that meets the target; with none, its best quality."""

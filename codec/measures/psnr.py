@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.measures.pairs import comparable
 
@@ -22,3 +23,7 @@ def psnr(a: Picture | Array, b: Picture | Array) -> float:
     if squared_error == 0:
         return math.inf
     return 10 * math.log10(a.peak**2 * first.size / squared_error)
+
+
+def score(original: Picture, other: Picture, job: Job) -> float:
+    return psnr(original, other)

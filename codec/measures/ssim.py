@@ -39,6 +39,10 @@ def ssim(a: Picture | Array, b: Picture | Array, progress: Progress | None = Non
     return min(1 - loss / count, math.nextafter(1, 0))
 
 
+def score(original: Picture, other: Picture, job: Job) -> float:
+    return ssim(original, other, job.report)
+
+
 def _wide_type(picture: Picture) -> type:
     """An integer that holds (49 × 2 × peak)², the largest number that SSIM meets."""
     return np.int32 if picture.depth <= 8 else np.int64

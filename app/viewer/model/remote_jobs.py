@@ -5,8 +5,10 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from app.viewer.model.choice import Choice
-from codec.base.job import Progress
+from codec.base.job import Job, Progress
 from codec.base.picture import Picture
+from codec.contract.standard import OutOfReach
+from codec.contract.target import BYTES, Target
 
 if TYPE_CHECKING:
     from codec.comparison.measuring import Measurement
@@ -24,17 +26,14 @@ def encode_standard(
 ) -> Iterator[StandardFile]:
     """Where the codec cannot go as low as `nbytes`, its smallest file."""
     from codec.comparison.measuring import decode_like
-    from codec.families.standard import limits
-    from codec.families.standard.search import TargetTooSmall
 
-    encoder = _encoder(picture, choice)
+    target = Target(BYTES, nbytes) if nbytes else Target("psnr", psnr) if psnr else Target()
     try:
-        data = encoder.encode(nbytes, psnr, progress).data
-    except TargetTooSmall as error:
-        data = encoder.encode(error.smallest, None, progress).data
-    lossless = choice.entry.lossless and nbytes is None and psnr is None
-    notes = limits.notes(picture, choice.name, lossless)
-    yield StandardFile(data, decode_like(data, picture), notes)
+        trial = _encoder(picture, choice).encode(target, Job(progress))
+    except OutOfReach as error:
+        assert error.nearest is not None
+        trial = error.nearest
+    yield StandardFile(trial.data, decode_like(trial.data, picture), trial.notes)
 
 
 def measure_one(

@@ -2,22 +2,21 @@
 
 from enum import Enum, auto
 from functools import lru_cache
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from app.viewer.model.captions import shown_side
 from app.viewer.model.choice import ORIGINAL
-from app.viewer.model.formatting import psnr_text, sentence
+from app.viewer.model.formatting import sentence
 from app.viewer.model.inside import MAP_TITLES, Inside
 from app.viewer.model.layers import Difference, DraftDifference, Layer, Still
 from app.viewer.model.planes import Planes
+from app.viewer.model.shown import BUSY, Shown
 from app.viewer.model.side import Side
-from app.viewer.model.source import Source, kind_of
+from app.viewer.model.source import Source
 from codec.base.units import format_bytes
 
 GAINS = (1, 2, 4, 8, 16, 32, 64)
-#: The message of a pane that waits; it is shown as the name of the work under way.
-BUSY = "…"
 
 
 class Mode(Enum):
@@ -33,15 +32,6 @@ class Subject(Enum):
     PLANE_COST = auto()  # a bit plane and the bits spent on it
     COEFFICIENTS = auto()  # the subbands and which coefficients are significant
     BLOCK_COST = auto()  # the decoded picture and the bits spent on each block
-
-
-class Shown(NamedTuple):
-    """One pane. With a message, the layer is only a dimmed stand-in."""
-
-    layer: Layer | None = None
-    title: str = ""
-    detail: str = ""
-    message: str = ""
 
 
 class Scene(QObject):
@@ -122,7 +112,7 @@ class Scene(QObject):
         elif self.is_inspecting:
             shown = self._stream(source)
         else:
-            left, right = (_side(side, source) for side in self._sides)
+            left, right = (shown_side(side, source) for side in self._sides)
             shown = (left, self._compared(left, right, source) if self.mode is Mode.DIFF else right)
         if shown != self.shown:
             self.shown = shown
@@ -160,28 +150,12 @@ class Scene(QObject):
         if self.subject is Subject.BLOCK_COST:
             block = f"{insight.block_size}×{insight.block_size}"
             detail = f"{block} pixels · up to {look.maps[2].top:,.0f} bits"
-            return _side(side, source), Shown(look.maps[2], MAP_TITLES[2], detail)
+            return shown_side(side, source), Shown(look.maps[2], MAP_TITLES[2], detail)
         counts = f"{insight.significant_count:,} of {insight.coefficient_count:,}"
         return (
             Shown(look.maps[0], MAP_TITLES[0], f"{look.title} · {format_bytes(look.nbytes)}"),
             Shown(look.maps[1], MAP_TITLES[1], counts),
         )
-
-
-def _side(side: Side, source: Source) -> Shown:
-    if side.choice == ORIGINAL:
-        title = "Original" if source.has_original else "Whole file"
-        return Shown(source.still, title, kind_of(source.picture))
-    rendition = side.rendition
-    if rendition is None:
-        waiting = BUSY if side.task else "Cancelled. F5 resumes."
-        return Shown(source.still, side.title, "", sentence(side.problem) or waiting)
-    parts = (format_bytes(rendition.nbytes), psnr_text(side), rendition.remark)
-    state = "the rest is being coded…" if side.is_cut_short else "catching up…" * side.is_behind
-    if state and side.task is None:
-        state = "cancelled; F5 resumes"
-    detail = " · ".join(filter(None, (*parts, state)))
-    return Shown(rendition.layer, side.title, detail)
 
 
 def _difference(left: Layer, right: Layer, gain: int, source: Source) -> Layer:

@@ -20,7 +20,8 @@ from PySide6.QtWidgets import QWidget
 from app.viewer.model.document import LEFT, Document
 from app.viewer.model.frames import Frame, render_frame
 from app.viewer.model.layers import Layer
-from app.viewer.model.scene import BUSY, Mode, Shown, Subject
+from app.viewer.model.scene import Mode, Subject
+from app.viewer.model.shown import BUSY, Shown
 from app.viewer.model.viewport import View
 from app.viewer.theme import colours, scaled_font
 from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, Align, draw_box, draw_text, explained

@@ -1,26 +1,39 @@
-"""The standard codecs behind `codec.contract.protocols.StandardBackend`."""
+"""The standard codecs behind `codec.contract.standard.StandardBackend`."""
 
 import threading
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from codec.base.errors import CodecError, memory_guard
-from codec.base.job import Job, Progress
+from codec.base.job import Job
 from codec.base.picture import Picture
+from codec.contract.standard import OutOfReach, Trial
+from codec.contract.target import BYTES, WHOLE, Target
 from codec.families.standard import limits, lossless, lossy
-from codec.families.standard.entries import ENTRIES
-from codec.families.standard.search import Search, TargetTooSmall, Trial
+from codec.families.standard.decoders import run_decoder
+from codec.families.standard.entries import ENTRIES, LOSSLESS_SETTINGS, LOSSY_SETTINGS
+from codec.families.standard.search import Search
 from codec.formats.libraries import library_errors
 from codec.formats.reading import load
 from codec.measures.psnr import psnr as psnr_between
+from codec.measures.storage import stored_like
 
 _ENTRIES = {entry.name: entry for entry in ENTRIES}
 
 
-def encode(
-    picture: Picture, name: str, nbytes: int | None, psnr: float | None, job: Job, **options: Any
-) -> bytes:
-    return Encoder(picture, name, job.threads, **options).encode(nbytes, psnr, job.report).data
+__all__ = ["encoder", "run_decoder", "settings"]
+
+
+def encoder(
+    picture: Picture, name: str, tune: str, threads: int | None, **options: Any
+) -> "Encoder":
+    return Encoder(picture, name, threads, **options)
+
+
+def settings(name: str, tune: str, lossless: bool, **options: Any) -> str:
+    return (LOSSLESS_SETTINGS if lossless else LOSSY_SETTINGS)[name]
 
 
 class Encoder:
@@ -39,30 +52,36 @@ class Encoder:
         self._lock = threading.Lock()
 
     def encode(
-        self, nbytes: int | None = None, psnr: float | None = None, progress: Progress | None = None
+        self, target: Target, job: Job, tried: Callable[[Trial], object] | None = None
     ) -> Trial:
         """The file for a target; with none, the exact file, or else the best quality."""
-        name, job = self._name, Job(progress)
+        name = self._name
         job.report(0)
         with self._lock, memory_guard("encode this picture"):
-            if nbytes is not None:
-                trial = self._within(nbytes, job)
-            elif psnr is not None:
-                trial = self._reaching(psnr, job)
+            if target.kind == BYTES:
+                trial = self._within(int(target.amount), job)
+            elif target.is_score:
+                trial = self._reaching(target.amount, job)
             elif _ENTRIES[name].lossless:
                 with library_errors(name):
                     trial = lossless.exact_file(self._picture, name, self._threads, **self._options)
             else:
                 trial = self._searches[-1].best()
         job.report(1)
-        return trial
+        lossless_file = target.kind == WHOLE and _ENTRIES[name].lossless
+        return replace(trial, notes=limits.notes(self._picture, name, lossless_file))
 
     def _within(self, nbytes: int, job: Job) -> Trial:
         found = [(s, s.step_within(max(nbytes, 1), part)) for s, part in self._shares(job)]
         sizes = [len(search.trial(step).data) for search, step in found]
         fitting = [choice for choice, size in zip(found, sizes, strict=True) if size <= nbytes]
         if not fitting:
-            raise TargetTooSmall(self._name, nbytes, min(sizes))
+            search, step = found[sizes.index(min(sizes))]
+            raise OutOfReach(
+                f"{self._name} cannot fit in {nbytes:,} bytes: "
+                f"its smallest file takes {min(sizes):,}",
+                search.trial(step),
+            )
         if len(fitting) > 1:
             fitting.sort(key=lambda choice: choice[0].psnr(choice[1]))
         search, step = fitting[-1]
@@ -92,7 +111,7 @@ class Encoder:
         area = picture.width * picture.height
 
         def psnr_of(data: bytes) -> float:
-            return psnr_between(picture, limits.stored_like(load(data, max_pixels=area), picture))
+            return psnr_between(picture, stored_like(load(data, max_pixels=area), picture))
 
         with library_errors(self._name):
             dials = lossy.DIALS[self._name](picture, self._threads, **self._options)

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from codec.base.errors import CodecError
 from codec.base.picture import Picture
 
@@ -72,29 +70,6 @@ def notes(picture: Picture, name: str, lossless: bool) -> tuple[str, ...]:
         width = 8 * picture.pixels.itemsize
         found.append(f"jpegls stores the {picture.depth}-bit values in {width}-bit samples")
     return tuple(found)
-
-
-def stored_like(decoded: Picture, original: Picture) -> Picture:
-    """Give a file that was made from `original` the original's channels and depth.
-
-    A format may hand grey back as RGB or the reverse, leave out an alpha channel that is opaque
-    everywhere, or use wider samples. Undoing that is not a conversion: no value is changed.
-    """
-    if (decoded.channels, decoded.depth) == (original.channels, original.depth):
-        return decoded
-    pixels = np.atleast_3d(decoded.pixels)
-    if decoded.depth == 1:
-        pixels = pixels * original.pixels.dtype.type(original.peak)
-    elif original.depth == 1:
-        pixels = pixels > 0
-    red_green_blue = [0, 0, 0] if decoded.channels < 3 else [0, 1, 2]
-    planes = [pixels[..., c] for c in red_green_blue]
-    if original.channels < 3:
-        planes = planes[1:2]
-    if original.has_alpha:
-        opaque = np.full_like(planes[0], original.peak)
-        planes.append(pixels[..., -1] if decoded.has_alpha else opaque)
-    return Picture(np.stack(planes, -1), original.depth, decoded.notes, decoded.profile)
 
 
 def _listed(depths: Sequence[int]) -> str:

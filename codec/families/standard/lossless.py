@@ -11,7 +11,8 @@ from PIL import Image
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture
-from codec.families.standard.search import Trial
+from codec.contract.standard import Trial
+from codec.families.standard.search import timed_trial
 from codec.formats import writing
 from codec.formats.libraries import integers, pillow_file
 from codec.formats.writing.jpeg2000 import verified_file
@@ -22,7 +23,7 @@ _PALETTE_SIZE = 256
 
 def exact_file(picture: Picture, name: str, threads: int, **options: int) -> Trial:
     if name != "jpeg2000":
-        return Trial.of(partial(WRITERS[name], picture, threads, **options))
+        return timed_trial(partial(WRITERS[name], picture, threads, **options))
     file = verified_file(picture, "j2k", threads)
     if file is None:
         raise CodecError("jpeg2000 cannot give this picture back exactly")

@@ -8,14 +8,13 @@ tries where bisection would need eight or more. Tries are kept for the next targ
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
+from codec.contract.standard import Trial
 from codec.formats.libraries import library_errors
 
 _SIZE_TOLERANCE = 0.01  # a file this much under its target is near enough
@@ -23,18 +22,6 @@ _PSNR_TOLERANCE = 0.03  # in dB
 _USUAL_DB_AT_1_BPP, _USUAL_DB_PER_E_FOLD = 36.0, 6.0
 _FILES_KEPT = 8
 _SECANT_TRIES = 6  # after these, every other try bisects, which bounds the worst case
-
-
-class TargetTooSmall(CodecError):
-    """Even the lowest quality takes more bytes: `smallest`."""
-
-    def __init__(self, name: str, target: int, smallest: int) -> None:
-        super().__init__(name, target, smallest)
-        self.smallest = smallest
-
-    def __str__(self) -> str:
-        name, target, smallest = self.args
-        return f"{name} cannot fit in {target:,} bytes: its smallest file takes {smallest:,}"
 
 
 class Dial(NamedTuple):
@@ -48,16 +35,10 @@ class Dial(NamedTuple):
         return max(self.usual_bpp)
 
 
-@dataclass(frozen=True)
-class Trial:
-    data: bytes = field(repr=False)
-    seconds: float  # of this one encode
-
-    @classmethod
-    def of(cls, encode: Callable[[], bytes]) -> "Trial":
-        start = time.perf_counter()
-        data = bytes(encode())
-        return cls(data, time.perf_counter() - start)
+def timed_trial(encode: Callable[[], bytes]) -> Trial:
+    start = time.perf_counter()
+    data = bytes(encode())
+    return Trial(data, time.perf_counter() - start)
 
 
 class _Aim(NamedTuple):
@@ -103,7 +84,7 @@ class Search:
     def trial(self, step: int) -> Trial:
         """Only the last few files are kept; any other is made again."""
         with library_errors(self._name):
-            trial = self._recent.pop(step, None) or Trial.of(lambda: self._dial.encode(step))
+            trial = self._recent.pop(step, None) or timed_trial(lambda: self._dial.encode(step))
         self._recent = dict(list(self._recent.items())[1 - _FILES_KEPT :]) | {step: trial}
         self._log_sizes[step] = math.log(len(trial.data))
         return trial
