@@ -8,7 +8,7 @@ from codec.base.picture import MAX_PIXELS, Picture, check_size
 from codec.formats.reading.guard import guarded
 from codec.formats.reading.signatures import SUFFIXES, identify
 
-__all__ = ["SUFFIXES", "frame_count", "load"]
+__all__ = ["SUFFIXES", "format_name", "frame_count", "load", "lossy_codec"]
 
 
 def load(data: bytes, *, frame: int = 0, max_pixels: int = MAX_PIXELS) -> Picture:
@@ -24,7 +24,7 @@ def load(data: bytes, *, frame: int = 0, max_pixels: int = MAX_PIXELS) -> Pictur
         picture = reader.metadata.applied_to(reader.decode(frame))
     if count == 1:
         return picture
-    note = f"only {noun} {frame} of {count} was read (they count from 0; choose with --frame)"
+    note = f"only {noun} {frame} of {count} was read (they count from 0)"
     return replace(picture, notes=(note, *picture.notes))
 
 
@@ -33,3 +33,15 @@ def frame_count(data: bytes) -> int:
     kind = identify(data)
     with guarded(kind.name):
         return kind.reader(data, MAX_PIXELS).frame_count()
+
+
+def format_name(data: bytes) -> str:
+    """Such as "JPEG" or "PNG"."""
+    return identify(data).name
+
+
+def lossy_codec(data: bytes) -> str | None:
+    """The codec whose loss the pixels carry, as far as the headers tell."""
+    kind = identify(data)
+    with guarded(kind.name):
+        return kind.reader(data, MAX_PIXELS).lossy_codec()

@@ -38,6 +38,11 @@ class AvifReader(Reader):
     def frame_count(self) -> int:
         return 1 if self.sequence is None else self.sequence.n_frames
 
+    def lossy_codec(self) -> str | None:
+        """Only a matrix that can be undone leaves colours exact."""
+        colour = self.properties.get(b"colr", b"")
+        return None if bytes(colour[:4]) == b"nclx" and colour[9] in (0, 16, 17) else "avif"
+
     def decode(self, frame: int) -> Picture:
         for box in self.all_properties:  # alpha and the tiles of a grid have sizes of their own
             if box.name == b"ispe":

@@ -42,6 +42,9 @@ class JpegReader(Reader):
             self._read_picture(self.starts[frame])
         return self.width, self.height
 
+    def lossy_codec(self) -> str | None:
+        return None if self.process in (_LOSSLESS, _JPEG_LS) else "jpeg"
+
     def decode(self, frame: int) -> Picture:
         if self.process == _JPEG_LS:
             return Picture(imagecodecs.jpegls_decode(self.stream), self.depth)

@@ -11,6 +11,7 @@ from codec.formats.reading.guard import CutShort, Damaged, Unsupported, unsuppor
 from codec.formats.reading.reader import Reader
 
 _CODESTREAM_START, _CODESTREAM_END = b"\xffO\xffQ", b"\xff\xd9"
+_CODING_STYLE, _REVERSIBLE = b"\xffR", 1
 _NAMED_SPACE = 1
 _CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
 _SIGNED = 0x80
@@ -35,6 +36,13 @@ class Jpeg2000Reader(Reader):
                 self._read_header(box)
             elif box.name in _DROPPED:
                 self.metadata.drop(_DROPPED[box.name])
+
+    def lossy_codec(self) -> str | None:
+        """A reversible stream that was cut to a size cannot be told from an exact one."""
+        offset = 2
+        while self.stream[offset : offset + 2] != _CODING_STYLE:
+            offset += 2 + struct.unpack_from(">H", self.stream, offset + 2)[0]
+        return None if self.stream[offset + 13] == _REVERSIBLE else "jpeg2000"
 
     def decode(self, frame: int) -> Picture:
         if _CODESTREAM_END not in bytes(self.stream[-16:]):

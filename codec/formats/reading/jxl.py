@@ -36,6 +36,9 @@ class JxlReader(Reader):
             beyond *= 2
         return bisect_left(range(beyond), True, beyond // 2 + 1, key=lacks)
 
+    def lossy_codec(self) -> str | None:
+        return "jpegxl" if self.header.xyb else None
+
     def decode(self, frame: int) -> Picture:
         header = self.header
         if header.floating or header.depth > 16:

@@ -24,6 +24,7 @@ class Header:
     floating: bool = False
     extra_channels: list[int] = field(default_factory=list)
     premultiplied: bool = False
+    xyb: bool = True  # the colour space of lossy files
     is_srgb: bool = True
     curve: int = SRGB_CURVE
     curve_bit: int = 0  # where the field of a named transfer curve starts
@@ -61,7 +62,7 @@ def read_header(codestream: bytes | memoryview) -> Header:
     bits.read()  # whether 16-bit buffers suffice
     for _ in range(bits.choice(0, 1, (4, 2), (12, 1))):
         _read_extra_channel(bits, header)
-    bits.read()  # whether colours are coded as XYB
+    header.xyb = bool(bits.read())
     if not bits.read():
         _read_colour_encoding(bits, header)
     return header

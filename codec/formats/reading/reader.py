@@ -33,6 +33,10 @@ class Reader(ABC):
     def size(self, frame: int) -> tuple[int, int]:
         return self.width, self.height
 
+    def lossy_codec(self) -> str | None:
+        """The catalog's name for the codec of the first frame, unless that coded it exactly."""
+        return None
+
     def part(self, offset: int, length: int) -> memoryview:
         """Bytes that the file must have, without a copy."""
         if offset + length > len(self.data):

@@ -20,6 +20,7 @@ from codec.formats.reading.signatures import identify
 from codec.formats.reading.tiff_samples import check_kind, picture_of
 
 _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
+_JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG)
 _DROPPED = {
     "EXIF": ("ExifTag", "GPSTag", "Make", "Model"),
     "XMP": ("XMP",),
@@ -59,6 +60,9 @@ class TiffReader(Reader):
 
     def size(self, frame: int) -> tuple[int, int]:
         return int(self.pages[frame].imagewidth), int(self.pages[frame].imagelength)
+
+    def lossy_codec(self) -> str | None:
+        return "jpeg" if self.pages[0].compression in _JPEG else None
 
     def decode(self, frame: int) -> Picture:
         page = self.pages[frame]

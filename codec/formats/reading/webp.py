@@ -38,6 +38,9 @@ class WebpReader(Reader):
     def frame_count(self) -> int:
         return len(self.frames)
 
+    def lossy_codec(self) -> str | None:
+        return "webp" if b"VP8 " in self.frames[0].content else None
+
     def decode(self, frame: int) -> Picture:
         return compose(self.width, self.height, self.frames[: frame + 1], _decode_patch)
 
