@@ -34,12 +34,14 @@ class Inside(QObject):
     def __init__(self, parent: QObject, workers: Workers, sides: tuple[Side, Side]) -> None:
         super().__init__(parent)
         self.look: Look | None = None
+        self.cancelled = False
         self._sides = sides
         self._asked: tuple[StreamCoding, int] | None = None
         self._watchers: set[object] = set()
         self._lane = workers.lane()
         for side in sides:
             side.changed.connect(self._follow)
+            side.recoded.connect(self._expect)
 
     @property
     def side(self) -> Side | None:
@@ -51,14 +53,23 @@ class Inside(QObject):
         self._follow()
 
     def cancel(self) -> None:
+        self._stop()
+        self.cancelled = True
+        self.changed.emit()
+
+    def _stop(self) -> None:
         self._lane.cancel()
         self._asked = None
+
+    def _expect(self) -> None:
+        self.cancelled = False
+        self.changed.emit()
 
     def _follow(self) -> None:
         side = self.side
         if not (self._watchers and side and side.codec and side.rendition):
             if self._asked or self.look:
-                self.cancel()
+                self._stop()
                 self._show(None)
             return
         coding, codec, nbytes = side.coding, side.codec, side.rendition.nbytes
@@ -66,7 +77,7 @@ class Inside(QObject):
         if self._asked == (coding, nbytes):
             return
         other_stream = self._asked is None or self._asked[0] is not coding
-        self._asked = (coding, nbytes)
+        self._asked, self.cancelled = (coding, nbytes), False
 
         def work(task: Task) -> Look:
             task.prepare(codec.entry, Use.INSIGHT, coding.source.picture.depth)

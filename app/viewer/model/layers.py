@@ -20,7 +20,7 @@ _FAINTEST = 0.3
 _COARSE_PIXELS = 256
 #: Cividis-like: brightness rises steadily, and the hues survive colour blindness.
 _HEAT = np.array([(8, 12, 32), (32, 66, 128), (122, 124, 126), (214, 186, 92), (255, 246, 170)])
-_HEAT_TABLE = np.stack(
+HEAT_COLOURS = np.stack(
     [np.interp(np.arange(256), np.linspace(0, 255, len(_HEAT)), ramp) for ramp in _HEAT.T], -1
 ).astype(np.uint8)
 
@@ -132,12 +132,15 @@ def _density(bits: Array, reduce: int) -> Array:
 
 
 class HeatMap(_Held):
-    """Amounts from 0 to the largest, as colours. A `power` below 1 brings out small ones."""
+    """Amounts as colours. A `power` below 1 brings out small ones.
 
-    def __init__(self, amounts: Array, power: float, ceiling: float = math.inf) -> None:
+    `top` is the least amount in the brightest colour: by default, the largest that there is.
+    """
+
+    def __init__(self, amounts: Array, power: float, top: float | None = None) -> None:
         super().__init__(amounts.shape[1], amounts.shape[0])
         self._amounts, self._power = amounts, power
-        self.top = min(float(amounts.max()), ceiling)  # the least amount in the brightest colour
+        self.top = float(amounts.max()) if top is None else top
 
     def values_at(self, x: int, y: int) -> str:
         return f"{self._amounts[y, x]:,.2f}".removesuffix(".00")
@@ -147,7 +150,7 @@ class HeatMap(_Held):
 
     def _paint(self, part: Array, reduce: int) -> Array:
         shades = 255 * (part.astype(np.float32) / (self.top or 1)).clip(0, 1) ** self._power
-        return _HEAT_TABLE.take(averaged(np.rint(shades).astype(np.uint8), reduce), axis=0)
+        return HEAT_COLOURS.take(averaged(np.rint(shades).astype(np.uint8), reduce), axis=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from app.viewer.model.choice import Choice
+from app.viewer.model.formatting import sentence
 from app.viewer.model.layers import BitMap, HeatMap
+from app.viewer.model.shown import CANCELLED
 from app.viewer.model.source import Source
 from app.viewer.model.workers import Priority, Task, Workers
 from codec import api, catalog
@@ -49,6 +51,7 @@ class Planes(QObject):
         self.bit = 0
         self.file_bytes: int | None = None
         self.problem = ""
+        self.cancelled = False
         self._source: Source | None = None
         self._planes: dict[tuple[int, int], Plane] = {}
         self._watchers: set[object] = set()
@@ -74,11 +77,16 @@ class Planes(QObject):
         """The current component's name, and then those of the earlier ones, nearest first."""
         return list(self.analysis.components[self.component :: -1]) if self.analysis else []
 
+    @property
+    def excuse(self) -> str:
+        """Why a plane that is missing will not come, if it will not."""
+        return sentence(self.problem) or CANCELLED * self.cancelled
+
     def plane(self, bit: int) -> Plane | None:
         return self._planes.get((self.component, bit))
 
     def load(self, source: Source | None) -> None:
-        self.cancel()
+        self._stop()
         self._source, self.analysis, self.file_bytes, self.problem = source, None, None, ""
         self._planes, self.component = {}, 0
         self.resume()
@@ -127,6 +135,11 @@ class Planes(QObject):
             self._add(self.current.automatic or self.current)
 
     def cancel(self) -> None:
+        self._stop()
+        self.cancelled = True
+        self.changed.emit()
+
+    def _stop(self) -> None:
         self._wished = ()
         self._analyser.cancel()
         self._switcher.cancel()
@@ -135,6 +148,7 @@ class Planes(QObject):
         """Start on whatever is on view and still missing."""
         source, analysis = self._source, self.analysis
         self._analyser.cancel()
+        self.cancelled = False
         if source is not None and self._watchers and not self.problem:
             if analysis is None:
                 work = partial(_analyse, source, self.choice)

@@ -7,11 +7,10 @@ from PySide6.QtCore import QObject, Signal
 
 from app.viewer.model.captions import shown_side
 from app.viewer.model.choice import ORIGINAL
-from app.viewer.model.formatting import sentence
 from app.viewer.model.inside import MAP_TITLES, Inside
 from app.viewer.model.layers import Difference, DraftDifference, Layer, Still
 from app.viewer.model.planes import Planes
-from app.viewer.model.shown import BUSY, Shown
+from app.viewer.model.shown import BUSY, CANCELLED, Scale, Shown
 from app.viewer.model.side import Side
 from app.viewer.model.source import Source
 from codec.base.units import format_bytes
@@ -129,14 +128,13 @@ class Scene(QObject):
         planes, plane = self._planes, self._planes.current
         name = f"Plane of {planes.current_name}"
         if plane is None:
-            waiting = Shown(source.still, name, "", sentence(planes.problem) or BUSY)
+            waiting = Shown(source.still, name, "", planes.excuse or BUSY)
             return waiting, waiting
         report = plane.report
         size = f"{format_bytes(report.nbytes)} · {report.stored_as}"
         if self.subject is Subject.PLANE_COST and plane.spent is not None:
-            other = Shown(
-                plane.spent, "Bits spent", f"{size} · brightest from {plane.spent.top:.2g} bits"
-            )
+            scale = Scale("0", f"{plane.spent.top:.2g} bits or more")
+            other = Shown(plane.spent, "Bits spent", size, scale=scale)
         else:
             other = Shown(plane.residual, "Residuals", f"{report.residual_count:,} · {size}")
         return Shown(plane.bits, name, planes.choice.title), other
@@ -144,13 +142,15 @@ class Scene(QObject):
     def _stream(self, source: Source) -> tuple[Shown, Shown]:
         look, side = self._inside.look, self._inside.side
         if look is None or side is None:
-            message = BUSY if side else "Neither side has an embedded stream."
+            waiting = CANCELLED if self._inside.cancelled else BUSY
+            message = waiting if side else "Neither side has an embedded stream."
             return Shown(source.still, message=message), Shown(source.still, message=message)
         insight = look.insight
         if self.subject is Subject.BLOCK_COST:
             block = f"{insight.block_size}×{insight.block_size}"
-            detail = f"{block} pixels · up to {look.maps[2].top:,.0f} bits"
-            return shown_side(side, source), Shown(look.maps[2], MAP_TITLES[2], detail)
+            scale = Scale("0", f"{look.maps[2].top:,.0f} bits")
+            spent = Shown(look.maps[2], MAP_TITLES[2], f"{block} pixels", scale=scale)
+            return shown_side(side, source), spent
         counts = f"{insight.significant_count:,} of {insight.coefficient_count:,}"
         return (
             Shown(look.maps[0], MAP_TITLES[0], f"{look.title} · {format_bytes(look.nbytes)}"),

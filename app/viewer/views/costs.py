@@ -47,7 +47,7 @@ class CostsPage(Page):
         if not self.isVisible():
             return
         if plane is None:
-            self._cells.show_message("The costs appear once a plane is analysed.")
+            self._cells.show_message(planes.excuse or "The costs appear once a plane is analysed.")
             self._gaps.show_message(" ")
             return
         report, own, name = plane.report, (plane.automatic or plane).report, planes.current_name

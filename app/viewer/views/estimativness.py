@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.viewer.model.document import Document
-from app.viewer.model.formatting import sentence
 from app.viewer.views.contributions import Contributions
 from app.viewer.views.probe_bars import ProbeBars
 from app.viewer.views.tabbed_dock import Page
@@ -62,7 +61,7 @@ class EstimativnessPage(Page):
         self._bars.setToolTip(tooltip(f"{_HELP} {_SWITCH_HELP}" if switchable else _HELP))
         if plane is None:
             self._outcome.show_text("")
-            self._say(sentence(planes.problem) or "The probe appears once a plane is analysed.")
+            self._say(planes.excuse or "The probe appears once a plane is analysed.")
             return
         report, name = plane.report, planes.current_name
         text = f"{name[0].upper()}{name[1:]}: {report.nbytes:,} bytes"

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 from app.viewer.model.document import Document
 from app.viewer.model.inside import MAP_TITLES
 from app.viewer.model.scene import Subject
+from app.viewer.model.shown import CANCELLED
 from app.viewer.theme import colours, scaled_font
 from app.viewer.views.bars import Bar, bar_rows, draw_bars
 from app.viewer.views.tabbed_dock import Page
@@ -57,8 +58,6 @@ class InsideStreamPage(Page):
         self._summary.setObjectName("insideSummary")
         self.controls.setLayout(row(self._summary, margins=(4, 0)))
         self._inside.changed.connect(self._follow)
-        for side in document.sides:
-            side.recoded.connect(self._follow)
 
     def set_on_view(self, on_view: bool) -> None:
         self._inside.watch(self, on_view)
@@ -70,7 +69,8 @@ class InsideStreamPage(Page):
         self._message.setVisible(look is None)
         if look is None:
             advice = "Choose a codec that can be cut at any byte to look inside its stream."
-            self._message.setText("Looking inside…" if self._inside.side else advice)
+            waiting = CANCELLED if self._inside.cancelled else "Looking inside…"
+            self._message.setText(waiting if self._inside.side else advice)
             self._summary.show_text("")
             return
         share = look.insight.significant_count / look.insight.coefficient_count

@@ -6,7 +6,6 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QBrush,
     QColor,
-    QFontMetrics,
     QImage,
     QKeyEvent,
     QMouseEvent,
@@ -23,13 +22,13 @@ from app.viewer.model.layers import Layer
 from app.viewer.model.scene import Mode, Subject
 from app.viewer.model.shown import BUSY, Shown
 from app.viewer.model.viewport import View
-from app.viewer.theme import colours, scaled_font
-from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, Align, draw_box, draw_text, explained
+from app.viewer.theme import colours
+from app.viewer.views.caption import draw_caption, draw_scale
+from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, Align, draw_box, explained
 
 _WHEEL_NOTCH = 120
 _KEY_PAN = 80
 _CHECK = 8
-_MARGIN = 8
 #: The last picture stays up this long while the next is made, so that short waits do not blink.
 _PATIENCE_MS = 250
 
@@ -83,7 +82,7 @@ class Pane(QWidget):
         if (frame, shown) == (self.frame, self._shown):
             return
         self.frame, self._shown = frame, shown
-        self.setAccessibleDescription(" ".join(filter(None, shown[1:])))
+        self.setAccessibleDescription(shown.description)
         self.update()
 
     def _wanted(self) -> Shown:
@@ -150,26 +149,15 @@ class Pane(QWidget):
             painter.drawText(room, flags, text)
 
     def _paint_caption(self, painter: QPainter) -> None:
-        scene, title, detail = self._document.scene, self._shown.title, self._shown.detail
-        if not title:
-            return
-        bold, plain = scaled_font(self, 1, bold=True), self.fontMetrics()
-        title_width = QFontMetrics(bold).horizontalAdvance(title) + 2
-        width = title_width + (plain.horizontalAdvance(detail) + 10 if detail else 0) + 16
-        box = QRectF(_MARGIN, _MARGIN, min(width, self.width() - 2 * _MARGIN), plain.height() + 8)
-        if self._index != LEFT and scene.mode in (Mode.WIPE, Mode.FLICKER):
-            box.moveRight(self.width() - _MARGIN)
+        scene, shown = self._document.scene, self._shown
+        is_over_left = self._index != LEFT and scene.mode in (Mode.WIPE, Mode.FLICKER)
+        side = Align.AlignRight if is_over_left else Align.AlignLeft
+        caption, scale = side | Align.AlignTop, side | Align.AlignBottom
         if scene.subject is Subject.COEFFICIENTS:  # the top left is where they all are
-            box.moveBottom(self.height() - _MARGIN)
-        if box.width() < 40:
-            return
-        draw_box(painter, box, QColor(16, 18, 22, 200), radius=6)
-        inner = box.adjusted(8, 0, -6, 0)
-        draw_text(
-            painter, inner.adjusted(title_width + 8, 0, 0, 0), detail, "#d5dae0", Align.AlignLeft
-        )
-        painter.setFont(bold)
-        draw_text(painter, inner, title, "#ffffff", Align.AlignLeft)
+            caption, scale = scale, Align.AlignRight | Align.AlignTop
+        draw_caption(painter, self, shown, caption)
+        if shown.scale and not shown.message:
+            draw_scale(painter, self, shown.scale, scale)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._wheel += event.angleDelta().y()

@@ -5,7 +5,7 @@ from PySide6.QtGui import QHelpEvent, QImage, QKeyEvent, QMouseEvent, QPainter, 
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from app.viewer.model.document import Document
-from app.viewer.model.formatting import count_text, sentence
+from app.viewer.model.formatting import count_text
 from app.viewer.model.frames import to_image
 from app.viewer.model.layers import BitMap
 from app.viewer.model.planes import Plane
@@ -79,7 +79,7 @@ class PlaneStrip(QWidget):
         with painting(self) as painter:
             if planes.depth == 0 or planes.problem:
                 waiting = "The planes appear here once they are analysed."
-                draw_paragraph(painter, self.rect(), sentence(planes.problem) or waiting)
+                draw_paragraph(painter, self.rect(), planes.excuse or waiting)
                 return
             rest = QRectF(self.rect()).adjusted(self.column_of(0).right(), 0, 0, 0)
             if rest.width() > 300:

@@ -4,6 +4,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import codec
+from app.viewer.model.shown import Scale, Shown
 from tests.app.viewer.driver import LEFT_BUTTON
 
 Key = Qt.Key
@@ -94,3 +95,17 @@ def test_a_deep_picture_has_one_display_range_for_both_panes_and_states_its_peak
     viewer["white"].window().accept()
     viewer.rest()
     assert viewer.picture_in("rightPane").max() == pytest.approx(128, abs=1)
+
+
+def test_a_long_caption_stays_inside_its_pane_and_is_all_described(opened):
+    scene, name = opened.document.scene, "<b>" + "a very long name " * 12 + ".png"
+    words = (name, " · ".join(["92.7 KiB", "38 % smaller", "33.41 dB"] * 3), "", "resized " * 40)
+    before = opened.screen("leftPane")
+    scene.shown = (Shown(scene.shown[0].layer, *words, Scale("none", "much")), scene.shown[1])
+    scene.changed.emit()
+    for text in (*words, "none", "much"):
+        assert text in opened.caption("leftPane")
+    rows, columns = np.nonzero((opened.screen("leftPane") != before).any(axis=2))
+    assert columns.max() < opened["leftPane"].width() - 4
+    assert 60 < rows[rows < 200].max() < 110
+    assert rows.max() > opened["leftPane"].height() - 30
