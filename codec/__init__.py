@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from codec.measures.bd_rate import bd_rate
     from codec.measures.psnr import psnr
     from codec.measures.ssim import ssim
+    from codec.measures.ssimulacra2 import ssimulacra2
     from codec.progressive import Progressive
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "psnr",
     "read",
     "ssim",
+    "ssimulacra2",
     "write",
 ]
 
@@ -42,6 +44,7 @@ _HOMES = {
     "measures.bd_rate": ("bd_rate",),
     "measures.psnr": ("psnr",),
     "measures.ssim": ("ssim",),
+    "measures.ssimulacra2": ("ssimulacra2",),
     "base.picture": ("Picture",),
     "progressive": ("Progressive",),
     "formats.writing": ("write",),
