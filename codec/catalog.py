@@ -1,5 +1,7 @@
 """Every codec. The window, the command line and the comparison know them only from here."""
 
+import re
+
 from codec.base.errors import CodecError
 from codec.contract.entry import Entry
 from codec.families.embedded.entries import ENTRIES as _EMBEDDED
@@ -18,9 +20,12 @@ OUR_SUFFIXES = (".ufers", ".fhz")
 
 
 def find(name: str) -> Entry:
-    if name not in CODECS:
-        raise CodecError(f"there is no codec {name!r}; choose from {', '.join(CODECS)}")
-    return CODECS[name]
+    """By name, title or alias, whatever the case, spaces and hyphens."""
+    wanted = _plain(name)
+    for entry in CODECS.values():
+        if wanted in map(_plain, (entry.name, entry.title, *entry.aliases)):
+            return entry
+    raise CodecError(f"there is no codec {name!r}; choose from {', '.join(CODECS)}")
 
 
 def find_by_id(codec_id: int) -> Entry:
@@ -28,3 +33,7 @@ def find_by_id(codec_id: int) -> Entry:
         if codec_id and entry.codec_id == codec_id:
             return entry
     raise CodecError(f"the file uses an unknown codec (number {codec_id}); update Planescope")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_.-]", "", str(name).casefold())

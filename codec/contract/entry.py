@@ -1,10 +1,11 @@
 """What the catalog knows about one codec. Nothing here imports the codec's kernels."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from importlib import import_module
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 from codec.base.errors import CodecError
 
@@ -28,6 +29,14 @@ class Option:
     choices: tuple[int | str, ...] = ()  # empty: any value, which the codec validates
 
 
+class Quality(NamedTuple):
+    """The range of a library's own quality number. Higher is better."""
+
+    low: float
+    high: float
+    help: str  # one line
+
+
 @dataclass(frozen=True)
 class Entry:
     name: str
@@ -36,17 +45,36 @@ class Entry:
     family: Family
     module: str
     suffix: str
-    lossy: bool  # takes a target of bytes or PSNR
+    lossy: bool  # takes a target of bytes or a score
     lossless: bool  # gives the exact pixels back when there is no target
     codec_id: int = 0  # in the header of our files; never changes and is never reused
     options: tuple[Option, ...] = ()
+    quality: Quality | None = None
+    in_browsers: bool = False  # all current major browsers open its files
+    aliases: tuple[str, ...] = ()  # besides its name and title
+    missing: Callable[[], str] = str  # what this installation lacks for it; imports nothing heavy
+
+    @property
+    def unavailable(self) -> str:
+        """Why it cannot be used here, or "" if it can."""
+        return self.missing()
 
     def backend(self) -> Any:
+        if reason := self.unavailable:
+            raise CodecError(f"{self.title} is unavailable: {reason}")
         return import_module(self.module)
 
     def check_target(self, has_target: bool) -> None:
         if has_target and not self.lossy:
             raise CodecError(f"{self.name} is lossless, so it takes no size or PSNR target")
+
+    def check_quality(self, number: float) -> None:
+        if self.quality is None:
+            instead = "give a size or a score" if self.lossy else "it is lossless"
+            raise CodecError(f"{self.title} has no quality number; {instead}")
+        low, high, _ = self.quality
+        if isinstance(number, bool) or not isinstance(number, Real) or not low <= number <= high:
+            raise CodecError(f"{self.title} takes a quality from {low:g} to {high:g}, not {number}")
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every option's value: those `given`, validated, and the defaults for the rest."""

@@ -13,6 +13,7 @@ from codec.formats import libjpeg
 
 _THREADED = {"jpeg2000": "jpeg2k_decode", "avif": "avif_decode", "jpegxl": "jpegxl_decode"}
 _SERIAL = {
+    "htj2k": "htj2k_decode",
     "jpegls": "jpegls_decode",
     "webp": "webp_decode",
     "png": "png_decode",
@@ -20,7 +21,7 @@ _SERIAL = {
 
 
 def run_decoder(name: str, data: bytes, threads: int) -> None:
-    if name == "jpeg":
+    if name in ("jpeg", "jpegli"):
         libjpeg.decode(data)
     elif name in _THREADED:
         getattr(imagecodecs, _THREADED[name])(data, numthreads=threads)

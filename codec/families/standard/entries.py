@@ -1,6 +1,11 @@
-"""The standard codecs' catalog entries, and the settings that they run with."""
+"""The standard codecs' catalog entries. Of two with one suffix, that suffix chooses the first."""
 
-from codec.contract.entry import Entry, Family, Option
+from functools import cache, partial
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from typing import Any
+
+from codec.contract.entry import Entry, Family, Option, Quality
 
 #: With a target. Libraries' defaults are changed wherever they would handicap the codec.
 LOSSY_SETTINGS = {
@@ -11,6 +16,8 @@ LOSSY_SETTINGS = {
     "the format is always 4:2:0",
     "avif": "libavif; 4:4:4, speed 6, one tile, tuned for PSNR (8-bit pictures only)",
     "jpegxl": "libjxl; effort 7; it aims at perceived quality, which PSNR underrates",
+    "jpegli": "jpegli",
+    "htj2k": "OpenJPH",
 }
 
 #: With no target.
@@ -19,6 +26,7 @@ LOSSLESS_SETTINGS = {
     "webp": "libwebp; method 5, quality 90; colours under transparent pixels are kept",
     "avif": "libavif; 4:4:4, speed 6, no colour transform",
     "jpegxl": "libjxl; effort 7",
+    "htj2k": "OpenJPH",
     "png": "deflate at level 9; with a palette if that is smaller",
     "jpegls": "CharLS; samples interleaved, no colour transform",
     "gif": "the picture's own colours, never quantised; not interlaced",
@@ -47,36 +55,108 @@ _EFFORT = Option(
 )
 
 
-def _entry(name: str, title: str, suffix: str, summary: str, *options: Option) -> Entry:
-    return Entry(
-        name,
-        title,
-        summary,
-        Family.STANDARD,
-        "codec.families.standard.backend",
-        suffix,
-        lossy=name in LOSSY_SETTINGS,
-        lossless=name in LOSSLESS_SETTINGS,
-        options=options,
-    )
+@cache
+def _lacking(package: str, part: str = "") -> str:
+    """Looks for a package, or for a compiled module of it, and imports neither."""
+    spec = find_spec(package)
+    if spec is None:
+        return f"it needs the {package} package, which is not installed"
+    if part and PathFinder.find_spec(part, spec.submodule_search_locations) is None:
+        return f"this build of {package} was made without it"
+    return ""
+
+
+def _entry(name: str, title: str, suffix: str, summary: str, **more: Any) -> Entry:
+    kinds: dict[str, Any] = {"lossy": "quality" in more, "lossless": True}
+    module = "codec.families.standard.backend"
+    return Entry(name, title, summary, Family.STANDARD, module, suffix, **(kinds | more))
 
 
 ENTRIES: tuple[Entry, ...] = (
-    _entry("jpeg", "JPEG", ".jpg", "8×8 DCT blocks and Huffman codes.", _SUBSAMPLING, _SCAN),
-    _entry("jpeg2000", "JPEG 2000", ".j2k", "Wavelets, with arithmetic coding of bit planes."),
-    _entry("webp", "WebP", ".webp", "A VP8 video frame; or, exact, prediction and LZ77."),
-    _entry("avif", "AVIF", ".avif", "An AV1 video frame: small files, slow to make.", _SPEED),
+    _entry(
+        "jpeg",
+        "JPEG",
+        ".jpg",
+        "8×8 DCT blocks and Huffman codes.",
+        lossless=False,
+        options=(_SUBSAMPLING, _SCAN),
+        quality=Quality(1, 100, "As cjpeg -quality: whole numbers, and 75 is usual"),
+        in_browsers=True,
+        aliases=("jpg", "libjpeg", "libjpeg-turbo"),
+    ),
+    _entry(
+        "jpeg2000",
+        "JPEG 2000",
+        ".j2k",
+        "Wavelets, with arithmetic coding of bit planes.",
+        quality=Quality(1, 120, "As opj_compress -q: the PSNR to aim at, and 40 is usual"),
+        aliases=("j2k", "jp2", "jpeg2k", "openjpeg"),
+    ),
+    _entry(
+        "webp",
+        "WebP",
+        ".webp",
+        "A VP8 video frame; or, exact, prediction and LZ77.",
+        quality=Quality(0, 100, "As cwebp -q: 75 is usual"),
+        in_browsers=True,
+    ),
+    _entry(
+        "avif",
+        "AVIF",
+        ".avif",
+        "An AV1 video frame: small files, slow to make.",
+        options=(_SPEED,),
+        quality=Quality(0, 100, "As avifenc -q: whole numbers, and 60 is usual"),
+        in_browsers=True,
+        aliases=("av1",),
+        missing=partial(_lacking, "imagecodecs", "_avif"),
+    ),
     _entry(
         "jpegxl",
         "JPEG XL",
         ".jxl",
         "DCT blocks of many sizes; or, exact, prediction with learnt contexts.",
-        _EFFORT,
+        options=(_EFFORT,),
+        quality=Quality(0, 100, "As cjxl -q: 90 is usual, and 100 is exact"),
+        aliases=("jxl",),
+        missing=partial(_lacking, "imagecodecs", "_jpegxl"),
     ),
-    _entry("png", "PNG", ".png", "A predictor for each row, then deflate."),
-    _entry("jpegls", "JPEG-LS", ".jls", "An edge-detecting predictor and Golomb codes."),
-    _entry("gif", "GIF", ".gif", "LZW on up to 256 colours."),
+    _entry(
+        "jpegli",
+        "jpegli",
+        ".jpg",
+        "An ordinary JPEG, with each block quantised for the eye.",
+        lossless=False,
+        quality=Quality(1, 100, "As cjpegli -q: whole numbers, and 90 is usual"),
+        in_browsers=True,
+        missing=partial(_lacking, "pyjpegli"),
+    ),
+    _entry(
+        "htj2k",
+        "HTJ2K",
+        ".j2c",
+        "JPEG 2000 with a far quicker block coder, for slightly larger files.",
+        quality=Quality(1, 99, "Sets ojph_compress -qstep to 10^(−quality/20): 35 is usual"),
+        aliases=("jph", "jhc", "openjph"),
+        missing=partial(_lacking, "imagecodecs", "_htj2k"),
+    ),
+    _entry("png", "PNG", ".png", "A predictor for each row, then deflate.", in_browsers=True),
+    _entry(
+        "jpegls",
+        "JPEG-LS",
+        ".jls",
+        "An edge-detecting predictor and Golomb codes.",
+        aliases=("jls",),
+        missing=partial(_lacking, "imagecodecs", "_jpegls"),
+    ),
+    _entry("gif", "GIF", ".gif", "LZW on up to 256 colours.", in_browsers=True),
     _entry("pcx", "PCX", ".pcx", "Run lengths along each row."),
     _entry("zip", "ZIP", ".zip", "Deflate on the raw samples, knowing nothing of pictures."),
-    _entry("g4", "G4", ".tif", "The fax code: each bilevel row against the row above."),
+    _entry(
+        "g4",
+        "G4",
+        ".tif",
+        "The fax code: each bilevel row against the row above.",
+        aliases=("group4", "ccitt"),
+    ),
 )

@@ -1,27 +1,37 @@
-"""What each standard codec can hold, and what it stores differently from the picture."""
+"""What each standard codec can hold, and the changes of storage that make a picture fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from codec.base.alpha import is_opaque, without_alpha
 from codec.base.errors import CodecError
 from codec.base.picture import Picture
+from codec.contract.entry import Entry
+from codec.contract.standard import CannotHold
 
 
 class _Limits(NamedTuple):
     depths: Sequence[int]
     channels: Sequence[int] = (1, 2, 3, 4)
     side: int = 2**31 - 1
-    profile: bool = False  # whether our encoder stores an ICC profile
+    blurs_alpha: bool = False  # in a lossy file, even if it is opaque throughout
 
 
 _ANY_DEPTH = range(1, 17)
+_JPEG = _Limits((8,), (1, 3), 65500)
+_JPEG_2000 = _Limits(_ANY_DEPTH, blurs_alpha=True)
 _LIMITS = {
-    "jpeg": _Limits((8,), (1, 3), 65500, profile=True),
-    "jpeg2000": _Limits(_ANY_DEPTH),
-    "webp": _Limits((8,), side=16383, profile=True),
-    "avif": _Limits((8, 10, 12), side=32768, profile=True),  # libavif decodes nothing larger
+    "jpeg": _JPEG,
+    "jpeg2000": _JPEG_2000,
+    "webp": _Limits((8,), side=16383),
+    "avif": _Limits((8, 10, 12), side=32768, blurs_alpha=True),  # libavif decodes none larger
     "jpegxl": _Limits(_ANY_DEPTH),
-    "png": _Limits(_ANY_DEPTH, profile=True),
+    "jpegli": _JPEG,
+    "htj2k": _JPEG_2000,
+    "png": _Limits(_ANY_DEPTH),
     "jpegls": _Limits(range(2, 17), (1, 3, 4), 65535),
     "gif": _Limits((1, 8), side=65535),
     "pcx": _Limits((1, 8), (1, 3), 65534),
@@ -30,50 +40,46 @@ _LIMITS = {
 }
 
 
-def check(picture: Picture, name: str) -> None:
-    """Refuse a picture that the codec could take only after a conversion that loses something."""
-    limits = _LIMITS[name]
-    if name == "g4" and (picture.depth, picture.channels) != (1, 1):
-        raise CodecError("g4 holds only bilevel pictures")
-    if picture.channels not in limits.channels:
-        raise CodecError(f"{name} cannot hold {'grey with ' * (4 in limits.channels)}alpha")
+def held(picture: Picture, entry: Entry, lossy: bool = False) -> Picture:
+    """The picture as the codec takes it. Its notes name the changes, which can all be undone.
+
+    A picture that would fit only by losing something is refused.
+    """
+    limits, title, notes = _LIMITS[entry.name], entry.title, []
+    if entry.name == "g4" and (picture.depth > 1 or picture.channels > 2):
+        raise CodecError(f"{title} holds only bilevel pictures")
+    fits = picture.channels in limits.channels
+    if (not fits or (lossy and limits.blurs_alpha)) and is_opaque(picture):
+        picture = without_alpha(picture)
+        notes.append(f"the alpha is opaque throughout, and is left out of the {title} file")
+    elif not fits:
+        grey = "grey with " * (4 in limits.channels)
+        raise CannotHold(f"{title} cannot hold {grey}alpha", "flatten")
+    only_bilevel = entry.name in ("gif", "pcx") and picture.channels > 1
+    if picture.depth == 1 and (1 not in limits.depths or only_bilevel):
+        picture = Picture(picture.pixels * np.uint8(255), profile=picture.profile)
+        notes.append(f"{title} stores the 1-bit values as 0 and 255")
     if picture.depth not in limits.depths:
-        raise CodecError(
-            f"{name} holds {_listed(limits.depths)} bits a sample, not {picture.depth}"
-        )
-    if name in ("gif", "pcx") and picture.depth == 1 and picture.channels > 1:
-        raise CodecError(f"{name} holds 1-bit samples only in a bilevel picture")
+        depths = _listed(limits.depths)
+        raise CannotHold(f"{title} holds {depths} bits a sample, not {picture.depth}", "depth")
     if max(picture.width, picture.height) > limits.side:
-        raise CodecError(f"{name} holds at most {limits.side:,} pixels a side")
+        raise CannotHold(f"{title} holds at most {limits.side:,} pixels a side", "resize")
+    return replace(picture, notes=tuple(notes))
 
 
 def notes(picture: Picture, name: str, lossless: bool) -> tuple[str, ...]:
-    """What a file of this codec leaves out, or stores in another form. Ours do neither."""
-    if name not in _LIMITS:
+    """For callers that have no trial to read its notes from."""
+    from codec.base.job import Job
+    from codec.contract.target import QUALITY, Target
+    from codec.families.standard.entries import ENTRIES
+
+    if name not in [entry.name for entry in ENTRIES]:
         return ()
-    found = []
-    through_pillow = name != "avif" or (picture.depth == 8 and not lossless)
-    if picture.profile is not None and not (_LIMITS[name].profile and through_pillow):
-        found.append(f"the colour profile is left out of the {name} file")
-    if name == "webp" and picture.channels < 3:
-        found.append("webp has no grey, so it stores three equal colours")
-    if name == "jpegxl" and picture.depth > 8 and not lossless:
-        found.append("jpegxl marks lossy samples of more than 8 bits as linear light")
-    if (
-        name == "jpegxl"
-        and picture.has_alpha
-        and not lossless
-        and not picture.pixels[..., -1].all()
-    ):
-        found.append("jpegxl drops the colours under transparent pixels, which lowers its PSNR")
-    if name == "jpegls" and picture.depth % 8:
-        width = 8 * picture.pixels.itemsize
-        found.append(f"jpegls stores the {picture.depth}-bit values in {width}-bit samples")
-    return tuple(found)
+    corner = replace(picture, pixels=picture.pixels[:8, :8])
+    target = Target() if lossless else Target(QUALITY, 50)
+    return ENTRIES[0].backend().Encoder(corner, name, 1).encode(target, Job()).notes
 
 
 def _listed(depths: Sequence[int]) -> str:
-    if isinstance(depths, range):
-        return f"{depths[0]} to {depths[-1]}"
     *most, last = map(str, depths)
     return f"{', '.join(most)} or {last}" if most else last

@@ -1,33 +1,33 @@
-"""The standard codecs' exact files. Each writer takes the picture, a thread count and options."""
+"""The lossless formats that have nothing to tune. A writer takes the picture and a thread count."""
 
 import io
 import zipfile
 from collections.abc import Callable
 from functools import partial
 
-import imagecodecs
 import numpy as np
 from PIL import Image
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture
-from codec.contract.standard import Trial
-from codec.families.standard.search import timed_trial
+from codec.contract.standard import CannotHold
+from codec.families.standard.recipes import Exact, Written, timed
 from codec.formats import writing
-from codec.formats.libraries import integers, pillow_file
-from codec.formats.writing.jpeg2000 import verified_file
-from codec.formats.writing.modern import marked_srgb
+from codec.formats.libraries import pillow_file
 
+DESCRIPTIONS = {
+    "png": "deflate at level 9; with a palette if that is smaller",
+    "gif": "the picture's own colours, never quantised; not interlaced",
+    "pcx": "run lengths; with a palette if that is smaller",
+    "zip": "deflate at level 9 of one PNM or PAM file",
+    "g4": "libtiff; a TIFF file of one strip, with white as zero",
+}
 _PALETTE_SIZE = 256
 
 
-def exact_file(picture: Picture, name: str, threads: int, **options: int) -> Trial:
-    if name != "jpeg2000":
-        return timed_trial(partial(WRITERS[name], picture, threads, **options))
-    file = verified_file(picture, "j2k", threads)
-    if file is None:
-        raise CodecError("jpeg2000 cannot give this picture back exactly")
-    return Trial(*file)
+def exact(name: str, picture: Picture, threads: int) -> Exact:
+    written = Written("level 9" * (name in ("png", "zip")), keeps_profile=name == "png")
+    return Exact(*timed(partial(WRITERS[name], picture, threads)), written)
 
 
 def _png(picture: Picture, threads: int) -> bytes:
@@ -45,11 +45,11 @@ def _png(picture: Picture, threads: int) -> bytes:
 def _gif(picture: Picture, threads: int) -> bytes:
     indexed = _indexed(picture)
     if indexed is None:
-        raise CodecError(f"gif holds at most {_PALETTE_SIZE} colours, and this picture has more")
+        raise CodecError(f"GIF holds at most {_PALETTE_SIZE} colours, and this picture has more")
     image, alphas = indexed
     see_through = np.flatnonzero(alphas < 255)
     if len(see_through) > 1 or alphas[see_through].any():
-        raise CodecError("gif holds one fully transparent colour, and no other alpha")
+        raise CannotHold("GIF holds one fully transparent colour, and no other alpha", "flatten")
     transparency = {"transparency": int(see_through[0])} if len(see_through) else {}
     return pillow_file(image, "GIF", optimize=False, interlace=False, **transparency)
 
@@ -77,35 +77,6 @@ def _g4(picture: Picture, threads: int) -> bytes:
     return pillow_file(Image.fromarray(picture.pixels), "TIFF", compression="group4", tiffinfo=tags)
 
 
-def _webp(picture: Picture, threads: int) -> bytes:
-    image = Image.fromarray(picture.pixels)
-    settings = {"lossless": True, "exact": True, "quality": 90, "method": 5}
-    return pillow_file(image, "WEBP", icc_profile=picture.profile, **settings)
-
-
-def _jpegxl(picture: Picture, threads: int, effort: int) -> bytes:
-    data = imagecodecs.jpegxl_encode(
-        integers(picture),
-        lossless=True,
-        effort=effort,
-        planar=False,
-        bitspersample=picture.depth,
-        numthreads=threads,
-    )
-    return marked_srgb(data) if picture.depth > 8 else data
-
-
-def _avif(picture: Picture, threads: int, speed: int) -> bytes:
-    return imagecodecs.avif_encode(
-        picture.pixels, 100, speed=speed, bitspersample=picture.depth, numthreads=threads
-    )
-
-
-def _jpegls(picture: Picture, threads: int) -> bytes:
-    room = 2 * picture.pixels.nbytes + 4096  # the library's own guess is too small for noise
-    return imagecodecs.jpegls_encode(picture.pixels, out=room)
-
-
 def _indexed(picture: Picture) -> tuple[Image.Image, Array] | None:
     """A palette image with exactly the picture's colours, and their alphas; None if too many."""
     image = Image.fromarray(picture.pixels).convert("RGBA")
@@ -121,12 +92,8 @@ def _indexed(picture: Picture) -> tuple[Image.Image, Array] | None:
     return indexed, table[:, 3]
 
 
-WRITERS: dict[str, Callable[..., bytes]] = {
-    "webp": _webp,
-    "avif": _avif,
-    "jpegxl": _jpegxl,
+WRITERS: dict[str, Callable[[Picture, int], bytes]] = {
     "png": _png,
-    "jpegls": _jpegls,
     "gif": _gif,
     "pcx": _pcx,
     "zip": _zip,

@@ -1,0 +1,41 @@
+"""JPEG 2000, by OpenJPEG."""
+
+from functools import partial
+
+import imagecodecs
+
+from codec.base.errors import CodecError
+from codec.base.picture import Picture
+from codec.families.standard.recipes import Dial, Exact, Written, ladder
+from codec.formats.libraries import integers
+from codec.formats.writing.jpeg2000 import verified_file
+
+_USUAL_BPP = {1.0: 0.0003, 20: 0.01, 25: 0.09, 30: 0.37, 35: 0.9, 40: 1.9, 50: 6.0, 120: 40}
+
+
+def dials(picture: Picture, tune: str, threads: int) -> list[Dial]:
+    reversible = picture.depth <= 4  # the 9/7 wavelet's finest step is too coarse for these
+    settings = {"codecformat": "j2k", "reversible": reversible, "numthreads": threads}
+    layout = {"planar": False, "bitspersample": picture.depth}
+    encode = partial(imagecodecs.jpeg2k_encode, integers(picture), **settings, **layout)
+    qualities = ladder(1, min(6 * picture.depth + 24, 120), 0.02)  # past what rounding allows
+    return [
+        Dial(encode, qualities, _USUAL_BPP, Written(f"{'5/3' if reversible else '9/7'} wavelet"))
+    ]
+
+
+def exact(picture: Picture, threads: int) -> Exact:
+    file = verified_file(picture, "j2k", threads)
+    if file is None:
+        raise CodecError("JPEG 2000 cannot give this picture back exactly")
+    return Exact(*file, Written("lossless, 5/3 wavelet"))
+
+
+def description(tune: str | None) -> str:
+    library = imagecodecs.jpeg2k_version().replace("openjpeg", "OpenJPEG")
+    if tune is None:
+        return f"{library}; 5/3 wavelet, reversible colour transform, bare codestream"
+    return (
+        f"{library}; 9/7 wavelet (5/3 up to 4 bits), colour transform, bare codestream; "
+        "always tuned for PSNR"
+    )

@@ -1,0 +1,91 @@
+"""The files that one codec has made of one picture, so that none is made or scored twice."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from codec.base.job import Job
+from codec.base.picture import Picture
+from codec.contract.entry import Entry
+from codec.contract.standard import Trial
+from codec.families.standard import limits
+from codec.families.standard.recipes import Dial, Written, timed
+from codec.families.standard.rivals import DIALS, EXACT
+from codec.formats.libraries import library_errors
+from codec.formats.reading import load
+from codec.measures.registry import Measure
+from codec.measures.storage import stored_like
+
+_BYTES_KEPT = 2**25  # of files; sizes and scores are all kept
+
+
+class Setting(NamedTuple):
+    """A place on one of the codec's dials. With no quality, it is the exact file."""
+
+    dial: int = 0
+    quality: float | None = None
+
+
+class Trials:
+    def __init__(
+        self, picture: Picture, entry: Entry, tune: str, threads: int, options: dict[str, Any]
+    ) -> None:
+        self._picture, self._entry, self._tune = picture, entry, tune
+        self._threads, self._options = threads, options
+        self._held = limits.held(picture, entry)
+        self._files: dict[Setting, Trial] = {}  # the last used comes last
+        self._sizes: dict[Setting, int] = {}
+        self._scores: dict[tuple[Setting, str], float] = {}
+        self.tried: Callable[[Trial], object] | None = None  # is told of each new file
+
+    @cached_property
+    def dials(self) -> list[Dial]:
+        """The first is the library's default."""
+        picture = limits.held(self._picture, self._entry, lossy=True)
+        with library_errors(self._entry.title):
+            dials = DIALS[self._entry.name](picture, self._tune, self._threads, **self._options)
+        return [dial._replace(written=self._noted(dial.written, picture)) for dial in dials]
+
+    def file(self, setting: Setting) -> Trial:
+        trial = self._files.pop(setting, None) or self._make(setting)
+        while self._files and sum(len(t.data) for t in self._files.values()) > _BYTES_KEPT:
+            del self._files[next(iter(self._files))]
+        self._files[setting] = trial
+        if setting not in self._sizes:
+            self._sizes[setting] = len(trial.data)
+            if self.tried is not None:
+                self.tried(trial)
+        return trial
+
+    def size(self, setting: Setting) -> int:
+        return self._sizes.get(setting) or len(self.file(setting).data)
+
+    def score(self, setting: Setting, measure: Measure, job: Job) -> float:
+        key = setting, measure.key
+        if key not in self._scores:
+            decoded = self._decoded(self.file(setting).data)
+            self._scores[key] = measure.score(self._picture, decoded, job)
+        return self._scores[key]
+
+    def _make(self, setting: Setting) -> Trial:
+        name, quality = self._entry.name, setting.quality
+        with library_errors(self._entry.title):
+            if quality is None:
+                data, seconds, written = EXACT[name](self._held, self._threads, **self._options)
+                written = self._noted(written, self._held)
+            else:
+                dial = self.dials[setting.dial]
+                (data, seconds), written = timed(partial(dial.encode, quality)), dial.written
+        return Trial(data, seconds, quality, written.settings, written.notes)
+
+    def _decoded(self, data: bytes) -> Picture:
+        picture = self._picture
+        decoded = stored_like(load(data, max_pixels=picture.width * picture.height), picture)
+        return replace(decoded, profile=decoded.profile or picture.profile)
+
+    def _noted(self, written: Written, held: Picture) -> Written:
+        notes = [*held.notes, *written.notes]
+        if held.profile is not None and not written.keeps_profile:
+            notes.append(f"the colour profile is left out of the {self._entry.title} file")
+        return written._replace(notes=tuple(notes))

@@ -1,0 +1,33 @@
+"""Ask a standard codec for a file, and score it."""
+
+from functools import cache
+from importlib.resources import files
+
+import codec
+from codec.base.job import Job
+from codec.contract.target import WHOLE, Target
+from codec.families.standard import backend
+from codec.families.standard.entries import ENTRIES
+from codec.measures.storage import stored_like
+
+LOSSY = [entry.name for entry in ENTRIES if entry.lossy and not entry.unavailable]
+
+
+@cache
+def photograph():
+    return codec.Picture(
+        codec.read(files("resources") / "samples/coffee.png").pixels[100:260, 150:350]
+    )
+
+
+def ask(picture, name, kind=WHOLE, amount=0, tune="psnr", threads=1, tried=None, **options):
+    encoder = backend.encoder(picture, name, tune, threads, **options)
+    return encoder.encode(Target(kind, amount), Job(), tried)
+
+
+def decode_like(data, picture):
+    return stored_like(codec.decode(data), picture)
+
+
+def psnr_of(data, picture):
+    return codec.psnr(picture, decode_like(data, picture))
