@@ -30,7 +30,7 @@ class Aim(NamedTuple):
     jitter: float  # how far a value may fall on a dial that is still taken to rise
 
     def guess(self, known: dict[int, float]) -> int:
-        """The step at which the line through the two nearest known values meets the goal."""
+        """Where a line through two near values, best one on each side, meets the goal."""
         goal = wanted = (self.low + self.high) / 2
         finite = [step for step in known if math.isfinite(known[step])]
         if not math.isfinite(goal):
@@ -39,8 +39,9 @@ class Aim(NamedTuple):
             near, *others = sorted(finite, key=lambda step: abs(known[step] - goal))
             slope = 0.5 ** len(others)  # on a plateau, stride further each time
             if others:
-                rise = known[others[0]] - known[near]
-                measured = rise / (self.usual[others[0]] - self.usual[near])
+                across = (s for s in others if (known[s] < goal) != (known[near] < goal))
+                other = next(across, others[0])
+                measured = (known[other] - known[near]) / (self.usual[other] - self.usual[near])
                 slope = measured if measured > 0 else slope
             wanted = self.usual[near] + (goal - known[near]) / slope
         elif known:
