@@ -1,1 +1,1 @@
-"""What sample values mean: profiles, the screen, and the colours that a picture uses."""
+"""What sample values mean: profiles, linear light, the screen, and the colours in use."""

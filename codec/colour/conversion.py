@@ -40,7 +40,8 @@ class Space:
 
     @property
     def is_srgb(self) -> bool:
-        return self.meaning.equals(meaning_of(None))
+        """Also true of a profile that is unusable, or is sRGB within one level."""
+        return self.meaning is meaning_of(None) or not self.meaning.is_usable
 
     def to_linear(self, pixels: Array) -> Array:
         """Light in the picture's own primaries, in 1 or 3 channels. That of HDR passes 1."""

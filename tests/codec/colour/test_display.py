@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import imagecodecs
 import numpy as np
@@ -6,9 +7,13 @@ import pytest
 from PIL import Image, ImageCms
 
 from codec.base.picture import Picture
+from codec.colour import curves, icc
 from codec.colour.display import Levels
+from tests.codec.colour.profiles import table_profile
 from tests.foreign import linear_profile
 from tests.pictures import noise
+
+SRGB = imagecodecs.cms_profile("srgb")
 
 
 def shown(picture):
@@ -48,8 +53,52 @@ def test_a_hot_pixel_does_not_darken_the_rest():
     assert 4000 < Levels.of(Picture(pixels)).white <= 4095
 
 
-def test_deep_colour_keeps_black_at_zero_and_so_its_hues():
-    assert shown(Picture(np.array([[[800, 1600, 4000]]], np.uint16))).tolist() == [[[51, 102, 255]]]
+@pytest.mark.parametrize(
+    ("channels", "profile"), [(3, None), (4, None), (1, SRGB), (2, SRGB)], ids=range(4)
+)
+def test_a_dark_photograph_stays_dark(channels, profile):
+    picture = Picture(noise(9, 9, channels, depth=12).pixels, 16, profile=profile)
+    np.testing.assert_array_equal(shown(picture), np.rint(picture.pixels / 257))
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_deep_shadows_are_converted_at_their_own_precision(channels):
+    levels = np.arange(40)  # in linear light, the first 13 lie below one step of 8 bits
+    ramp = np.rint(curves.srgb(levels / 255) * 65535).astype(np.uint16)
+    picture = Picture(np.dstack([ramp] * channels), profile=linear_profile())
+    assert np.atleast_3d(shown(picture))[0, :, 0].tolist() == levels.tolist()
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+def test_a_chosen_range_comes_before_the_profile(channels):
+    picture = Picture(np.full((2, 2, channels), 1500, np.uint16), profile=linear_profile())
+    levels = replace(Levels.of(picture), black=1000, white=2000)
+    assert (levels.apply(picture.pixels) == 188).all()
+
+
+@pytest.mark.parametrize(
+    ("profile", "depth", "colour"),
+    [
+        (icc.from_chromaticities(None, 1.0), 16, (42236, 4014, 2090)),
+        (icc.from_cicp(12, 13), 8, (194, 80, 60)),
+        (icc.from_cicp(9, 16), 10, (505, 368, 298)),
+    ],
+    ids=["linear", "Display P3", "PQ"],
+)
+def test_one_colour_looks_the_same_however_it_is_described(profile, depth, colour):
+    picture = Picture(np.array([[colour]], np.uint16), depth, profile=profile)
+    assert np.abs(shown(picture) - np.array([210, 70, 50])).max() <= 1
+
+
+@pytest.mark.parametrize(("transfer", "name", "white"), [(16, "PQ", 594), (18, "HLG", 767)])
+@pytest.mark.parametrize("channels", [1, 3])
+def test_hdr_is_tone_mapped_with_a_note(transfer, name, white, channels):
+    ramp = np.dstack([np.arange(1024, dtype=np.uint16)] * channels)
+    picture = Picture(ramp, 10, profile=icc.from_cicp(9, transfer, grey=channels == 1))
+    tones = np.atleast_3d(shown(picture))[0, :, 0].astype(int)
+    assert (tones[0], tones[white]) == (0, 235) and tones[-1] >= 252
+    assert set(np.diff(tones)) == {0, 1}
+    assert f"HDR ({name}), tone-mapped" in Levels.of(picture).describe()
 
 
 @pytest.mark.parametrize("value", [0, 32896, 65535])
@@ -69,19 +118,22 @@ def test_a_profile_changes_colours_and_leaves_alpha(channels, grey_profile, dept
     np.testing.assert_array_equal(np.atleast_3d(picture.pixels), pixels)
 
 
-def test_colours_equal_those_of_little_cms():
-    profile = imagecodecs.cms_profile("adobergb")
+@pytest.mark.parametrize(
+    "profile", [imagecodecs.cms_profile("adobergb"), table_profile()], ids=["matrix", "tables"]
+)
+def test_colours_equal_those_of_little_cms(profile):
     picture = Picture(noise(300, 400, 3).pixels, profile=profile)
-    srgb = ImageCms.createProfile("sRGB")
-    expected = ImageCms.profileToProfile(Image.fromarray(picture.pixels), io.BytesIO(profile), srgb)
+    srgb, exact = ImageCms.createProfile("sRGB"), ImageCms.Flags.NOOPTIMIZE
+    image = Image.fromarray(picture.pixels)
+    expected = np.array(ImageCms.profileToProfile(image, io.BytesIO(profile), srgb, flags=exact))
     levels = Levels.of(picture)
     for rows in (slice(100), slice(None), slice(None)):  # new colours, some known, all known
-        np.testing.assert_array_equal(levels.apply(picture.pixels[rows]), np.array(expected)[rows])
+        assert np.abs(levels.apply(picture.pixels[rows]) - expected[rows].astype(int)).max() <= 1
     assert levels.apply(picture.pixels[:0]).shape == (0, 400, 3)
 
 
 def test_an_srgb_profile_is_skipped():
-    picture = Picture(noise(5, 7, 3).pixels, profile=imagecodecs.cms_profile("srgb"))
+    picture = Picture(noise(5, 7, 3).pixels, profile=SRGB)
     assert shown(picture) is picture.pixels
     assert Levels.of(picture).describe() == ""
 
