@@ -11,8 +11,9 @@ from codec.base.picture import Array, Picture
 from codec.formats import libjpeg
 from codec.formats.reading import libtiff
 from codec.formats.reading.colour import from_cmyk
+from codec.formats.reading.exif import read_directory
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported, quoted
-from codec.formats.reading.metadata import Metadata, read_directory
+from codec.formats.reading.metadata import Metadata
 from codec.formats.reading.reader import Reader
 
 _START, _END, _SCAN, _COMMENT = 0xD8, 0xD9, 0xDA, 0xFE

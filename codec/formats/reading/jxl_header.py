@@ -2,14 +2,21 @@
 
 from dataclasses import dataclass, field
 
+from codec.colour.curves import HLG, PQ, SRGB
+from codec.colour.primaries import PRIMARIES, SRGB_CHROMATICITIES
 from codec.formats.reading.guard import CutShort, Damaged
 
-ALPHA = 0
-LINEAR, SRGB_CURVE = 8, 13
+ALPHA, SPOT_COLOUR, BLACK = 0, 2, 4
+LINEAR = 8
+#: The white point and the primaries that JPEG XL has names for, by CICP's code for the two.
+GAMUTS = {1: (1, 1), 9: (1, 9), 11: (11, 11), 12: (1, 11)}
+#: The transfer curves that it shares with CICP.
+CURVES = (LINEAR, SRGB, PQ, 17, HLG)
 
 _GREY, _XYB = 1, 2
-_D65, _SRGB_PRIMARIES = 1, 1
-_SPOT_COLOUR, _SENSOR_MOSAIC = 2, 5
+_CUSTOM = 2
+_WHITES = {1: PRIMARIES[1][1][:2], 10: PRIMARIES[10][1][:2], 11: PRIMARIES[11][1][:2]}
+_SENSOR_MOSAIC = 5
 _ASPECTS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
 _HEADER_BYTES = 2**16
 
@@ -25,8 +32,11 @@ class Header:
     extra_channels: list[int] = field(default_factory=list)
     premultiplied: bool = False
     xyb: bool = True  # the colour space of lossy files
-    is_srgb: bool = True
-    curve: int = SRGB_CURVE
+    is_grey: bool = False
+    has_profile: bool = False  # if so, the rest says nothing
+    chromaticities: tuple[float, ...] = SRGB_CHROMATICITIES
+    gamma: float | None = None
+    curve: int = SRGB
     curve_bit: int = 0  # where the field of a named transfer curve starts
 
 
@@ -119,20 +129,31 @@ def _read_extra_channel(bits: _Bits, header: Header) -> None:
     bits.choice(0, 3, 4, (3, 1))  # its reduction
     bits.read(8 * bits.choice(0, (4, 0), (5, 16), (10, 48)))  # its name
     if kind == ALPHA:
-        header.premultiplied = bool(bits.read())
-    elif kind == _SPOT_COLOUR:
+        header.premultiplied |= bool(bits.read()) and header.extra_channels.count(ALPHA) == 1
+    elif kind == SPOT_COLOUR:
         bits.read(64)
     elif kind == _SENSOR_MOSAIC:
         bits.choice(1, (2, 0), (4, 3), (8, 19))
 
 
 def _read_colour_encoding(bits: _Bits, header: Header) -> None:
-    has_profile, space = bits.read(), bits.enum()
-    header.is_srgb = False
-    if has_profile or space == _XYB or bits.enum() != _D65:
+    header.has_profile, space = bool(bits.read()), bits.enum()
+    header.is_grey = space == _GREY
+    if header.has_profile or space == _XYB:
+        header.has_profile = True  # libjxl makes one for XYB
         return
-    if (space != _GREY and bits.enum() != _SRGB_PRIMARIES) or bits.read():  # or a plain gamma
-        return
-    header.curve_bit = bits.position
-    header.curve = bits.enum()
-    header.is_srgb = header.curve == SRGB_CURVE
+    white = _points(bits, 1) if (code := bits.enum()) == _CUSTOM else _WHITES[code]
+    code = 1 if header.is_grey else bits.enum()
+    corners = _points(bits, 3) if code == _CUSTOM else PRIMARIES[code][1][2:]
+    header.chromaticities = (*white, *corners)
+    if bits.read():
+        header.gamma = bits.read(24) / 10**7
+    else:
+        header.curve_bit = bits.position
+        header.curve = bits.enum()
+
+
+def _points(bits: _Bits, count: int) -> tuple[float, ...]:
+    forms = ((19, 0), (19, 2**19), (20, 2**20), (21, 2**21))
+    folded = [bits.choice(*forms) for _ in range(2 * count)]
+    return tuple((-(n + 1) if n & 1 else n) / (2 * 10**6) for n in folded)

@@ -1,17 +1,19 @@
-"""What a file says about its pixels: the part that we apply or keep, and the part that we drop."""
+"""What a file says about its pixels, and what the user must be told about reading it."""
 
+import re
 import struct
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from codec.base.picture import Array, Picture
 from codec.base.samples import contiguous
+from codec.colour import icc
+from codec.formats.reading.exif import read_exif
+from codec.formats.reading.guard import CutShort, Damaged
 
 #: No real profile is larger, and a compressed one must not inflate without end.
 MAX_PROFILE_BYTES = 2**24
 
-_ORIENTATION = 274
-#: EXIF tags that only repeat the resolution or the layout of the samples.
-_ROUTINE_TAGS = {_ORIENTATION, 282, 283, 296, 531}
 _TURNS = {
     2: "mirrored",
     3: "turned by 180°",
@@ -23,14 +25,28 @@ _TURNS = {
 }
 #: Programs write 72 or 96 dots an inch when they know no better.
 _SCREEN_DPI = 97
+_VIDEO = re.compile(rb"\0\0\0.ftyp(?!hei|mif1|avif)[ -~]{4}", re.DOTALL)
+_PADDING = re.compile(rb"[\0\xff\s]{0,16}")
 
 
 @dataclass
 class Metadata:
     profile: bytes | None = None
+    #: Where there is no profile, makes one from what else the file says, for grey or for colour.
+    stated_colour: Callable[[bool], bytes | None] | None = None
     orientation: int = 1  # as EXIF numbers them
     dropped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    damaged: bool = False
+
+    def state_cicp(self, primaries: int, transfer: int) -> None:
+        self.stated_colour = lambda grey: icc.from_cicp(primaries, transfer, grey)
+
+    def state_chromaticities(self, points: Sequence[float] | None, gamma: float | None) -> None:
+        self.stated_colour = lambda grey: icc.from_chromaticities(points, gamma, grey)
+
+    def state_adobe_rgb(self) -> None:
+        self.stated_colour = self.stated_colour or (lambda grey: None if grey else icc.adobe_rgb())
 
     def drop(self, what: str) -> None:
         if what not in self.dropped:
@@ -40,35 +56,67 @@ class Metadata:
         if dots_per_inch > _SCREEN_DPI:
             self.drop("resolution")
 
-    def read_exif(self, exif: bytes) -> None:
+    def read_exif(self, data: bytes) -> None:
         try:
-            order, tags = read_directory(exif.removeprefix(b"Exif\0\0"))
+            exif = read_exif(data)
         except (struct.error, KeyError):
             self.drop("unreadable EXIF")
             return
-        if _ORIENTATION in tags:
-            kind, _, value = tags[_ORIENTATION]
-            self.orientation = struct.unpack_from(order + ("I" if kind == 4 else "H"), value)[0]
-        if tags.keys() - _ROUTINE_TAGS:
+        self.orientation = exif.orientation
+        if exif.is_adobe_rgb:
+            self.state_adobe_rgb()
+        if exif.says_more:
             self.drop("EXIF")
 
+    def note_trailer(self, data: bytes, end: int) -> None:
+        """Account for whatever follows the picture, which ends at `end`."""
+        if _VIDEO.search(data, end):
+            self.drop("video")
+        elif not _PADDING.fullmatch(data, end):
+            self.notes.append(f"{len(data) - end:,} bytes after the picture were ignored")
+
+    def note_channels(self, dropped: int, total: int) -> None:
+        self.notes.append(f"{dropped} of {total} channels dropped, being neither colour nor alpha")
+
+    def note_cut(self) -> None:
+        self.notes.append("the file is cut short, but only after this picture's pixels")
+
+    def mark_damaged(self, cause: str, effect: str) -> None:
+        self.notes.append(f"the file is damaged: {cause}; {effect}")
+        self.damaged = True
+
+    def without_rows(self, picture: Picture, lost: range, cause: Damaged | None = None) -> Picture:
+        """Paint the rows that `cause`, by default a cut, has spoilt. Some must be sound."""
+        cause = cause or CutShort()
+        if len(lost) >= picture.height:
+            raise cause
+        if not lost:
+            return picture
+        self.mark_damaged(str(cause), f"{len(lost):,} of {picture.height:,} rows are lost")
+        return painted_over(picture, slice(lost.start, lost.stop))
+
     def applied_to(self, picture: Picture) -> Picture:
-        pixels, notes = picture.pixels, [*picture.notes, *self.notes]
+        pixels, notes = picture.pixels, list(dict.fromkeys([*picture.notes, *self.notes]))
         if self.orientation in _TURNS:
             pixels = contiguous(_upright(pixels, self.orientation))
             notes.append(f"{_TURNS[self.orientation]}, as the file's orientation asks")
         if self.dropped:
             notes.append(f"metadata dropped: {', '.join(self.dropped)}")
-        return replace(picture, pixels=pixels, notes=tuple(notes), profile=self.profile or None)
+        profile, grey = self.profile or None, picture.channels < 3
+        if profile is None and self.stated_colour and not (grey and picture.depth == 1):
+            profile = self.stated_colour(grey)
+        return replace(
+            picture, pixels=pixels, notes=tuple(notes), profile=profile, damaged=self.damaged
+        )
 
 
-def read_directory(tiff: bytes) -> tuple[str, dict[int, tuple[int, int, bytes]]]:
-    """The byte order and first directory of a TIFF structure: {tag: (type, count, value)}."""
-    order = {b"II": "<", b"MM": ">"}[tiff[:2]]
-    (offset,) = struct.unpack_from(order + "I", tiff, 4)
-    (count,) = struct.unpack_from(order + "H", tiff, offset)
-    entries = [struct.unpack_from(order + "HHI4s", tiff, offset + 2 + 12 * i) for i in range(count)]
-    return order, {tag: (kind, length, value) for tag, kind, length, value in entries}
+def painted_over(picture: Picture, lost: slice | tuple[slice, slice] | Array) -> Picture:
+    """The picture with an opaque mid grey at `lost`, as libjpeg leaves it. Bilevel gets white."""
+    pixels = picture.pixels if picture.pixels.flags.writeable else picture.pixels.copy()
+    pixels[lost] = (picture.peak + 1) // 2
+    if picture.has_alpha:
+        pixels[..., -1][lost] = picture.peak
+    return Picture(pixels, picture.depth)
 
 
 def _upright(pixels: Array, orientation: int) -> Array:

@@ -23,14 +23,22 @@ class Format:
 _FORMATS = (
     # The rest of PNG's signature is left to its reader, which can tell what mangled it.
     Format("PNG", "png", ".png .apng", rb"\x89PNG|.{7,10}\0\0\0.IHDR"),
-    Format("JPEG-LS", "jpeg", ".jls", rb"\xff\xd8\xff(\xf7|\xe8..SPIFF\0.{14}[\x05\x06])"),
+    Format(
+        "JPEG-LS",
+        "jpeg",
+        ".jls",
+        rb"\xff\xd8(\xff\xe8\0\x07mrfx.)?\xff(\xf7|\xe8..SPIFF\0.{14}[\x05\x06])",
+    ),
     Format("JPEG", "jpeg", ".jpg .jpeg .jpe .jfif .mpo", rb"\xff\xd8\xff"),
     Format("TIFF", "tiff", ".tif .tiff", rb"II[*+]\0|MM\0[*+]"),
     Format("BMP", "bmp", ".bmp", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0"),
     Format("GIF", "gif", ".gif", rb"GIF8[79]a"),
     Format("WebP", "webp", ".webp", rb"RIFF....WEBP"),
     Format("AVIF", "avif", ".avif", rb"....ftyp(....){0,12}avi[fs]"),
-    Format("JPEG 2000", "jpeg2000", ".jp2 .j2k .j2c .jpf .jpx", rb"\0\0\0\x0cjP  |\xffO\xffQ"),
+    Format("HEIC", "heic", ".heic .heif .hif", rb"....ftyp(....){0,12}(he[iv][cxms]|m[is]f1)"),
+    Format(
+        "JPEG 2000", "jpeg2000", ".jp2 .j2k .j2c .jpf .jpx .jph .jhc", rb"\0\0\0\x0cjP  |\xffO\xffQ"
+    ),
     Format("JPEG XL", "jxl", ".jxl", rb"\0\0\0\x0cJXL |\xff\x0a"),
     Format("PNM", "pnm", ".pbm .pgm .ppm .pnm .pam", rb"P[1-7fF][\s#]"),
     Format("PCX", "pcx", ".pcx", rb"\x0a[\0\x02-\x05][\0\x01][\x01\x02\x04\x08]"),
@@ -41,7 +49,6 @@ SUFFIXES = tuple(suffix for kind in _FORMATS for suffix in kind.suffixes.split()
 
 #: What people will try to open, so that the refusal can say what it is.
 _FOREIGN = {
-    "a HEIC picture": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
     "an OpenEXR picture, with floating-point samples": rb"v/1\x01",
     "a Radiance picture, with floating-point samples": rb"#\?(RADIANCE|RGBE)",
     "a Photoshop document": rb"8BPS",

@@ -8,6 +8,8 @@ import numpy as np
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture
 from codec.base.samples import by_bands, rescaled
+from codec.colour import icc
+from codec.colour.curves import HDR_NAMES
 from codec.formats.reading.samples import plainest
 
 _MAX_COLOURS = 256
@@ -33,8 +35,8 @@ class Draft:
     def widen(self, depths: Sequence[int]) -> bool:
         """Move to the nearest of `depths` that holds the samples. True if they were scaled.
 
-        Deep samples are measurements, and keep their values. Low depths and alpha would then
-        look black or transparent, so they are spread over the new range, which can be undone.
+        Deep greys are measurements, and keep their values. Anything else would then look black or
+        transparent, so it is spread over the new range, which can be undone.
         """
         picture = self.picture
         depth = min((depth for depth in depths if depth >= picture.depth), default=None)
@@ -42,7 +44,7 @@ class Draft:
             raise self.refusal(f"{picture.depth} bits a sample")
         if depth == picture.depth:
             return False
-        scaled = picture.depth < 8 or picture.has_alpha
+        scaled = picture.depth < 8 or picture.channels > 1
         if scaled:
             pixels = rescaled(picture.pixels, picture.peak, depth)
             self.notes.append(f"{picture.depth}-bit values scaled up to {depth} bits")
@@ -113,6 +115,14 @@ class Draft:
         indices = _indices(picture.pixels, palette)
         assert indices is not None
         return indices, _as_rgba(palette)
+
+
+def stated_cicp(picture: Picture) -> tuple[int, int] | None:
+    """The codes to write instead of the profile: for HDR, or if reading would bring it back."""
+    cicp = icc.cicp_of(picture.profile)
+    if cicp is None or cicp[1] in HDR_NAMES:
+        return cicp
+    return cicp if picture.profile == icc.from_cicp(*cicp, picture.channels < 3) else None
 
 
 def _as_rgba(palette: Array) -> Array:

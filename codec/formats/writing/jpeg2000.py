@@ -1,6 +1,5 @@
 """Lossless JPEG 2000, as a bare codestream or a JP2 file."""
 
-import struct
 import time
 from contextlib import suppress
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 
 from codec.base.picture import Picture
 from codec.formats.libraries import integers
-from codec.formats.reading.boxes import boxes
+from codec.formats.reading.boxes import boxes, packed_box
 from codec.formats.writing.draft import Draft
 
 _ICC_METHOD = 2
@@ -50,13 +49,13 @@ def jp2(draft: Draft) -> bytes:
         return file
 
     def rebuilt(data: bytes | memoryview) -> bytes:
-        parts: list[bytes | memoryview] = []
+        parts = []
         for name, body, _ in boxes(data):
             if name == b"jp2h":
                 body = memoryview(rebuilt(body))
             elif name == b"colr":
                 body = memoryview(bytes([_ICC_METHOD, 0, 0]) + profile)
-            parts += [struct.pack(">I4s", 8 + len(body), name), body]
+            parts.append(packed_box(name, body))
         return b"".join(parts)
 
     return rebuilt(file)

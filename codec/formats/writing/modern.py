@@ -1,13 +1,13 @@
-"""The formats with codecs of their own. All are written losslessly, except JPEG."""
+"""WebP and JPEG-LS, which are written losslessly, and JPEG."""
 
 import imagecodecs
 from PIL import Image
 
 from codec.base.picture import Picture
 from codec.colour.display import Levels
-from codec.formats.libraries import integers, pillow_file
-from codec.formats.reading import jxl_header
+from codec.formats.libraries import pillow_file
 from codec.formats.writing.draft import Draft
+from codec.formats.writing.jxl import marked_srgb as marked_srgb
 
 _JPEG_QUALITY = 95
 
@@ -51,35 +51,3 @@ def jpeg_ls(draft: Draft) -> bytes:
     draft.drop_profile()
     room = 2 * draft.picture.pixels.nbytes + 1024  # noise outgrows the encoder's own estimate
     return bytes(imagecodecs.jpegls_encode(draft.picture.pixels, out=room))
-
-
-def avif(draft: Draft) -> bytes:
-    draft.limit_sides(16384)
-    draft.widen([8, 10, 12])
-    draft.drop_profile()
-    draft.drop_opaque_alpha()
-    picture = draft.picture
-    return bytes(
-        imagecodecs.avif_encode(picture.pixels, level=100, speed=6, bitspersample=picture.depth)
-    )
-
-
-def jpeg_xl(draft: Draft) -> bytes:
-    draft.drop_profile()
-    picture = draft.picture
-    file = imagecodecs.jpegxl_encode(
-        integers(picture), lossless=True, planar=False, bitspersample=picture.depth
-    )
-    return marked_srgb(file)
-
-
-def marked_srgb(data: bytes) -> bytes:
-    """imagecodecs calls deep samples linear light, which would show them washed out."""
-    file, start = bytearray(data), data.index(b"\xff\x0a")
-    header = jxl_header.read_header(memoryview(file)[start:])
-    if header.curve == jxl_header.LINEAR:
-        byte, bit = divmod(8 * start + header.curve_bit + 2, 8)
-        field = int.from_bytes(file[byte : byte + 2], "little")
-        field += (jxl_header.SRGB_CURVE - jxl_header.LINEAR) << bit
-        file[byte : byte + 2] = field.to_bytes(2, "little")
-    return bytes(file)

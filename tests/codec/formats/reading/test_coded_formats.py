@@ -83,19 +83,6 @@ def test_a_jpeg_with_restart_markers_a_long_profile_and_a_trailer_is_sound():
     assert (picture.profile, picture.notes) == (profile, ())
 
 
-@pytest.mark.parametrize(
-    ("data", "cause"),
-    [
-        (imagecodecs.jpeg2k_encode(np.ones((8, 8), np.int16)), "signed"),
-        (imagecodecs.jpegxl_encode(np.ones((8, 8), np.float32)), "floating-point"),
-    ],
-    ids=range(2),
-)
-def test_other_samples_get_the_cause_and_a_way_forward(data, cause):
-    with pytest.raises(CodecError, match=f"{cause} samples.*scale them"):
-        load(bytes(data))
-
-
 @pytest.mark.parametrize("size", [(8, 8), (16, 24), (30, 40), (9, 16), (3, 600), (8200, 1)])
 def test_each_form_of_jpeg_xl_size_is_understood(size):
     data = bytes(imagecodecs.jpegxl_encode(np.zeros(size, np.uint8), effort=1, usecontainer=True))

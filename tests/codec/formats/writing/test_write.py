@@ -10,14 +10,15 @@ from PIL import Image
 import codec
 from codec.base.errors import CodecError
 from codec.base.picture import Picture
-from codec.formats import reading
+from codec.formats import libjxl, reading
 from codec.formats.reading import load
 from codec.formats.writing import SUFFIXES, to_bytes
 from tests.foreign import assert_same, linear_profile, pillow_rgba, rgba
 from tests.pictures import noise, photo_like
 
 RGB = photo_like(9, 13, 3)
-KEEP_PROFILES = (".png", ".tif", ".tiff", ".webp", ".jp2", ".jpg", ".jpeg", ".bmp", ".gif")
+KEEP_PROFILES = (".png", ".tif", ".tiff", ".webp", ".jp2", ".jpg", ".jpeg", ".bmp", ".gif", ".avif")
+KEEP_PROFILES += (".jxl",) * libjxl.is_reachable()
 
 
 def round_trip(picture, suffix):
@@ -89,11 +90,11 @@ def test_saturated_patterns_come_back_exactly(suffix):
                 assert_same(round_trip(picture, suffix)[0], picture)
 
 
-def test_other_decoders_see_deep_values_as_they_are():
-    picture = noise(9, 13, 3, 12)
+def test_other_decoders_see_deep_greys_as_they_are():
+    picture = noise(9, 13, 1, 12)
     data, notes = to_bytes(picture, ".png")
     rows = np.array(list(png.Reader(bytes=data).asDirect()[2]))
-    np.testing.assert_array_equal(rows.reshape(9, 13, 3), picture.pixels)
+    np.testing.assert_array_equal(rows, picture.pixels)
     assert "stored unscaled in 16 bits" in notes[0]
     page = tifffile.TiffFile(io.BytesIO(to_bytes(picture, ".tif")[0])).pages[0]
     assert page.bitspersample == 12
