@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from codec.base.errors import Cancelled, CodecError
     from codec.base.picture import Picture
     from codec.comparison.batch import compare
-    from codec.contract.insight import Cell
+    from codec.contract.cell import Cell
     from codec.formats.writing import write
     from codec.measures.bd_rate import bd_rate
     from codec.measures.psnr import psnr
@@ -40,7 +40,7 @@ _HOMES = {
     "api": ("decode", "encode", "read"),
     "comparison.batch": ("compare",),
     "base.errors": ("Cancelled", "CodecError"),
-    "contract.insight": ("Cell",),
+    "contract.cell": ("Cell",),
     "measures.bd_rate": ("bd_rate",),
     "measures.psnr": ("psnr",),
     "measures.ssim": ("ssim",),

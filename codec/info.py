@@ -44,21 +44,8 @@ def file_facts(data: bytes, picture: Picture, job: Job, codec: str | None = None
             raise CodecError(f"{name} does not code bit planes by prediction; try {PAPER_CODEC}")
     elif not picture.damaged:
         options = facts["options"] if name == facts["codec"] else {}
-        planes = _planes(picture, entry, options, job)
-        if name == PAPER_CODEC:
-            _add_fh2_residuals(planes, picture, options, job.part(1, 1))
-        facts |= {"planes_codec": name, "planes": planes}
+        facts |= {"planes_codec": name, "planes": _planes(picture, entry, options, job)}
     return facts
-
-
-def _add_fh2_residuals(
-    planes: list[dict[str, Any]], picture: Picture, options: dict[str, Any], job: Job
-) -> None:
-    """The first row of the paper's table: what is left without the plane above."""
-    simpler = _planes(picture, catalog.find("fh2"), options, job)
-    if [plane["component"] for plane in simpler] == [plane["component"] for plane in planes]:
-        for plane, other in zip(planes, simpler, strict=True):
-            plane["fh2_residuals"] = other["residuals"]
 
 
 def _container_facts(data: bytes, max_pixels: int) -> dict[str, Any]:
@@ -85,10 +72,18 @@ def _planes(
         for component, depth in enumerate(analysis.depths)
         for bit in reversed(range(depth))
     ]
-    return job.map(
-        lambda place: _plane_facts(analysis.components[place[0]], analysis.report(*place, quiet)),
-        places,
-    )
+
+    def facts_of(place: tuple[int, int]) -> dict[str, Any]:
+        report = analysis.report(*place, quiet)
+        facts = _plane_facts(analysis.components[report.component], report)
+        if entry.name == PAPER_CODEC:
+            # The first row of the paper's table. FH2's probe is FH3's without the plane above,
+            # unless the user's own has replaced both.
+            is_users = "probe" in options
+            facts["fh2_residuals"] = report.residual_count if is_users else report.own_plane_count
+        return facts
+
+    return job.map(facts_of, places)
 
 
 def _plane_facts(component: str, report: PlaneReport) -> dict[str, Any]:

@@ -91,6 +91,12 @@ def _plane_tables(facts: dict[str, Any]) -> list[str]:
         tables.append(format_table(rows))
     if any(not cell["kept"] for plane in planes for cell in plane["cells"]):
         tables.append("(n): the cell was dropped from the probe, when its estimativness was n.")
+    if facts.get("planes_codec") == "schl2":
+        tables.append(
+            "Schl2's rule is fixed. The estimativness is FH2's, which has the same cells."
+        )
+    if any(plane["component"].endswith("rank") for plane in planes):
+        tables.append("rank: the bits are those of each value's place among the values in use.")
     return tables
 
 

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from app.viewer.theme import colours
 from app.viewer.widgets import draw_box, draw_text
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 
 _LARGEST_CELL = 26
 _GAP = 0.5  # between grids, in cells

@@ -6,7 +6,7 @@ from typing import Any
 from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.container import Header
-from codec.families.fh.analysis import Analysis
+from codec.families.fh.analysis import Analysis, Components
 from codec.families.fh.choice import by_channel, choose_layout
 from codec.families.fh.components import merge, split
 from codec.families.fh.decoder import restore
@@ -46,7 +46,23 @@ def analyse(picture: Picture, name: str, job: Job, **options: Any) -> Analysis:
     check_plane_size(picture.width * picture.height)
     method = Method(name, **options)
     layout = choose_layout(picture, method, sized_for(job, picture.pixels.shape))
-    return Analysis(by_channel(picture), layout, method)
+
+    def samples(job: Job) -> Array:
+        return split(by_channel(picture), layout, sized_for(job, picture.pixels.shape))
+
+    return Analysis(Components(layout, samples, len(layout.planes)), method)
+
+
+def analyse_file(
+    header: Header, sections: list[bytes], name: str, job: Job, **options: Any
+) -> Analysis:
+    """No probe looks at a later plane, so those that are left are coded as in the whole file."""
+    layout, planes = unpack_stream(header, sections)
+
+    def samples(job: Job) -> Array:
+        return restore(planes, layout, header.height, header.width, sized_for(job, header.shape))
+
+    return Analysis(Components(layout, samples, len(planes)), Method(name, **options))
 
 
 def options_used(header: Header, sections: list[bytes]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from codec.base.bands import bands
 from codec.base.job import Job
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fh import scan
 from codec.families.fh.estimativness import (
     Stage,
@@ -43,7 +43,8 @@ _UNWATCHED = Job()
 @dataclass(frozen=True, eq=False)
 class CodedPlane:
     section: Section
-    residuals: Array  # of the predictor, even if the plane is stored without it
+    predictor: Predictor  # even if the plane is stored without it
+    residuals: Array  # of that predictor
     gap_counts: GapCounts
     k: int
 
@@ -73,8 +74,8 @@ class PlaneEncoder:
         if self._method.rule is Rule.PARITY:
             predictor = PARITY
         else:
-            predictor = Predictor(self._cells(stage.cells), (stage.votes > 0).tobytes())
-        residuals = self._residuals(predictor, self._failures(predictor, stage.votes), job)
+            predictor = Predictor.of_majority(self._cells(stage.cells), stage.votes)
+        residuals = self.residuals(predictor, stage.votes, job)
         gap_counts = GapCounts(residuals)
         code = gap_counts.code(self._method.coding)
         predicted_bytes = predictor_bytes(len(predictor.cells)) + code.nbytes * (len(residuals) > 1)
@@ -88,7 +89,21 @@ class PlaneEncoder:
             section = Section.of_residuals(predictor, residuals, code)
         else:
             section = Section(NO_PREDICTOR, Storage.RAW, self._packed_bits())
-        return CodedPlane(section, residuals, gap_counts, code.k)
+        return CodedPlane(section, predictor, residuals, gap_counts, code.k)
+
+    def residuals(self, predictor: Predictor, votes: Array, job: Job) -> Array:
+        """The positions where the predictor fails, and last the pixel count."""
+        count = self._failures(predictor, votes)
+        residuals = np.empty(count + 1, np.uint32)
+        taps = self._layout.taps((*predictor.cells, Cell(0, 0)), self._plane)
+        wrong = np.concatenate((predictor.bits, predictor.bits ^ 1))
+        found = 0
+        for rows in self._passes if count else ():
+            rest = residuals[found:]
+            found += scan.find_residuals(self._samples, taps, rows.start, rows.stop, wrong, rest)
+            job.report(0.6 + 0.4 * rows.stop / self._samples.shape[1])
+        residuals[count] = self._pixel_count
+        return residuals
 
     def trial(self, scale: float) -> float:
         """Estimate the bytes of a plane like this one but `scale` times as large."""
@@ -100,6 +115,23 @@ class PlaneEncoder:
 
     def bits(self, rows: slice = slice(None)) -> Array:
         return self._samples[self._plane.component, rows] & (1 << self._plane.bit) != 0
+
+    def followers(self, cells: Probe, job: Job) -> Array:
+        """The paper's q: how often each context is followed by 0, and by 1. Shaped (2, contexts).
+
+        With the predicted bit as one more cell, all the votes of a context are of one sign.
+        """
+        return np.abs(self._votes((*cells, Cell(0, 0)), job)).reshape(2, -1)
+
+    def bits_around(self, cells: Probe, x: int, y: int) -> list[int]:
+        """What the cells hold for one pixel. Outside the picture they are 0."""
+        _, height, width = self._samples.shape
+        return [
+            int(self._samples[component, y + dy, x + dx]) >> bit & 1
+            if 0 <= x + dx < width and 0 <= y + dy < height
+            else 0
+            for component, bit, dx, dy in self._layout.taps(cells, self._plane).tolist()
+        ]
 
     def _exists(self, cell: Cell) -> bool:
         return self._layout.plane_under(cell, self._plane) is not None
@@ -120,18 +152,6 @@ class PlaneEncoder:
         """How often the predictor is wrong: each vote that agrees with it is one time fewer."""
         agreement = int(np.where(predictor.bits, votes, -votes).sum())
         return (self._pixel_count - agreement) // 2
-
-    def _residuals(self, predictor: Predictor, count: int, job: Job) -> Array:
-        residuals = np.empty(count + 1, np.uint32)
-        taps = self._layout.taps((*predictor.cells, Cell(0, 0)), self._plane)
-        wrong = np.concatenate((predictor.bits, predictor.bits ^ 1))
-        found = 0
-        for rows in self._passes if count else ():
-            rest = residuals[found:]
-            found += scan.find_residuals(self._samples, taps, rows.start, rows.stop, wrong, rest)
-            job.report(0.6 + 0.4 * rows.stop / self._samples.shape[1])
-        residuals[count] = self._pixel_count
-        return residuals
 
     def _packed_bits(self) -> bytes:
         pieces = bands(self._samples.shape[1:])

@@ -56,6 +56,13 @@ def where_to_stop(descent: Iterator[Stage]) -> Stage:
     return stage
 
 
+def summed_out(votes: Array, places: Collection[int]) -> Array:
+    """The table without the cells at these places in it."""
+    for place in sorted(places, reverse=True):
+        votes = _fold(votes, place)
+    return votes
+
+
 def count_residuals(votes: Array, pixel_count: int) -> int:
     return (pixel_count - _measure(votes, np.empty(0, np.int64))) // 2
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fh.probes import Probe
 
 #: The picture's channels in the order of the components. Green leads: it is most of the luma.

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from codec.base.errors import CodecError
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fh.entries import CODINGS, COLOURS
 from codec.families.fh.probes import (
     CANDIDATES,

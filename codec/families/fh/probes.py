@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from codec.base.errors import CodecError
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 
 Probe: TypeAlias = tuple[Cell, ...]
 

@@ -27,6 +27,11 @@ class Predictor:
     cells: Probe
     table: bytes  # the predicted bit of each context, one a byte
 
+    @classmethod
+    def of_majority(cls, cells: Probe, votes: Array) -> "Predictor":
+        """Each context predicts the bit that followed it more often, and 0 on a tie."""
+        return cls(cells, (votes > 0).tobytes())
+
     @property
     def bits(self) -> Array:
         return np.frombuffer(self.table, np.uint8)

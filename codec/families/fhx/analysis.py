@@ -3,14 +3,14 @@
 import threading
 import zlib
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
-from codec.contract.insight import Contribution, PlaneReport
+from codec.contract.insight import Contribution, PlaneReport, Samples, Story
 from codec.families.fhx.bit_costs import (
     GUESS_PLANES,
     MARK_COSTS,
@@ -18,6 +18,7 @@ from codec.families.fhx.bit_costs import (
     PLANES_EACH,
     new_ledger,
 )
+from codec.families.fhx.layout import Component
 from codec.families.fhx.models import Model
 from codec.families.fhx.plan import Plan
 from codec.families.fhx.rows import LANES
@@ -25,6 +26,7 @@ from codec.families.fhx.section import band_pixels, encode_tile, raw_length
 from codec.families.fhx.tiles import Advance, Tile, cut, for_each, strips
 
 _WAIT_SECONDS = 0.05
+_NOT_SWITCHABLE = "fh-x weighs its probes as it goes, so their cells cannot be switched"
 
 
 class _Account(NamedTuple):
@@ -37,34 +39,70 @@ class _Account(NamedTuple):
     marks: list[tuple[Tile, dict[int, bytes]]]  # for each band, deflated, by the ledger's plane
 
 
+class _Entries(NamedTuple):
+    """An `Explanation`: one plane of the ledger."""
+
+    accounts: list[_Account]
+    number: int
+    packed_bits: Array
+    is_stored: bool
+
+    def story(self, x: int, y: int) -> Story:
+        bit = int(self.packed_bits[y, x >> 3]) >> (7 - x % 8) & 1
+        account = next((each for each in self.accounts if _holds(each.tile, x, y)), None)
+        if account is None:  # a constant picture has no tiles
+            return Story(bit, None, bits_spent=0)
+        band, planes = next(each for each in account.marks if _holds(each[0], x, y))
+        mark = _inflated(planes[self.number], band)[y - band.top, x - band.left]
+        cost = float(MARK_COSTS[mark])
+        spent = float(self.is_stored) if account.raw else cost
+        if not mark:
+            return Story(bit, None, bits_spent=spent)
+        return Story(bit, bit ^ int(MARK_MISSED[mark]), chance=2**-cost, bits_spent=spent)
+
+    def residual_without(self, cell: int, job: Job) -> Array:
+        raise CodecError(_NOT_SWITCHABLE)
+
+
 class Analysis:
     """A `PlaneAnalysis`. A drawing has one more component, "guesses", with a plane for each."""
 
     switchable = False
+    lost = ()
 
     def __init__(self, plan: Plan, model: Model) -> None:
         self._plan, self._model = plan, model
         self.components = [component.name(plan.pixels.shape[2]) for component in plan.components]
+        self.samples = [_samples_of(component) for component in plan.components]
         self.depths = [max(component.high.bit_length(), 1) for component in plan.components]
         if model is Model.DRAWING:
             self.components.append("guesses")
+            self.samples.append(Samples.GUESSES)
             self.depths.append(GUESS_PLANES)
         self._accounts: list[_Account] | None = None
         self._lock = threading.Lock()
 
+    def under(self, name: str, **options: Any) -> "Analysis":
+        return self
+
     def report(
-        self, component: int, bit: int, job: Job, kept: Sequence[bool] | None = None
+        self,
+        component: int,
+        bit: int,
+        job: Job,
+        kept: Sequence[bool] | None = None,
+        *,
+        explained: bool = False,
     ) -> PlaneReport:
         if kept is not None:
-            raise CodecError("fh-x weighs its probes as it goes, so their cells cannot be switched")
+            raise CodecError(_NOT_SWITCHABLE)
         if not (0 <= component < len(self.depths) and 0 <= bit < self.depths[component]):
             raise CodecError(f"the picture has no bit {bit} in component {component}")
         accounts = self._measured(job)
         number = PLANES_EACH * component + bit
         marks = np.zeros(self._plan.pixels.shape[:2], np.uint8)
         for band, planes in (item for account in accounts for item in account.marks):
-            inflated = np.frombuffer(zlib.decompress(planes[number]), np.uint8)
-            marks[band.place] = inflated.reshape(band.height, band.width)
+            marks[band.place] = _inflated(planes[number], band)
 
         guesses = component == len(self._plan.components)
         stored = not guesses and self._plan.components[component].planes > 0
@@ -78,11 +116,13 @@ class Analysis:
                 savings += account.savings[number]
         probes = self._model.module.probes(None if guesses else component)
         residual = MARK_MISSED[marks]
+        plane = (marks & 1).view(bool) if guesses else self._plane(component, bit)
+        entries = _Entries(accounts, number, np.packbits(plane, 1), stored) if explained else None
         job.report(1)
         return PlaneReport(
             component,
             bit,
-            plane=(marks & 1).view(bool) if guesses else self._plane(component, bit),
+            plane=plane,
             residual=residual,
             residual_count=int(np.count_nonzero(residual)),
             nbytes=round(bits / 8),
@@ -93,6 +133,7 @@ class Analysis:
                 for name, cells, lanes in probes
             ),
             contribution_unit="bytes saved",
+            explanation=entries,
         )
 
     def _plane(self, component: int, bit: int) -> Array:
@@ -140,6 +181,20 @@ class Analysis:
 def _deflated(marks: Array) -> bytes:
     deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
     return deflater.compress(marks.data) + deflater.flush()
+
+
+def _inflated(deflated: bytes, band: Tile) -> Array:
+    return np.frombuffer(zlib.decompress(deflated), np.uint8).reshape(band.height, band.width)
+
+
+def _holds(tile: Tile, x: int, y: int) -> bool:
+    return 0 <= x - tile.left < tile.width and 0 <= y - tile.top < tile.height
+
+
+def _samples_of(component: Component) -> Samples:
+    if len(component.channels) > 1:
+        return Samples.INDICES
+    return Samples.VALUES if component.table is None else Samples.RANKS
 
 
 def _stored_as(accounts: list[_Account], varies: bool) -> str:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fhx.cells import (
     CLEARING,
     NEAREST,

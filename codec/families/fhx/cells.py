@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.kernels.jit import inline
 from codec.kernels.lanes import unsigned
 

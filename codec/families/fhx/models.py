@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any, NamedTuple, Protocol
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fhx.layout import Component
 
 

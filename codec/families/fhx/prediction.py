@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fhx.cells import NEAREST
 from codec.families.fhx.experts import BELIEFS, BROAD, EXPERTS, GRADIENT, NORTH, REGRESSION, WEST
 from codec.families.fhx.models import Probe

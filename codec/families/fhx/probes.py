@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fhx.mixer import BIAS, opinion, revised
 from codec.families.fhx.models import Probe
 from codec.families.fhx.rows import record_type

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from codec.base.picture import Array
-from codec.contract.insight import Cell
+from codec.contract.cell import Cell
 from codec.families.fhx.bit_costs import PLANES_EACH
 from codec.families.fhx.cells import NEAREST
 from codec.families.fhx.experts import (
