@@ -3,7 +3,6 @@
 The pictures pass through in slabs of rows, so memory does not grow with their height.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -29,8 +28,8 @@ _BACKGROUNDS = (0.1, 0.9)  # as sRGB signals
 _NEGLIGIBLE = 0.002
 
 _BAND_ROWS = 2 ** (SCALES - 1)  # so that a band has whole rows at each scale
-_BAND_PIXELS = 2**15
-_SLAB_PIXELS = 2**18
+_BAND_PIXELS = 2**16
+_SLAB_PIXELS = 2**20
 
 
 def ssimulacra2(a: Picture | Array, b: Picture | Array, progress: Progress | None = None) -> float:
@@ -107,12 +106,12 @@ def _judge(pyramids: list["_Pyramid"], job: Job, mapped: bool) -> _Verdict:
         for scale, component in product(range(len(shapes)), range(3))
         if weight[component, scale].max() > _NEGLIGIBLE
     }
-    errors_by_place = ErrorMap(shapes if mapped else [])
+    error_places = ErrorMap(shapes if mapped else [])
 
     def compare(key: tuple[int, int]) -> None:
         errors = comparisons[key].take(original.plane(*key), other.plane(*key), mapped)
         if mapped:
-            errors_by_place.add(*key, errors, weight[key].sum(axis=0))
+            error_places.add(*key, errors, weight[key].sum(axis=0))
 
     threads, height = replace(job, progress=None), shapes[0][0]
     job.report(0)
@@ -122,7 +121,7 @@ def _judge(pyramids: list["_Pyramid"], job: Job, mapped: bool) -> _Verdict:
         threads.map(compare, comparisons)
         job.report((top + original.slab_rows) / height)
     total = sum((weight[key] * each.norms()).sum() for key, each in comparisons.items())
-    return _Verdict(float(points_lost(np.array(total))), errors_by_place)
+    return _Verdict(float(points_lost(np.array(total))), error_places)
 
 
 class _Pyramid:
@@ -142,10 +141,10 @@ class _Pyramid:
             for scale, (height, width) in enumerate(self.shapes)
         ]
 
-    def move_to(self, top: int) -> Iterator[int]:
+    def move_to(self, top: int) -> range:
         """Start on the slab at this row. Gives the tops of its bands, which are yet to `fill`."""
         self._slab = self._picture.pixels[top : top + self.slab_rows]
-        return iter(range(0, len(self._slab), self._band_rows))
+        return range(0, len(self._slab), self._band_rows)
 
     def fill(self, top: int) -> None:
         light = self._light(self._slab[top : top + self._band_rows])

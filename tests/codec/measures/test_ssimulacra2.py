@@ -118,7 +118,7 @@ def test_the_components_left_out_move_no_score_by_a_hundredth(cat, monkeypatch):
 
 
 def test_progress_rises_to_one_and_can_cancel():
-    pixels, seen = np.zeros((1100, 700), np.uint8), []
+    pixels, seen = np.zeros((2200, 1000), np.uint8), []
     codec.ssimulacra2(pixels, pixels, seen.append)
     assert seen == sorted(seen) and len(seen) > 3 and seen[-1] == 1
 
