@@ -50,8 +50,8 @@ class Encoder:
         if target.kind == WHOLE:
             if self._entry.lossless:
                 return _EXACT
-            dials = self._trials.dials
-            return Setting(len(dials) - 1, dials[-1].qualities[-1])
+            tops = [Setting(i, dial.qualities[-1]) for i, dial in enumerate(self._trials.dials)]
+            return self._best(tops, job)
         if target.kind == QUALITY:
             return self._at(target.amount)
         self._entry.check_target(True)

@@ -10,8 +10,8 @@ from PIL import Image
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture
-from codec.contract.standard import CannotHold
-from codec.families.standard.recipes import Exact, Written, timed
+from codec.contract.standard import CannotHold, Trial
+from codec.families.standard.recipes import lost_profile, timed
 from codec.formats import writing
 from codec.formats.libraries import pillow_file
 
@@ -25,9 +25,10 @@ DESCRIPTIONS = {
 _PALETTE_SIZE = 256
 
 
-def exact(name: str, picture: Picture, threads: int) -> Exact:
-    written = Written("level 9" * (name in ("png", "zip")), keeps_profile=name == "png")
-    return Exact(*timed(partial(WRITERS[name], picture, threads)), written)
+def exact(name: str, picture: Picture, threads: int) -> Trial:
+    notes = () if name == "png" else lost_profile(picture, name.upper())
+    settings = "level 9" if name in ("png", "zip") else ""
+    return timed(partial(WRITERS[name], picture, threads), settings, notes)
 
 
 def _png(picture: Picture, threads: int) -> bytes:

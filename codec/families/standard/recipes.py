@@ -6,30 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-
-class Written(NamedTuple):
-    """What is to be said of a file, apart from its quality."""
-
-    settings: str
-    keeps_profile: bool = False
-    notes: tuple[str, ...] = ()
+from codec.base.picture import Picture
+from codec.contract.standard import Trial
 
 
 class Dial(NamedTuple):
     """A library's quality number, with everything else fixed."""
 
-    encode: Callable[[float], bytes]
+    encode: Callable[[float], Trial]
     qualities: Sequence[float]  # those that a search may try, rising; ints if it takes no others
     usual_bpp: dict[float, float]  # of a photograph, at rising qualities; only a guide
-    written: Written
     erratic: bool = False  # on drawings, a higher quality may well give a smaller file
     exact_at: float | None = None  # the quality by which the library means its exact file
-
-
-class Exact(NamedTuple):
-    data: bytes
-    seconds: float  # of the one encode that made it
-    written: Written
 
 
 def ladder(low: float, high: float, step: float) -> list[float]:
@@ -37,7 +25,24 @@ def ladder(low: float, high: float, step: float) -> list[float]:
     return np.arange(low, high + step / 2, step).round(2).tolist()
 
 
-def timed(encode: Callable[[], bytes]) -> tuple[bytes, float]:
+def timed(
+    write: Callable[[], bytes | tuple[bytes, tuple[str, ...]]],
+    settings: str,
+    notes: Sequence[str] = (),
+) -> Trial:
+    """`write` gives a file, alone or with notes of its own."""
     start = time.perf_counter()
-    data = bytes(encode())
-    return data, time.perf_counter() - start
+    written = write()
+    seconds = time.perf_counter() - start
+    data, own_notes = written if isinstance(written, tuple) else (written, ())
+    return Trial(bytes(data), seconds, settings=settings, notes=(*notes, *own_notes))
+
+
+def lost_profile(picture: Picture, title: str) -> tuple[str, ...]:
+    """The note of a format that has no room for one."""
+    return (f"colour profile left out of the {title} file",) * (picture.profile is not None)
+
+
+def lost_hidden_colours(picture: Picture, title: str) -> tuple[str, ...]:
+    hides = picture.has_alpha and not picture.pixels[..., -1].all()
+    return (f"{title} drops the colours under transparent pixels, which lowers its PSNR",) * hides

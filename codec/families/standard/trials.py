@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from codec.base.job import Job
@@ -10,7 +10,7 @@ from codec.base.picture import Picture
 from codec.contract.entry import Entry
 from codec.contract.standard import Trial
 from codec.families.standard import limits
-from codec.families.standard.recipes import Dial, Written, timed
+from codec.families.standard.recipes import Dial
 from codec.families.standard.rivals import DIALS, EXACT
 from codec.formats.libraries import library_errors
 from codec.formats.reading import load
@@ -42,10 +42,9 @@ class Trials:
     @cached_property
     def dials(self) -> list[Dial]:
         """The first is the library's default."""
-        picture = limits.held(self._picture, self._entry, lossy=True)
+        dials = DIALS[self._entry.name]
         with library_errors(self._entry.title):
-            dials = DIALS[self._entry.name](picture, self._tune, self._threads, **self._options)
-        return [dial._replace(written=self._noted(dial.written, picture)) for dial in dials]
+            return dials(self._held_lossily, self._tune, self._threads, **self._options)
 
     def file(self, setting: Setting) -> Trial:
         trial = self._files.pop(setting, None) or self._make(setting)
@@ -69,23 +68,20 @@ class Trials:
         return self._scores[key]
 
     def _make(self, setting: Setting) -> Trial:
-        name, quality = self._entry.name, setting.quality
         with library_errors(self._entry.title):
-            if quality is None:
-                data, seconds, written = EXACT[name](self._held, self._threads, **self._options)
-                written = self._noted(written, self._held)
+            if setting.quality is None:
+                held = self._held
+                trial = EXACT[self._entry.name](held, self._threads, **self._options)
             else:
-                dial = self.dials[setting.dial]
-                (data, seconds), written = timed(partial(dial.encode, quality)), dial.written
-        return Trial(data, seconds, quality, written.settings, written.notes)
+                held = self._held_lossily
+                trial = self.dials[setting.dial].encode(setting.quality)
+        return replace(trial, quality=setting.quality, notes=(*held.notes, *trial.notes))
 
     def _decoded(self, data: bytes) -> Picture:
         picture = self._picture
         decoded = stored_like(load(data, max_pixels=picture.width * picture.height), picture)
         return replace(decoded, profile=decoded.profile or picture.profile)
 
-    def _noted(self, written: Written, held: Picture) -> Written:
-        notes = [*held.notes, *written.notes]
-        if held.profile is not None and not written.keeps_profile:
-            notes.append(f"the colour profile is left out of the {self._entry.title} file")
-        return written._replace(notes=tuple(notes))
+    @cached_property
+    def _held_lossily(self) -> Picture:
+        return limits.held(self._picture, self._entry, lossy=True)

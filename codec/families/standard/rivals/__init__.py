@@ -8,8 +8,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from codec.contract.standard import Trial
 from codec.families.standard import lossless
-from codec.families.standard.recipes import Dial, Exact
+from codec.families.standard.recipes import Dial
 from codec.families.standard.rivals import (
     avif,
     htj2k,
@@ -26,7 +27,7 @@ _LOSSY = _BOTH | {"jpeg": jpeg, "jpegli": jpegli}
 _LOSSLESS = _BOTH | {"jpegls": jpegls}
 
 DIALS: dict[str, Callable[..., list[Dial]]] = {name: m.dials for name, m in _LOSSY.items()}
-EXACT: dict[str, Callable[..., Exact]] = {
+EXACT: dict[str, Callable[..., Trial]] = {
     **{name: module.exact for name, module in _LOSSLESS.items()},
     **{name: partial(lossless.exact, name) for name in lossless.WRITERS},
 }

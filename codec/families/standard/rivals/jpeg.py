@@ -1,9 +1,12 @@
 """JPEG, by libjpeg-turbo."""
 
+from functools import partial
+
 from PIL import Image, features
 
 from codec.base.picture import Picture
-from codec.families.standard.recipes import Dial, Written
+from codec.contract.standard import Trial
+from codec.families.standard.recipes import Dial, timed
 from codec.formats.libraries import pillow_buffer, pillow_file
 
 _USUAL_BPP = {1.0: 0.13, 3: 0.14, 10: 0.31, 25: 0.6, 50: 0.95, 75: 1.4, 90: 2.4, 96: 3.7, 100: 6.5}
@@ -14,16 +17,14 @@ def dials(picture: Picture, tune: str, threads: int, subsampling: str, scan: str
     settings = {"optimize": True, "progressive": scan == "progressive"}
     room = 2 * picture.pixels.size + len(picture.profile or b"") + 2**16
 
-    def dial(chroma: str) -> Dial:
-        def encode(quality: float) -> bytes:
-            chosen = {"quality": quality, "subsampling": chroma, "icc_profile": picture.profile}
-            with pillow_buffer(room):
-                return pillow_file(image, "JPEG", **settings, **chosen)
+    def encode(chroma: str, quality: float) -> Trial:
+        chosen = {"quality": quality, "subsampling": chroma, "icc_profile": picture.profile}
+        with pillow_buffer(room):
+            write = partial(pillow_file, image, "JPEG", **settings, **chosen)
+            return timed(write, scan if picture.channels == 1 else f"{chroma}, {scan}")
 
-        words = scan if picture.channels == 1 else f"{chroma}, {scan}"
-        return Dial(encode, range(1, 101), _USUAL_BPP, Written(words, keeps_profile=True))
-
-    return [dial(chroma) for chroma in chromas(picture, subsampling, ("4:2:0", "4:4:4"))]
+    offered = chromas(picture, subsampling, ("4:2:0", "4:4:4"))
+    return [Dial(partial(encode, chroma), range(1, 101), _USUAL_BPP) for chroma in offered]
 
 
 def chromas(picture: Picture, subsampling: str, offered: tuple[str, str]) -> list[str]:

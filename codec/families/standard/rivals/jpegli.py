@@ -1,40 +1,77 @@
 """JPEG, by jpegli."""
 
 import struct
+from functools import partial
 from importlib.metadata import version
 
 import numpy as np
 
+from codec.base.errors import CodecError
 from codec.base.picture import Picture
-from codec.families.standard.recipes import Dial, Written
+from codec.contract.standard import Trial
+from codec.families.standard.native import libjpegli
+from codec.families.standard.recipes import Dial, lost_profile, timed
+from codec.families.standard.rivals.jpeg import chroma_words, chromas
+from codec.measures.registry import FOR_PSNR
 
 _USUAL_BPP = {1.0: 0.25, 10: 0.33, 25: 0.55, 50: 0.75, 75: 1.15, 90: 2.0, 95: 2.9, 100: 6.0}
+_QUANTISING = {True: "adaptive quantisation", False: "no adaptive quantisation"}
 _PROFILE_CHUNK = 65519  # what one APP2 segment has room for
 
 
-def dials(picture: Picture, tune: str, threads: int) -> list[Dial]:
+def dials(picture: Picture, tune: str, threads: int, subsampling: str) -> list[Dial]:
+    library, adaptive = libjpegli.library(), tune != FOR_PSNR
+    if library is None:
+        return [_binding_dial(picture, subsampling)]
+
+    def encode(chroma: str, quality: float) -> Trial:
+        def write() -> bytes:
+            data = libjpegli.encode(library, picture, int(quality), chroma == "4:2:0", adaptive)
+            return _with_profile(data, picture.profile)
+
+        words = [chroma] * (picture.channels > 1) + ["progressive", _QUANTISING[adaptive]]
+        return timed(write, ", ".join(words))
+
+    offered = chromas(picture, subsampling, ("4:4:4", "4:2:0"))
+    return [Dial(partial(encode, chroma), range(1, 101), _USUAL_BPP) for chroma in offered]
+
+
+def description(tune: str, subsampling: str) -> str:
+    package = f"pyjpegli {version('pyjpegli')}"
+    if libjpegli.library() is None:
+        return f"{package}; 4:2:0, baseline; this build lets nothing be tuned"
+    return f"{package}; {chroma_words(subsampling)}; progressive, {_QUANTISING[tune != FOR_PSNR]}"
+
+
+def _binding_dial(picture: Picture, subsampling: str) -> Dial:
     import pyjpegli  # not on every platform
 
     grey = picture.channels == 1
+    if subsampling == "4:4:4" and not grey:
+        raise CodecError("this build of jpegli writes only 4:2:0")
     pixels = np.dstack([picture.pixels] * 3) if grey else picture.pixels
-    segments = b"" if grey else _profile_segments(picture.profile or b"")
+    notes = ("jpegli stores grey as three equal colours", *lost_profile(picture, "jpegli")) * grey
 
-    def encode(quality: float) -> bytes:
+    def write(quality: float) -> bytes:
         data = pyjpegli.encode(pixels.data, picture.width, picture.height, int(quality))
-        return data[:2] + segments + data[2:]
+        return data if grey else _with_profile(data, picture.profile)
 
-    notes = ("jpegli stores grey as three equal colours",) * grey
-    return [Dial(encode, range(1, 101), _USUAL_BPP, Written("4:2:0, baseline", not grey, notes))]
+    def encode(quality: float) -> Trial:
+        return timed(partial(write, quality), "4:2:0, baseline, untuned", notes)
 
-
-def description(tune: str) -> str:
-    return f"pyjpegli {version('pyjpegli')}; 4:2:0, baseline; always tuned for the eye"
+    return Dial(encode, range(1, 101), _USUAL_BPP)
 
 
-def _profile_segments(profile: bytes) -> bytes:
+def _with_profile(data: bytes, profile: bytes | None) -> bytes:
+    """jpegli writes no JFIF segment, so the profile's can come first."""
+    if not profile:
+        return data
     chunks = [profile[at : at + _PROFILE_CHUNK] for at in range(0, len(profile), _PROFILE_CHUNK)]
-    return b"".join(
+    if len(chunks) > 255:
+        raise CodecError("jpegli holds a colour profile of at most 16 MB")
+    segments = (
         struct.pack(">HH12sBB", 0xFFE2, 16 + len(chunk), b"ICC_PROFILE", number, len(chunks))
         + chunk
         for number, chunk in enumerate(chunks, 1)
     )
+    return b"".join([data[:2], *segments, data[2:]])

@@ -7,22 +7,23 @@ import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.base.samples import by_bands
-from codec.families.standard.recipes import Exact, Written, timed
+from codec.contract.standard import Trial
+from codec.families.standard.recipes import lost_profile, timed
 
 _HP2_SEGMENT = b"\xff\xe8\x00\x07mrfx\x02"
 _FRAME_START = b"\xff\xf7"
 
 
-def exact(picture: Picture, threads: int) -> Exact:
+def exact(picture: Picture, threads: int) -> Trial:
     """The colour transform helps photographs, and hurts some drawings."""
     pixels, width = picture.pixels, 8 * picture.pixels.itemsize
-    notes = [f"JPEG-LS stores the {picture.depth}-bit values in {width}-bit samples"]
-    written = Written("no colour transform", notes=tuple(notes * (picture.depth != width)))
-    files = [Exact(*timed(partial(_file, pixels)), written)]
+    notes = lost_profile(picture, "JPEG-LS")
+    if picture.depth != width:
+        notes += (f"JPEG-LS stores the {picture.depth}-bit values in {width}-bit samples",)
+    trials = [timed(partial(_file, pixels), "no colour transform", notes)]
     if picture.channels == 3:
-        transformed = written._replace(settings="colour transform HP2")
-        files.append(Exact(*timed(partial(_transformed_file, pixels)), transformed))
-    return min(files, key=lambda file: len(file.data))
+        trials.append(timed(partial(_transformed_file, pixels), "colour transform HP2", notes))
+    return min(trials, key=lambda trial: len(trial.data))
 
 
 def description(tune: None) -> str:

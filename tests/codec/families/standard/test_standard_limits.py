@@ -2,10 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PIL import ImageCms
 
 import codec
 from codec import catalog
+from codec.colour import icc
+from codec.colour.conversion import same_colours
 from codec.contract.standard import CannotHold
 from codec.families.standard import backend, entries
 from tests.codec.families.standard.asking import LOSSY, ask, psnr_of
@@ -59,13 +60,13 @@ def test_a_bilevel_picture_is_widened_with_a_note(name):
 
 @pytest.mark.parametrize("entry", AVAILABLE, ids=lambda entry: entry.name)
 def test_a_profile_is_either_kept_or_noted(entry):
-    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    profile = icc.from_cicp(12, 4, entry.name == "g4")  # P3 at gamma 2.2
     plain = noise(9, 9, 1, 1) if entry.name == "g4" else photo_like(9, 9, 3)
     picture = replace(plain, profile=profile)
     for target in [()] + [("quality", 60)] * entry.lossy:
         trial = ask(picture, entry.name, *target)
-        kept = codec.decode(trial.data).profile == profile
-        assert kept != any("profile is left out" in note for note in trial.notes)
+        kept = same_colours(codec.decode(trial.data).profile, profile)
+        assert kept != any("profile left out" in note for note in trial.notes)
 
 
 def test_grey_in_webp_is_noted():
