@@ -57,8 +57,8 @@ QToolButton[flat="true"], QComboBox[flat="true"] { border-color: transparent;
 QToolButton[flat="true"]:hover, QComboBox[flat="true"]:hover { background: $hover; }
 QToolButton[flat="true"]:checked { background: $wash; }
 QToolButton[menu="true"] { padding-right: 15px; }
-QToolButton::menu-indicator, QComboBox::down-arrow { image: url("$chevron"); width: 9px;
-    height: 9px; }
+QToolButton::menu-indicator, QComboBox::down-arrow { image: url("$icons/icon-chevron.svg");
+    width: 9px; height: 9px; }
 QToolButton::menu-indicator { subcontrol-position: right center; right: 5px; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: 0; width: 16px; }
@@ -80,7 +80,12 @@ QTabBar::tab { color: $muted; padding: 4px 2px 3px; margin-left: 8px;
     border-bottom: 2px solid transparent; }
 QTabBar::tab:hover, QTabBar::tab:selected { color: $text; }
 QTabBar::tab:selected:!only-one, QTabBar::tab:selected:focus { border-color: $accent; }
+QTabBar[lone="true"]::tab:selected:!only-one { border-color: transparent; }
 QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
+QFileDialog QToolButton { padding: 2px; }
+QFileDialog #backButton { qproperty-icon: url("$icons/icon-back.svg"); }
+QFileDialog #forwardButton { qproperty-icon: url("$icons/icon-forward.svg"); }
+QFileDialog #toParentButton { qproperty-icon: url("$icons/icon-up.svg"); }
 QLabel[muted="true"] { color: $muted; }
 QProgressBar { background: $line; border: 0; border-radius: 2px; max-height: 4px; }
 QProgressBar::chunk { background: $accent; border-radius: 2px; }
@@ -129,8 +134,9 @@ class Theme(QObject):
         dark = system_is_dark if self.choice == "system" else self.choice == "dark"
         look = DARK if dark else LIGHT
         QApplication.setPalette(_palette(look))
-        chevron = (resources.FOLDER / "icon-chevron.svg").as_posix()
-        self._window.setStyleSheet(_SHEET.substitute(asdict(look), chevron=chevron))
+        self._window.setStyleSheet(
+            _SHEET.substitute(asdict(look), icons=resources.FOLDER.as_posix())
+        )
 
 
 def _palette(look: Colours) -> QPalette:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from app.viewer.widgets import column
+from codec import catalog
 
 _IN_PANELS = (
     ("Tab, Shift+Tab", "Go to the next or the previous control"),
@@ -15,24 +16,28 @@ _IN_PANELS = (
     ("Home, End, Space", "Slider: the start, the end, play"),
     ("Arrows", "Picture: pan, with Shift by one pixel; the readout follows the middle"),
     ("← →, Enter", "Bit planes: choose a plane, and see it large"),
-    ("← →, Space", "Estimativness: choose a cell, and switch it"),
+    ("Click, arrows", "Plane: pin a pixel or let it go; move the pin, with Shift by ten pixels"),
+    ("← →, Space", "Estimativness: choose a cell to see what depends on it, and switch it"),
     ("Space, Enter", "Table: sort by this column, show this codec on the right"),
     ("Wheel, drag, double-click", "Picture: zoom about the pointer, pan, zoom in or fit"),
 )
 _TERMS = (
     ("bpp", "Bits a pixel: the file's size, header included, over the number of pixels."),
     ("PSNR", "The peak value against the mean squared error, in decibels. Higher is better."),
+    ("SSIMULACRA2", "A score of how alike two pictures look to the eye. 100 means identical."),
     ("SSIM", "Structural similarity: how alike local patterns are. 1 means identical."),
     ("Embedded stream", "A file that can be cut at any byte. All of it is near-lossless."),
     ("Subband", "The coefficients of one range of frequencies, from all over the picture."),
     ("Bit plane", "One bit of every sample, as a black and white picture."),
-    ("Probe", "The bits already known from which the next bit is predicted."),
+    ("Rank", "A value's place among those that the picture uses. Sparse values are coded so."),
+    ("Probe", "The cells, bits already known, from which the next bit is predicted."),
+    ("Context", "What the cells of the probe hold at one pixel."),
     ("Residual", "A bit that was predicted wrongly. Only these need storing."),
     ("Estimativness", "How many more residuals there would be without one cell of the probe."),
     ("K", "The longest gap between residuals that has a Huffman code of its own."),
     ("CE", "Compression efficiency: the share of the raw size that is saved."),
     ("PCXR", "PSNR over the coding time: decibels a second."),
-    ("BD-rate", "How many percent more bytes a codec needs than another for the same PSNR."),
+    ("BD-rate", "How many percent more bytes a codec needs than another for the same quality."),
 )
 
 
@@ -47,7 +52,8 @@ def show_shortcuts(parent: QWidget, actions: Iterable[QAction]) -> None:
 
 
 def show_terms(parent: QWidget) -> None:
-    _show(parent, "Terms", _table(_TERMS))
+    codecs = ((entry.title, entry.summary) for entry in catalog.CODECS.values())
+    _show(parent, "Terms", _table(_TERMS) + "<h4>Codecs</h4>" + _table(codecs))
 
 
 def show_about(parent: QWidget) -> None:

@@ -17,7 +17,7 @@ from codec.progressive import Progressive
 _STRIP_PIXELS = 1 << 19  # large pictures are reduced in strips, none of which keeps the GIL long
 #: However few of its pixels are set, a reduced map's pixel is at least this bright.
 _FAINTEST = 0.3
-_COARSE_PIXELS = 256
+_COARSE_PIXELS = 320
 #: Cividis-like: brightness rises steadily, and the hues survive colour blindness.
 _HEAT = np.array([(8, 12, 32), (32, 66, 128), (122, 124, 126), (214, 186, 92), (255, 246, 170)])
 HEAT_COLOURS = np.stack(
@@ -103,14 +103,25 @@ class BitMap(_Held):
     def __init__(self, bits: Array, *, sparse: bool) -> None:
         super().__init__(bits.shape[1], bits.shape[0])
         self._packed, self.sparse = np.packbits(bits, axis=1), sparse
-        reduce = max(max(self.size) // _COARSE_PIXELS, 1)
-        self._coarse = Image.fromarray(self._in_strips(reduce, _density))
+        self._coarse: Image.Image | None = None
+
+    def bits(self) -> Array:
+        return self._part(slice(None), slice(None)).view(bool)
+
+    def equals(self, other: "BitMap") -> bool:
+        return np.array_equal(self._packed, other._packed)
 
     def thumbnail(self, width: int, height: int) -> Array:
+        """The first takes a pass over the map, and later ones no time."""
+        if self._coarse is None:
+            reduce = max(max(self.size) // _COARSE_PIXELS, 1)
+            self._coarse = Image.fromarray(self._in_strips(reduce, _density))
         return self._shades(np.asarray(self._coarse.resize((width, height), Image.Resampling.BOX)))
 
     def _part(self, rows: slice, columns: slice) -> Array:
-        return np.unpackbits(self._packed[rows], axis=1, count=self.size[0])[:, columns]
+        start, stop, _ = columns.indices(self.size[0])
+        packed = self._packed[rows, start // 8 : -(-stop // 8)]
+        return np.unpackbits(packed, axis=1)[:, start % 8 : stop - start // 8 * 8]
 
     def _paint(self, part: Array, reduce: int) -> Array:
         if reduce == 1 or not self.sparse:

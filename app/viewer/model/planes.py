@@ -1,43 +1,22 @@
 """The picture's bit planes as a lossless codec sees them. Only what is on view is analysed."""
 
-from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from app.viewer.model.analyses import Analyses, Plane, counterpart, plane_name
 from app.viewer.model.choice import Choice
 from app.viewer.model.formatting import sentence
-from app.viewer.model.layers import BitMap, HeatMap
 from app.viewer.model.shown import CANCELLED
 from app.viewer.model.source import Source
 from app.viewer.model.workers import Priority, Task, Workers
 from codec import api, catalog
 from codec.base.job import Job
-from codec.contract.insight import PlaneAnalysis, PlaneReport
+from codec.contract.insight import PlaneAnalysis
 from codec.warmup import Use
 
 #: Up to this many samples, the whole file is coded just to tell its size.
 _TOTALLED_SAMPLES = 6_000_000
-_BRIGHTEST_BITS = 2.0  # a few dear pixels must not leave all the others dark
-_NO_MAP = np.zeros((0, 0), bool)
-
-
-@dataclass(frozen=True, eq=False)
-class Plane:
-    report: PlaneReport  # without its maps, which are kept packed below
-    bits: BitMap
-    residual: BitMap
-    spent: HeatMap | None
-    automatic: "Plane | None" = None  # the codec's own choice, once a cell has been switched
-
-    @classmethod
-    def of(cls, report: PlaneReport, automatic: "Plane | None" = None) -> "Plane":
-        bits, residual = BitMap(report.plane, sparse=False), BitMap(report.residual, sparse=True)
-        cost = report.bits_spent
-        spent = None if cost is None else HeatMap(cost.astype(np.float16), 0.5, _BRIGHTEST_BITS)
-        bare = replace(report, plane=_NO_MAP, residual=_NO_MAP, bits_spent=None)
-        return cls(bare, bits, residual, spent, automatic)
 
 
 class Planes(QObject):
@@ -52,7 +31,9 @@ class Planes(QObject):
         self.file_bytes: int | None = None
         self.problem = ""
         self.cancelled = False
-        self._source: Source | None = None
+        self.workers = workers
+        self.analyses: Analyses | None = None
+        self._former: PlaneAnalysis | None = None  # the last predictor's, until the next is ready
         self._planes: dict[tuple[int, int], Plane] = {}
         self._watchers: set[object] = set()
         self._wished: tuple[bool, ...] = ()  # the cells of a switch that is still being coded
@@ -68,33 +49,32 @@ class Planes(QObject):
 
     @property
     def current_name(self) -> str:
-        if self.analysis is None or len(self.analysis.components) == 1:
-            return f"bit {self.bit}"
-        return f"{self.analysis.components[self.component]}, bit {self.bit}"
-
-    @property
-    def components_so_far(self) -> list[str]:
-        """The current component's name, and then those of the earlier ones, nearest first."""
-        return list(self.analysis.components[self.component :: -1]) if self.analysis else []
+        """It outlasts a change of predictor, as the plane does."""
+        named = self.analysis or self._former
+        return plane_name(named, self.component, self.bit) if named else f"bit {self.bit}"
 
     @property
     def excuse(self) -> str:
-        """Why a plane that is missing will not come, if it will not."""
+        """Why the current plane will not come, if it is missing and will not."""
+        if self.is_lost(self.bit):
+            return "This plane was cut off the file."
         return sentence(self.problem) or CANCELLED * self.cancelled
 
     def plane(self, bit: int) -> Plane | None:
         return self._planes.get((self.component, bit))
 
+    def is_lost(self, bit: int) -> bool:
+        return self.analysis is not None and (self.component, bit) in self.analysis.lost
+
     def load(self, source: Source | None) -> None:
-        self._stop()
-        self._source, self.analysis, self.file_bytes, self.problem = source, None, None, ""
-        self._planes, self.component = {}, 0
-        self.resume()
+        self.analyses = Analyses(source) if source else None
+        self._former, self.component = None, 0
+        self._restart()
 
     def choose(self, choice: Choice) -> None:
         if choice != self.choice:
-            self.choice = choice
-            self.load(self._source)
+            self.choice, self._former = choice, self.analysis or self._former
+            self._restart()
 
     def watch(self, watcher: object, on_view: bool) -> None:
         was_watched = bool(self._watchers)
@@ -103,6 +83,8 @@ class Planes(QObject):
             self.resume()
 
     def select(self, bit: int, component: int | None = None) -> None:
+        if self.analysis is None:
+            return
         self._wished = ()
         self.component = self.component if component is None else component
         self.bit = max(min(bit, self.depth - 1), 0)
@@ -123,7 +105,7 @@ class Planes(QObject):
             self.restore()
             return
         self._switcher.submit(
-            lambda task: Plane.of(analysis.report(*place, Job(task.progress), kept), automatic),
+            lambda task: Plane.coded(analysis, place, Job(task.progress), kept, automatic),
             self._add,
             "Coding the plane again",
         )
@@ -139,6 +121,11 @@ class Planes(QObject):
         self.cancelled = True
         self.changed.emit()
 
+    def _restart(self) -> None:
+        self._stop()
+        self.analysis, self.file_bytes, self.problem, self._planes = None, None, "", {}
+        self.resume()
+
     def _stop(self) -> None:
         self._wished = ()
         self._analyser.cancel()
@@ -146,17 +133,18 @@ class Planes(QObject):
 
     def resume(self) -> None:
         """Start on whatever is on view and still missing."""
-        source, analysis = self._source, self.analysis
+        analyses, analysis = self.analyses, self.analysis
         self._analyser.cancel()
         self.cancelled = False
-        if source is not None and self._watchers and not self.problem:
+        if analyses is not None and self._watchers and not self.problem:
             if analysis is None:
-                work = partial(_analyse, source, self.choice)
+                work = partial(analyses.of, self.choice)
                 self._analyser.submit(work, self._begin, "Analysing planes", failed=self._fail)
             else:
                 bits = dict.fromkeys((self.bit, *range(self.depth)[::-1]))
-                places = [(self.component, bit) for bit in bits if self.plane(bit) is None]
-                report = partial(self._report, source, self.choice, analysis, places)
+                missing = (bit for bit in bits if not (self.plane(bit) or self.is_lost(bit)))
+                places = [(self.component, bit) for bit in missing]
+                report = partial(self._report, analyses.source, self.choice, analysis, places)
                 self._analyser.submit(report, None, "Analysing planes", failed=self._fail)
         self.changed.emit()
 
@@ -171,15 +159,17 @@ class Planes(QObject):
         for done, place in enumerate(places):
             job = Job(task.progress).part(done / len(places), (done + 1) / len(places))
             job.report(0)
-            task.deliver(self._add, Plane.of(analysis.report(*place, job)))
-        if self.file_bytes is None and source.picture.pixels.size <= _TOTALLED_SAMPLES:
+            task.deliver(self._add, Plane.coded(analysis, place, job))
+        is_totalled = source.picture.pixels.size <= _TOTALLED_SAMPLES and not source.picture.damaged
+        if is_totalled and self.file_bytes is None:
             task.prepare(choice.entry, Use.FILES, source.picture.depth)
             data = api.encode(source.picture, choice.name, progress=task.progress, **choice.options)
             task.deliver(self._set_total, len(data))
 
     def _begin(self, analysis: PlaneAnalysis) -> None:
-        self.analysis = analysis
-        self.bit = self.depth - 1
+        former, self.analysis, self._former = self._former, analysis, None
+        self.component = counterpart(former, self.component, analysis) if former else 0
+        self.bit = min(self.bit, self.depth - 1) if former else self.depth - 1
         self.resume()
 
     def _add(self, plane: Plane) -> None:
@@ -193,10 +183,3 @@ class Planes(QObject):
     def _fail(self, problem: str) -> None:
         self.problem = problem
         self.changed.emit()
-
-
-def _analyse(source: Source, choice: Choice, task: Task) -> PlaneAnalysis:
-    entry = choice.entry
-    task.prepare(entry, Use.INSIGHT, source.picture.depth)
-    settings = entry.settings(choice.options)
-    return entry.backend().analyse(source.picture, entry.name, Job(task.progress), **settings)

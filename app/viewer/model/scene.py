@@ -8,7 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from app.viewer.model.captions import shown_side
 from app.viewer.model.choice import ORIGINAL
 from app.viewer.model.inside import MAP_TITLES, Inside
+from app.viewer.model.inspection import Inspection, Map
 from app.viewer.model.layers import Difference, DraftDifference, Layer, Still
+from app.viewer.model.overlays import Overlay
+from app.viewer.model.plane_captions import shown_plane
 from app.viewer.model.planes import Planes
 from app.viewer.model.shown import BUSY, CANCELLED, Scale, Shown
 from app.viewer.model.side import Side
@@ -16,6 +19,7 @@ from app.viewer.model.source import Source
 from codec.base.units import format_bytes
 
 GAINS = (1, 2, 4, 8, 16, 32, 64)
+_BANDS = "L, H: low or high frequencies across, then down · level 1 is the finest"
 
 
 class Mode(Enum):
@@ -27,8 +31,7 @@ class Mode(Enum):
 
 class Subject(Enum):
     PICTURES = auto()
-    PLANE = auto()  # a bit plane and its residual map
-    PLANE_COST = auto()  # a bit plane and the bits spent on it
+    PLANE = auto()  # a bit plane, and what its predictors make of it
     COEFFICIENTS = auto()  # the subbands and which coefficients are significant
     BLOCK_COST = auto()  # the decoded picture and the bits spent on each block
 
@@ -46,22 +49,49 @@ class Scene(QObject):
         self.wipe = 0.5
         self.gain = 8
         self.pointer: tuple[int, int] | None = None
+        self.pointed_pane = 1
         self.shown = (Shown(), Shown())
-        self._mode = Mode.SIDE
+        self.plane = Inspection(self, planes)
+        self._mode, self._diffed = Mode.SIDE, Subject.PICTURES
         self._source: Source | None = None
         self._sides, self._planes, self._inside = sides, planes, inside
         self._difference = lru_cache(maxsize=1)(_difference)
-        for part in (*sides, planes, inside):
-            part.changed.connect(self._compose)
+        self._choices = [side.choice for side in sides]
+        self.plane.changed.connect(self._follow_plane)
+        inside.changed.connect(self._compose)
+        for side in sides:
+            side.changed.connect(self._follow_sides)
 
     @property
     def mode(self) -> Mode:
-        """Maps have no difference worth showing, so they stand side by side instead."""
-        return Mode.SIDE if self._mode is Mode.DIFF and self.is_inspecting else self._mode
+        """A difference is shown only of the subject that it was asked for."""
+        is_void = self.subject is not self._diffed
+        return Mode.SIDE if self._mode is Mode.DIFF and is_void else self._mode
 
     @property
     def is_inspecting(self) -> bool:
         return self.subject is not Subject.PICTURES
+
+    @property
+    def is_plane(self) -> bool:
+        return self.subject is Subject.PLANE
+
+    @property
+    def studied(self) -> tuple[int, int] | None:
+        """The pixel whose story is told."""
+        return self.plane.pinned or self.pointer if self.is_plane else None
+
+    @property
+    def shows_bits_spent(self) -> bool:
+        return self.is_plane and self.plane.map_of(1) is Map.SPENT
+
+    def toggle_bits_spent(self) -> None:
+        self.plane.show(1, Map.RESIDUALS if self.shows_bits_spent else Map.SPENT)
+        self.inspect(Subject.PLANE)
+
+    def offers(self, mode: Mode) -> bool:
+        """A stream's two maps are of different things, and have no difference."""
+        return mode is not Mode.DIFF or self.subject in (Subject.PICTURES, Subject.PLANE)
 
     def load(self, source: Source) -> None:
         self._source, self.pointer = source, None
@@ -69,8 +99,13 @@ class Scene(QObject):
         self.inspect(Subject.PICTURES)
 
     def set_mode(self, mode: Mode) -> None:
-        self._mode = mode
-        self.inspect(Subject.PICTURES if mode is Mode.DIFF else self.subject)
+        if not self.offers(mode):
+            return
+        if mode is Mode.DIFF and self.is_plane:
+            self.plane.find_rival()
+        self._mode, self._diffed = mode, self.subject
+        self._compose()
+        self.rearranged.emit()
 
     def set_wipe(self, wipe: float) -> None:
         self.wipe = min(max(wipe, 0.0), 1.0)
@@ -82,7 +117,8 @@ class Scene(QObject):
 
     def inspect(self, subject: Subject) -> None:
         self.subject = subject
-        self._planes.watch(self, subject in (Subject.PLANE, Subject.PLANE_COST))
+        self.plane.set_on_view(self.is_plane)
+        self._planes.watch(self, self.is_plane)
         self._inside.watch(self, subject in (Subject.COEFFICIENTS, Subject.BLOCK_COST))
         self._compose()
         self.rearranged.emit()
@@ -94,20 +130,38 @@ class Scene(QObject):
             name = self._planes.current_name
             maps |= {f"Residuals of {name}": plane.residual, f"Plane of {name}": plane.bits}
             maps |= {f"Bits spent on {name}": plane.spent} if plane.spent else {}
+            coloured = (shown for shown in self.shown if isinstance(shown.layer, Overlay))
+            maps |= {f"{s.title}, {name}, in colour": s.layer for s in coloured if s.layer}
         if look := self._inside.look:
             maps |= zip(MAP_TITLES, look.maps, strict=True)
         return maps
 
-    def point(self, pixel: tuple[int, int] | None) -> None:
-        self.pointer = pixel
-        self.pointed.emit()
+    def point(self, pixel: tuple[int, int] | None, pane: int) -> None:
+        if (pixel, pane) != (self.pointer, self.pointed_pane):
+            self.pointer, self.pointed_pane = pixel, pane
+            self.pointed.emit()
+
+    def _follow_sides(self) -> None:
+        """A codec that is chosen for a side is meant to be seen."""
+        before, self._choices = self._choices, [side.choice for side in self._sides]
+        if self.is_plane and before != self._choices:
+            self.inspect(Subject.PICTURES)
+        self._compose()
+
+    def _follow_plane(self) -> None:
+        if not self.is_plane:
+            return
+        is_diff = self._mode is Mode.DIFF and self._diffed is Subject.PLANE
+        if is_diff and not self.plane.has_rival:
+            self.set_mode(Mode.SIDE)
+        self._compose()
 
     def _compose(self) -> None:
         source = self._source
         if source is None:
             shown = (Shown(), Shown())
-        elif self.subject in (Subject.PLANE, Subject.PLANE_COST):
-            shown = self._plane(source)
+        elif self.is_plane:
+            shown = shown_plane(self.plane, source.still, diff=self.mode is Mode.DIFF)
         elif self.is_inspecting:
             shown = self._stream(source)
         else:
@@ -124,21 +178,6 @@ class Scene(QObject):
         title = f"|{left.title} − {right.title}| × {self.gain}"
         return Shown(layer, title, right.detail if self._sides[0].choice == ORIGINAL else "")
 
-    def _plane(self, source: Source) -> tuple[Shown, Shown]:
-        planes, plane = self._planes, self._planes.current
-        name = f"Plane of {planes.current_name}"
-        if plane is None:
-            waiting = Shown(source.still, name, "", planes.excuse or BUSY)
-            return waiting, waiting
-        report = plane.report
-        size = f"{format_bytes(report.nbytes)} · {report.stored_as}"
-        if self.subject is Subject.PLANE_COST and plane.spent is not None:
-            scale = Scale("0", f"{plane.spent.top:.2g} bits or more")
-            other = Shown(plane.spent, "Bits spent", size, scale=scale)
-        else:
-            other = Shown(plane.residual, "Residuals", f"{report.residual_count:,} · {size}")
-        return Shown(plane.bits, name, planes.choice.title), other
-
     def _stream(self, source: Source) -> tuple[Shown, Shown]:
         look, side = self._inside.look, self._inside.side
         if look is None or side is None:
@@ -152,10 +191,13 @@ class Scene(QObject):
             spent = Shown(look.maps[2], MAP_TITLES[2], f"{block} pixels", scale=scale)
             return shown_side(side, source), spent
         counts = f"{insight.significant_count:,} of {insight.coefficient_count:,}"
-        return (
-            Shown(look.maps[0], MAP_TITLES[0], f"{look.title} · {format_bytes(look.nbytes)}"),
-            Shown(look.maps[1], MAP_TITLES[1], counts),
-        )
+        size = f"{look.title} · {format_bytes(look.nbytes)}"
+        magnitudes = Scale("0", f"magnitude {look.maps[0].top:,.0f}")
+        shares = Scale("none", f"{100 * look.maps[1].top:.0f} % significant")
+        left = Shown(look.maps[0], MAP_TITLES[0], size, remark=_BANDS, scale=magnitudes)
+        right = Shown(look.maps[1], MAP_TITLES[1], counts, scale=shares)
+        levels = insight.levels
+        return left._replace(subband_levels=levels), right._replace(subband_levels=levels)
 
 
 def _difference(left: Layer, right: Layer, gain: int, source: Source) -> Layer:

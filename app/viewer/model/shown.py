@@ -17,6 +17,13 @@ class Scale(NamedTuple):
     high: str
 
 
+class Swatch(NamedTuple):
+    """One colour of a map, and what it means."""
+
+    colour: str
+    meaning: str
+
+
 class Shown(NamedTuple):
     """One pane. With a message, the layer is only a dimmed stand-in. All text is plain."""
 
@@ -26,9 +33,13 @@ class Shown(NamedTuple):
     message: str = ""
     remark: str = ""  # a smaller line below
     scale: Scale | None = None
+    key: tuple[Swatch, ...] = ()
+    subband_levels: int = 0  # if the layer is a pyramid of subbands
 
     @property
     def description(self) -> str:
         """Everything that the pane says, for a screen reader."""
         scale = self.scale and f"Colours from {self.scale.low} to {self.scale.high}"
-        return " ".join(filter(None, (self.title, self.detail, self.remark, self.message, scale)))
+        key = self.key and "Key: " + "; ".join(swatch.meaning for swatch in self.key)
+        parts = (self.title, self.detail, self.remark, self.message, scale, key)
+        return " ".join(part for part in parts if part)

@@ -78,6 +78,15 @@ class Viewport(QObject):
         if not self.fitted:
             self._pin((0, 0), (view.left + dx, view.top + dy), view.scale)
 
+    def reveal(self, pixel: tuple[int, int]) -> None:
+        """Pan just enough to have a pixel well inside the canvas."""
+        view, moves = self.view, []
+        for place, start, canvas in zip(pixel, (view.left, view.top), view.canvas, strict=True):
+            spot = start + (place + 0.5) * view.scale
+            moves.append(min(max(spot, canvas / 6), canvas * 5 / 6) - spot)
+        if any(moves):
+            self.pan(*moves)
+
     def _pin(self, point: tuple[float, float], spot: tuple[float, float], scale: float) -> None:
         """Put the picture's `point` at the canvas's `spot`, as far as it stays in view."""
         corner = []

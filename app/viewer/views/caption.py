@@ -1,5 +1,6 @@
 """What a pane writes over its picture: the caption, and the key to its colours."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
@@ -8,12 +9,13 @@ from PySide6.QtWidgets import QWidget
 
 from app.viewer.model.frames import to_image
 from app.viewer.model.layers import HEAT_COLOURS
-from app.viewer.model.shown import Scale, Shown
+from app.viewer.model.shown import Scale, Shown, Swatch
 from app.viewer.theme import scaled_font
 from app.viewer.widgets import Align, draw_box, draw_text
 
 #: The same in both themes, and opaque: a bit plane that showed through would drown the words.
 PLATE, PLATE_EDGE, STRONG_INK, INK = "#1b1e23", "#6b737e", "#ffffff", "#d5dae0"
+_RIM = "#3c424b"
 _MARGIN = 8
 _PAD_X, _PAD_Y = 8, 4
 _GAP = 10
@@ -65,6 +67,27 @@ def draw_scale(painter: QPainter, pane: QWidget, scale: Scale, corner: Qt.Alignm
     draw_box(painter, colours, edge=PLATE_EDGE, radius=0)
 
 
+def draw_key(
+    painter: QPainter, pane: QWidget, key: Sequence[Swatch], corner: Qt.AlignmentFlag
+) -> None:
+    """In a row if there is room, and otherwise in a column."""
+    font, room = scaled_font(pane, 0.88), pane.width() - 2 * (_MARGIN + _PAD_X)
+    line = QFontMetrics(font).height()
+    widths = [line + _Run(swatch.meaning, font, INK).width for swatch in key]
+    across = sum(widths) + _GAP * (len(key) - 1)
+    if room < 3 * _NARROWEST:
+        return
+    size = (across, line) if across <= room else (min(max(widths), room), line * len(key))
+    box = _draw_plate(painter, pane, *size, corner)
+    box.setHeight(line)
+    painter.setFont(font)
+    for swatch, width in zip(key, widths, strict=True):
+        square = QRectF(box.left(), box.top() + 2, line - 4, line - 4)
+        draw_box(painter, square, swatch.colour, PLATE_EDGE, 2)
+        draw_text(painter, box.adjusted(line, 0, 0, 0), swatch.meaning, INK, Align.AlignLeft)
+        box.translate(*((width + _GAP, 0) if across <= room else (0, line)))
+
+
 def _lines(pane: QWidget, shown: Shown, room: int) -> list[list[_Run]]:
     """The detail stands beside the title if both fit, and otherwise below it."""
     bold, plain, small = scaled_font(pane, 1, bold=True), pane.font(), scaled_font(pane, 0.88)
@@ -100,5 +123,5 @@ def _draw_plate(
         box.moveRight(pane.width() - _MARGIN)
     if corner & Align.AlignBottom:
         box.moveBottom(pane.height() - _MARGIN)
-    draw_box(painter, box, PLATE, radius=6)
+    draw_box(painter, box, PLATE, _RIM, 6)
     return box.adjusted(_PAD_X, _PAD_Y, -_PAD_X, -_PAD_Y)

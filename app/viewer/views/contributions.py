@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from app.viewer.model.planes import Planes
+from app.viewer.model.inspection import Inspection
 from app.viewer.theme import colours, scaled_font
 from app.viewer.views import probe
 from app.viewer.views.bars import Bar, bar_rows, draw_bars
@@ -13,13 +13,13 @@ from codec.contract.insight import Contribution
 
 
 class Contributions(QWidget):
-    def __init__(self, planes: Planes) -> None:
+    def __init__(self, inspection: Inspection) -> None:
         super().__init__()
-        self._planes = planes
+        self._inspection, self._planes = inspection, inspection.planes
         self._pointed = 0
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        planes.changed.connect(lambda: self._point(self._pointed))
+        self._planes.changed.connect(lambda: self._point(self._pointed))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         for index, box in enumerate(self._rows()):
@@ -52,8 +52,7 @@ class Contributions(QWidget):
             if not chosen.cells:
                 draw_paragraph(painter, diagram, f"“{chosen.name}” is not a set of cells.")
                 return
-            names = self._planes.components_so_far
-            grids = probe.lay_out(chosen.cells, diagram, round(0.8 * line), plane.report.bit, names)
+            grids = probe.lay_out(plane, chosen.cells, diagram, round(0.8 * line))
             probe.draw_grids(painter, grids)
             for grid in grids:
                 for cell in grid.boxes.keys() & set(chosen.cells):
@@ -71,6 +70,7 @@ class Contributions(QWidget):
     def _point(self, index: int) -> None:
         parts = self._parts()
         self._pointed = max(min(index, len(parts) - 1), 0)
+        self._inspection.light_probe(self._pointed)
         self.setAccessibleDescription(", ".join(f"{part.name} {_figure(part)}" for part in parts))
         self.update()
 

@@ -13,7 +13,8 @@ from app.viewer.widgets import column, explained
 
 _CELLS_HELP = (
     "FH-Adapt drops the least useful cell again and again. Each drop halves the prediction "
-    "table but adds residuals; it stops, at the dot, when the next would cost more than it saves."
+    "table but adds residuals; it stops, at the dot, when the next would cost more than it saves. "
+    "It prices residuals as if scattered at random, so only the differences are shown."
 )
 _GAPS_HELP = (
     "Residuals are stored as the gaps between them. Gaps up to K get Huffman codes, and longer "
@@ -50,17 +51,18 @@ class CostsPage(Page):
             self._cells.show_message(planes.excuse or "The costs appear once a plane is analysed.")
             self._gaps.show_message(" ")
             return
-        report, own, name = plane.report, (plane.automatic or plane).report, planes.current_name
+        report, own = plane.report, (plane.automatic or plane).report
         if own.cost_curve:
             stop = sum(own.kept)
-            self._cells.set_titles("cells left", f"Estimated KiB of {name}: stops at {stop} cells")
+            least = dict(own.cost_curve)[stop]
+            self._cells.set_titles("cells left", f"Estimated KiB more than with {stop} cells")
             self._cells.set_x_ticks([(n, str(n)) for n, _ in own.cost_curve if n % 2 == stop % 2])
-            _plot(self._cells, own.cost_curve, stop)
+            _plot(self._cells, own.cost_curve, stop, least)
         else:
             self._cells.show_message(f"{planes.choice.title} drops no cells on this plane.")
         if report.k_curve:
             chosen = f"K = {report.k}" if report.k else f"stored {report.stored_as}"
-            self._gaps.set_titles("K", f"KiB of the gap code: {chosen}")
+            self._gaps.set_titles("K", f"KiB of the gaps alone: {chosen}")
             curve = [(_octave(k), nbytes) for k, nbytes in report.k_curve]
             self._gaps.set_x_ticks([(n, str(2**n)) for n in range(0, 20, 2)])
             _plot(self._gaps, curve, _octave(report.k) if report.k else None)
@@ -72,11 +74,13 @@ def _octave(k: int) -> float:
     return float(np.log2(max(k, 0.5)))
 
 
-def _plot(chart: Chart, points: Sequence[tuple[float, float]], chosen: float | None) -> None:
+def _plot(
+    chart: Chart, points: Sequence[tuple[float, float]], chosen: float | None, zero: float = 0
+) -> None:
     x, nbytes = np.array(sorted(points), float).T
-    y, colour = nbytes / 1024, colours().accent
+    y, colour = (nbytes - zero) / 1024, colours().accent
     chart.mark([] if chosen is None else [Dot(chosen, float(np.interp(chosen, x, y)), colour)])
-    top = min(y.max(), _SHOWN_RISE * y.min())
+    top = min(y.max(), (_SHOWN_RISE * nbytes.min() - zero) / 1024)
     spare = 0.08 * max(top - y.min(), 0.01)
     series = Series(x, y, colour, dotted=len(x) < 30)
     chart.show_series([series], (x[0] - 0.2, x[-1] + 0.2), (y.min() - spare, top + spare))

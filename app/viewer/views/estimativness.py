@@ -15,24 +15,32 @@ from app.viewer.widgets import (
     holder,
     label,
     row,
-    tooltip,
 )
 
 _HELP = (
     "The probe is the set of known bits from which the bit marked ? is predicted. A cell's "
     "estimativness is how many more residuals there would be without it."
 )
-_SWITCH_HELP = "Click a cell to switch it off or on; the plane is then coded again."
+_SWITCH_HELP = (
+    "With a plane in the panes, point at a cell to see which pixels depend on it. Click it to "
+    "switch it off or on; the plane is then coded again."
+)
+_FIXED_RULE = (
+    "Schl2 weighs no cells. Its rule is fixed: it predicts the bit that makes the ones in each 2×2 "
+    "square even, so its residuals are the corners of shapes.\n\nFH2 has the same three cells, and "
+    "shows what each is worth."
+)
 _MIX_HELP = "This codec mixes the predictions of several probes. Point at one to see its cells."
 
 
 class EstimativnessPage(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("Estimativness", _HELP)
+        super().__init__("Estimativness", f"{_HELP} {_SWITCH_HELP}")
         self._planes = planes = document.planes
-        self._bars = explained(ProbeBars(planes), "Estimativness")
+        inspection = document.scene.plane
+        self._bars = explained(ProbeBars(inspection), "Estimativness")
         self._bars.setObjectName("estimativnessPlot")
-        self._mix = explained(Contributions(planes), "What each probe contributes", _MIX_HELP)
+        self._mix = explained(Contributions(inspection), "What each probe contributes", _MIX_HELP)
         self._mix.setObjectName("contributionPlot")
         self._message = label(muted=True, wrap=True)
         self._message.setAlignment(Align.AlignCenter)
@@ -58,21 +66,22 @@ class EstimativnessPage(Page):
         planes, plane = self._planes, self._planes.current
         self._undo.setVisible(plane is not None and plane.automatic is not None)
         switchable = planes.analysis is not None and planes.analysis.switchable
-        self._bars.setToolTip(tooltip(f"{_HELP} {_SWITCH_HELP}" if switchable else _HELP))
         if plane is None:
             self._outcome.show_text("")
             self._say(planes.excuse or "The probe appears once a plane is analysed.")
             return
         report, name = plane.report, planes.current_name
-        text = f"{name[0].upper()}{name[1:]}: {report.nbytes:,} bytes"
+        text = f"{planes.choice.title}, {name}: {report.nbytes:,} bytes"
         if plane.automatic is not None:
             text += f" ({report.nbytes - plane.automatic.report.nbytes:+,})"
-        elif switchable and report.estimativness:
-            text += " · click a cell"
+        else:
+            text += " · lossless"
         self._outcome.show_text(text, f"{text}. {_SWITCH_HELP}" if switchable else text)
         if report.contributions:
             self._show(self._mix)
-        elif report.estimativness:
+        elif plane.has_fixed_rule:
+            self._say(_FIXED_RULE)
+        elif any(report.sources):
             self._show(self._bars)
         else:
             self._say(f"{planes.choice.title} weighs no cells on this plane ({report.stored_as}).")

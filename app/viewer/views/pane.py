@@ -2,17 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QBrush,
     QColor,
     QImage,
-    QKeyEvent,
-    QMouseEvent,
-    QNativeGestureEvent,
     QPainter,
     QPaintEvent,
-    QWheelEvent,
 )
 from PySide6.QtWidgets import QWidget
 
@@ -23,40 +19,38 @@ from app.viewer.model.scene import Mode, Subject
 from app.viewer.model.shown import BUSY, Shown
 from app.viewer.model.viewport import View
 from app.viewer.theme import colours
-from app.viewer.views.caption import draw_caption, draw_scale
-from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, Align, draw_box, explained
+from app.viewer.views.caption import draw_caption, draw_key, draw_scale
+from app.viewer.views.pane_input import PaneInput
+from app.viewer.views.pixel_grid import Canvas, PixelGrid, draw_frame, draw_subbands
+from app.viewer.views.probe_overlay import draw_probe
+from app.viewer.widgets import Align, draw_box, explained
 
-_WHEEL_NOTCH = 120
-_KEY_PAN = 80
 _CHECK = 8
+#: However long and thin a picture is, it is painted this many device pixels thick.
+_THINNEST = 3
 #: The last picture stays up this long while the next is made, so that short waits do not blink.
 _PATIENCE_MS = 250
 
 
-class Pane(QWidget):
-    """A window onto the stage's canvas, which begins `offset` to the left of the pane."""
-
+class Pane(PaneInput):
     def __init__(self, parent: QWidget, document: Document, index: int) -> None:
-        super().__init__(parent)
+        super().__init__(parent, document, index)
         side = "left" if index == LEFT else "right"
         self.setObjectName(f"{side}Pane")
         explained(self, f"{side.capitalize()} picture")
-        self.offset = 0
         self.frame: Frame | None = None
-        self._document, self._index = document, index
         self._shown = Shown()
         self._asked: tuple[Layer | None, View] | None = None
-        self._grip: QPointF | None = None
-        self._wheel = 0
+        self._grid = PixelGrid(self)
         self._lane = document.workers.lane()
         self._patience = QTimer(self, singleShot=True)
         self._patience.timeout.connect(lambda: self._request(waited=True))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setMouseTracking(True)
         document.scene.changed.connect(self._request)
         document.viewport.changed.connect(self._request)
         document.viewport.changed.connect(self.update)
+        document.scene.pointed.connect(self._follow_pointer)
+        document.scene.plane.marked.connect(self._follow_pointer)
         document.opened.connect(self._start_afresh)
         document.workers.progressed.connect(self._follow_work)
 
@@ -99,6 +93,13 @@ class Pane(QWidget):
         if self._shown.message == BUSY:
             self.update()
 
+    def _follow_pointer(self) -> None:
+        if self._document.scene.is_plane or self._grid.is_shown(self._canvas()):
+            self.update()
+
+    def _canvas(self) -> Canvas:
+        return Canvas(self._document.viewport.view, self.devicePixelRatioF(), self.offset)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         look = colours()
         with QPainter(self) as painter:
@@ -106,10 +107,14 @@ class Pane(QWidget):
             if self.frame is None:
                 return
             self._paint_frame(painter, self.frame)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self._shown.message:
                 self._paint_message(painter)
+            else:
+                self._paint_lines(painter, self.frame)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_caption(painter)
+            if not self._shown.message:
+                self._paint_pointer(painter, self.frame)
             if self.hasFocus():
                 draw_box(painter, QRectF(self.rect()), edge=look.accent, radius=0)
 
@@ -118,7 +123,8 @@ class Pane(QWidget):
         view, area, ratio = self._document.viewport.view, frame.area, self.devicePixelRatioF()
         edges = (area.left(), area.top(), area.right(), area.bottom())
         left, top, right, bottom = (round(edge * view.scale) for edge in edges)
-        target = QRect(left, top, right - left, bottom - top)
+        width, height = (min(side, _THINNEST) for side in view.picture)
+        target = QRect(left, top, max(right - left, width), max(bottom - top, height))
         target.translate(view.left - round(self.offset * ratio), view.top)
         painter.save()
         origin = painter.deviceTransform().map(QPointF())  # may lie between two device pixels
@@ -129,7 +135,22 @@ class Pane(QWidget):
         painter.drawImage(target, frame.image)
         painter.restore()
 
+    def _paint_lines(self, painter: QPainter, frame: Frame) -> None:
+        self._grid.draw(painter, self._canvas(), frame)
+        if self._shown.subband_levels:
+            named = self._index == LEFT or self._document.scene.mode is not Mode.SIDE
+            draw_subbands(painter, self, self._canvas(), self._shown.subband_levels, named=named)
+
+    def _paint_pointer(self, painter: QPainter, frame: Frame) -> None:
+        """Both panes mark the pixel, wherever the mouse is."""
+        scene, canvas = self._document.scene, self._canvas()
+        if scene.pointer and scene.pointer != scene.studied and self._grid.is_shown(canvas):
+            draw_frame(painter, canvas.box_of(*scene.pointer))
+        if scene.studied:
+            draw_probe(painter, self, canvas, frame.layer, scene, self._index)
+
     def _paint_message(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         look, text = colours(), self._shown.message
         if text == BUSY:
             document = self._document
@@ -158,73 +179,8 @@ class Pane(QWidget):
         draw_caption(painter, self, shown, caption)
         if shown.scale and not shown.message:
             draw_scale(painter, self, shown.scale, scale)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self._wheel += event.angleDelta().y()
-        while abs(self._wheel) >= _WHEEL_NOTCH:
-            direction = 1 if self._wheel > 0 else -1
-            self._wheel -= direction * _WHEEL_NOTCH
-            self._document.viewport.zoom_step(direction, self._on_canvas(event.position()))
-
-    def event(self, event: QEvent) -> bool:
-        pinch = Qt.NativeGestureType.ZoomNativeGesture
-        if isinstance(event, QNativeGestureEvent) and event.gestureType() == pinch:
-            viewport = self._document.viewport
-            scale = viewport.view.scale * (1 + event.value())
-            viewport.zoom_to(scale, self._on_canvas(event.position()))
-            return True
-        return super().event(event)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grip = event.position()
-        if not self._document.viewport.fitted:
-            self.setCursor(Qt.CursorShape.ClosedHandCursor)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._grip is not None:
-            moved = ((event.position() - self._grip) * self.devicePixelRatioF()).toPoint()
-            self._grip += QPointF(moved) / self.devicePixelRatioF()
-            self._document.viewport.pan(moved.x(), moved.y())
-        self._point(self._on_canvas(event.position()))
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._grip = None
-        self.unsetCursor()
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        viewport = self._document.viewport
-        if viewport.fitted:
-            scale = 1 if viewport.view.scale < 1 else 2 * round(viewport.view.scale)
-            viewport.zoom_to(scale, self._on_canvas(event.position()))
-        else:
-            viewport.fit()
-
-    def leaveEvent(self, event: QEvent) -> None:
-        self._document.scene.point(None)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Arrows pan, and the readout then tells of the pixel in the middle."""
-        viewport = self._document.viewport
-        across, down = SIDEWAYS.get(event.key(), 0), UP_AND_DOWN.get(event.key(), 0)
-        if across or down:
-            fine = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            step = max(viewport.view.scale, 1) if fine else _KEY_PAN
-            viewport.pan(-across * step, -down * step)
-            self._point(viewport.view.centre)
-        elif event.key() == Qt.Key.Key_Space:
-            self._document.rate.toggle_play()
-        else:
-            super().keyPressEvent(event)
-
-    def _on_canvas(self, position: QPointF) -> tuple[float, float]:
-        ratio = self.devicePixelRatioF()
-        return (position.x() + self.offset) * ratio, position.y() * ratio
-
-    def _point(self, spot: tuple[float, float]) -> None:
-        view = self._document.viewport.view
-        x, y = view.to_picture(*spot)
-        inside = 0 <= x < view.picture[0] and 0 <= y < view.picture[1]
-        self._document.scene.point((int(x), int(y)) if inside else None)
+        if shown.key:
+            draw_key(painter, self, shown.key, scale)
 
 
 def _checkerboard(square: int) -> QBrush:

@@ -2,13 +2,13 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
+from app.viewer.model.analyses import Plane, plane_number
 from app.viewer.model.document import Document
 from app.viewer.model.formatting import count_text
 from app.viewer.model.frames import to_image
 from app.viewer.model.layers import BitMap
-from app.viewer.model.planes import Plane
 from app.viewer.model.scene import Subject
 from app.viewer.theme import colours, scaled_font
 from app.viewer.widgets import (
@@ -23,12 +23,14 @@ from app.viewer.widgets import (
     tooltip,
 )
 from codec.base.units import format_bytes
+from codec.contract.insight import Samples
 
 _HINT = (
     "White dots in a residual map are the bits that were predicted wrongly; the fewer, the smaller "
     "the file. Click a plane to see it large."
 )
-_PAD = 3
+_ROW_NAMES = {Samples.RANKS: "rank bit", Samples.INDICES: "index bit", Samples.GUESSES: "guess"}
+_PAD = 2
 _GAUGE = 4
 
 
@@ -40,16 +42,17 @@ class PlaneStrip(QWidget):
         self._document, self._planes = document, document.planes
         self._images: dict[tuple[BitMap, int, int], QImage] = {}
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self._planes.changed.connect(self._follow)
         document.scene.rearranged.connect(self.update)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(200, 80)
+        return QSize(200, 70)
 
     def column_of(self, bit: int) -> QRectF:
         left = self._label_width()
-        widest = max(1.1 * self.height(), self._text_width() + 24)
+        widest = max(1.6 * self.height(), self._text_width() + 24)
         width = min((self.width() - left - 6) / self._planes.depth, widest)
         return QRectF(left + (self._planes.depth - 1 - bit) * width, 0, width, self.height() - 2)
 
@@ -77,20 +80,17 @@ class PlaneStrip(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         planes, look = self._planes, colours()
         with painting(self) as painter:
-            if planes.depth == 0 or planes.problem:
+            if planes.analysis is None or planes.problem:
                 waiting = "The planes appear here once they are analysed."
                 draw_paragraph(painter, self.rect(), planes.excuse or waiting)
                 return
-            rest = QRectF(self.rect()).adjusted(self.column_of(0).right(), 0, 0, 0)
-            if rest.width() > 300:
-                draw_paragraph(painter, rest, _HINT)
             painter.setFont(scaled_font(self, 0.88))
             older, self._images = self._images, {}
             for bit in range(planes.depth):
                 self._paint_column(painter, bit, older)
             names = (
-                "plane",
-                "residual",
+                _ROW_NAMES.get(planes.analysis.samples[planes.component], "bit plane"),
+                "residuals",
                 *(("count", "size") if self._is_narrow() else ("count · size",)),
             )
             rows = self._rows(QRectF(0, 0, self._label_width() - 8, self.height() - 2))
@@ -109,10 +109,15 @@ class PlaneStrip(QWidget):
         number = QRectF(
             column.left(), upper.top(), upper.left() - column.left() - 3, upper.height()
         )
-        draw_text(painter, number, str(bit), look.text, Align.AlignRight)
+        planes = self._planes
+        assert planes.analysis is not None
+        name = str(plane_number(planes.analysis, planes.component, bit))
+        draw_text(painter, number.adjusted(0, -8, 0, 8), name, look.text, Align.AlignRight)
         if plane is None:
             for box in (upper, lower):
                 draw_box(painter, box, look.hover, radius=2)
+            excuse = "cut off" if planes.is_lost(bit) else "F5 resumes" * planes.cancelled
+            draw_text(painter, lines[0], excuse, look.muted)
             return
         for box, layer in ((upper, plane.bits), (lower, plane.residual)):
             size = (box.size() * self.devicePixelRatioF()).toSize().expandedTo(QSize(1, 1))
@@ -130,7 +135,7 @@ class PlaneStrip(QWidget):
 
     def _rows(self, column: QRectF) -> list[QRectF]:
         """The two maps, and one line of text or two."""
-        line, count = self.fontMetrics().height() - 1, 1 + self._is_narrow()
+        line, count = self.fontMetrics().height() - 2, 1 + self._is_narrow()
         tall = (column.height() - count * line - 3 * _PAD) // 2
         tops = (_PAD, 2 * _PAD + tall, *(2 * (_PAD + tall) + 1 + n * line for n in range(count)))
         heights = (tall, tall, line, line)
@@ -143,7 +148,7 @@ class PlaneStrip(QWidget):
         digits = self.fontMetrics().horizontalAdvance(str(self._planes.depth - 1)) + 6
         room = room.adjusted(digits, 0, -_GAUGE - 7, 0)
         scale = max(min(room.width() / width, room.height() / height), 0)
-        box = QRectF(0, 0, max(width * scale, 2), max(height * scale, 2))
+        box = QRectF(0, 0, max(width * scale, 4), max(height * scale, 4))
         box.moveCenter(room.center())
         return QRectF(box.toRect())
 
@@ -162,7 +167,7 @@ class PlaneStrip(QWidget):
     def _describe(self, plane: Plane) -> str:
         report = plane.report
         return (
-            f"Bit {report.bit}: {report.residual_count:,} residuals in {report.nbytes:,} bytes "
+            f"{plane.name}: {report.residual_count:,} residuals in {report.nbytes:,} bytes "
             f"({report.stored_as}). The gauge: {self._share(plane):.0%} of the raw plane."
         )
 
@@ -172,7 +177,7 @@ class PlaneStrip(QWidget):
         )
 
     def _is_enlarged(self) -> bool:
-        return self._document.scene.subject in (Subject.PLANE, Subject.PLANE_COST)
+        return self._document.scene.is_plane
 
     def _choose(self, bit: int) -> None:
         """Choosing the plane that is on view again returns to the pictures."""

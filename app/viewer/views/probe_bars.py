@@ -1,30 +1,36 @@
 """A bar for each cell of the probe, under a diagram with the same numbers and colours."""
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from app.viewer.model.analyses import Plane
 from app.viewer.model.formatting import count_text
-from app.viewer.model.planes import Plane, Planes
+from app.viewer.model.inspection import Inspection
 from app.viewer.theme import colours, scaled_font
 from app.viewer.views import probe
 from app.viewer.widgets import CHOOSING_KEYS, SIDEWAYS, Align, draw_box, draw_text, painting
 from codec.contract.insight import PlaneReport
 
 _MARGIN = 10
-_WIDEST_BAR = 34
+_WIDEST_BAR, _FIGURED_BAR = 44, 28
+_AXIS_TITLE = "Residuals added if the cell is left out"
 
 
 class ProbeBars(QWidget):
     """Kept cells come first; dropped ones follow in grey, in the order in which they fell."""
 
-    def __init__(self, planes: Planes) -> None:
+    def __init__(self, inspection: Inspection) -> None:
         super().__init__()
-        self._planes = planes
-        self._pointed: int | None = None
+        self._inspection, self._planes = inspection, inspection.planes
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        planes.changed.connect(self._follow)
+        inspection.changed.connect(self._follow)
+        inspection.marked.connect(self._follow)
+
+    @property
+    def _pointed(self) -> int | None:
+        return self._inspection.lit_cell
 
     def places(self, plane: Plane) -> dict[int, tuple[QRectF, QRectF]]:
         """For each cell's index, its square in the diagram and the room of its bar."""
@@ -46,6 +52,10 @@ class ProbeBars(QWidget):
     def leaveEvent(self, event: QEvent) -> None:
         self._point(None)
 
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._point(None)
+        super().focusOutEvent(event)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (index := self._cell_at(event.position())) is not None:
             self._point(index)
@@ -55,7 +65,7 @@ class ProbeBars(QWidget):
         order = _order(plane) if (plane := self._plane()) else []
         if order and event.key() in SIDEWAYS:
             pointed, step = self._pointed, SIDEWAYS[event.key()]
-            place = order.index(pointed) + step if pointed is not None else min(step, 0)
+            place = order.index(pointed) + step if pointed in order else min(step, 0)
             self._point(order[place % len(order)])
         elif event.key() in CHOOSING_KEYS and self._pointed is not None:
             self._planes.switch(self._pointed)
@@ -75,18 +85,23 @@ class ProbeBars(QWidget):
                 draw_text(painter, box, text, look.muted if index else look.text)
             painter.setFont(scaled_font(self, 0.78))
             probe.draw_grids(painter, self._grids(plane))
+            title = self._bar_room().translated(0, -line)
+            title.setHeight(line)
+            draw_text(painter, title, _AXIS_TITLE, look.muted, Align.AlignLeft)
             places = self.places(plane)
             for place, (index, (square, slot)) in enumerate(places.items()):
                 drop = self._stagger(plane) * (place % 2)
                 self._paint_cell(painter, report, index, square, slot, drop)
+            if self._pointed in places:
+                probe.draw_light(painter, places[self._pointed][0])
             fallen = [places[index][1] for index in (plane.automatic or plane).report.drop_order]
             if fallen:
-                top = fallen[0].center().y() - line
+                top = fallen[0].top() + 0.2 * fallen[0].height()
                 box = QRectF(fallen[0].left(), top, self.width() - fallen[0].left(), line)
                 painter.fillRect(
                     QRectF(box.left(), top, 1, fallen[0].bottom() - top), QColor(look.line)
                 )
-                name = "dropped, first to last" if box.width() > 130 else "dropped"
+                name = "grey: dropped, in order" if box.width() > 130 else "dropped"
                 draw_text(painter, box.adjusted(4, 0, 0, 0), name, look.muted, Align.AlignLeft)
 
     def _paint_cell(
@@ -99,28 +114,23 @@ class ProbeBars(QWidget):
         drop: int,
     ) -> None:
         look, line = colours(), painter.fontMetrics().height()
-        kept, value = _is_kept(report, index), report.estimativness[index]
+        kept, value = report.kept[index], report.estimativness[index]
         colour = probe.colour_of(report.cells[index]) if kept else look.faint
-        painter.save()
-        painter.setFont(
-            scaled_font(
-                self, min(0.78, 0.85 * square.width() / self.fontMetrics().horizontalAdvance("00"))
-            )
-        )
         probe.draw_cell(painter, square, colour, str(index + 1))
-        painter.restore()
         if index == self._pointed:
-            draw_box(painter, probe.inset(square).adjusted(-1, -1, 1, 1), edge=look.text, radius=3)
             draw_box(painter, slot, look.hover, radius=2)
         tallest = max(*report.estimativness, 1)
         height = max(value / tallest * (slot.height() - 2 * line), 1.5)
         bar = QRectF(slot.left() + 1.5, slot.bottom() - line - height, slot.width() - 3, height)
         draw_box(painter, bar, colour, radius=1.5)
         wide = QRectF(slot.center().x() - 30, slot.bottom() - line, 60, line)
-        if index == _best(report) or slot.width() >= _WIDEST_BAR:
-            above = wide.translated(0, -height - line)
-            above.moveLeft(max(above.left(), -10))
-            draw_text(painter, above, count_text(value), look.muted)
+        # A figure wider than its bar is safe from the neighbours only on top of them all.
+        figure = count_text(value)
+        width = painter.fontMetrics().horizontalAdvance(figure)
+        is_tallest = value == tallest and index == report.estimativness.index(tallest)
+        if is_tallest or (slot.width() >= _FIGURED_BAR and width < slot.width()):
+            above = wide.translated(max(width / 2 + 2 - slot.center().x(), 0), -height - line)
+            draw_text(painter, above, figure, look.muted)
         draw_text(
             painter, wide.translated(0, drop), str(index + 1), look.text if kept else look.muted
         )
@@ -132,21 +142,21 @@ class ProbeBars(QWidget):
             if value == 0:
                 return "No single cell matters here", "Leaving one out adds no residuals"
             return f"Cell {index + 1} matters most", f"Without it, {value:,} more residuals"
-        if _is_kept(report, index):
+        if report.kept[index]:
             return f"Cell {index + 1}: {place}", f"Without it, {value:,} more residuals"
-        return f"Cell {index + 1}: {place}", f"Left out; it would save {value:,} residuals"
+        return f"Cell {index + 1}: {place}", f"Left out when it saved {value:,} residuals"
 
     def _plane(self) -> Plane | None:
         plane = self._planes.current
-        return plane if plane and plane.report.estimativness else None
+        return plane if plane and plane.analysis.switchable and _order(plane) else None
 
     def _diagram_room(self) -> QRectF:
-        height = min(0.42 * self.height(), 150)
+        height = min(0.36 * self.height(), 150)
         return QRectF(_MARGIN, 2, self.width() - 2 * _MARGIN, height)
 
     def _bar_room(self) -> QRectF:
         room = self._diagram_room()
-        room.setTop(room.bottom())
+        room.setTop(room.bottom() + self.fontMetrics().height())
         room.setBottom(self.height() - 2 * self.fontMetrics().height() - 7)
         return room
 
@@ -154,49 +164,39 @@ class ProbeBars(QWidget):
         """How far down every other number goes, where they would touch in one row."""
         metrics = self.fontMetrics()
         crowded = (
-            self._bar_room().width() / len(plane.report.cells) < metrics.horizontalAdvance("00") + 2
+            self._bar_room().width() / len(_order(plane)) < metrics.horizontalAdvance("00") + 2
         )
         return round(0.62 * metrics.height()) * crowded
 
     def _grids(self, plane: Plane) -> list[probe.Grid]:
         line, report = round(0.8 * self.fontMetrics().height()), plane.report
-        room = self._diagram_room()
-        return probe.lay_out(report.cells, room, line, report.bit, self._planes.components_so_far)
+        cells = [report.cells[index] for index in _order(plane)]
+        return probe.lay_out(plane, cells, self._diagram_room(), line)
 
     def _cell_at(self, place: QPointF) -> int | None:
         places = self.places(plane).items() if (plane := self._plane()) else ()
         return next((i for i, boxes in places if any(box.contains(place) for box in boxes)), None)
 
     def _point(self, index: int | None) -> None:
-        self._pointed = index
-        analysis = self._planes.analysis
-        clickable = index is not None and analysis is not None and analysis.switchable
-        self.setCursor(
-            Qt.CursorShape.PointingHandCursor if clickable else Qt.CursorShape.ArrowCursor
-        )
-        self._follow()
+        shape = Qt.CursorShape.ArrowCursor if index is None else Qt.CursorShape.PointingHandCursor
+        self.setCursor(shape)
+        self._inspection.light(index)
 
     def _follow(self) -> None:
         plane = self._plane()
-        if plane is None or (self._pointed or 0) >= len(plane.report.cells):
-            self._pointed = None
         self.setAccessibleDescription(". ".join(self._caption(plane.report)) if plane else "")
         self.update()
 
 
 def _order(plane: Plane) -> list[int]:
-    """By the codec's own choice, so that no bar moves when a cell is switched."""
+    """By the codec's own choice, so that no bar moves when a cell is switched.
+
+    A cell above the top plane is neither kept nor dropped, and has no bar.
+    """
     report = (plane.automatic or plane).report
-    return [
-        *(i for i in range(len(report.cells)) if i not in report.drop_order),
-        *report.drop_order,
-    ]
-
-
-def _is_kept(report: PlaneReport, index: int) -> bool:
-    return not report.kept or report.kept[index]
+    return [*(index for index, kept in enumerate(report.kept) if kept), *report.drop_order]
 
 
 def _best(report: PlaneReport) -> int:
     cells = range(len(report.cells))
-    return max(cells, key=lambda index: (_is_kept(report, index), report.estimativness[index]))
+    return max(cells, key=lambda index: (report.kept[index], report.estimativness[index]))

@@ -4,9 +4,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QSpinBox, QStatusBar
 
 from app.viewer.actions import Actions
-from app.viewer.model.document import Document
+from app.viewer.model.document import RIGHT, Document
 from app.viewer.model.formatting import sentence
 from app.viewer.model.scene import Mode
+from app.viewer.model.story import story_of, tell_briefly
 from app.viewer.widgets import Align, ElidedLabel, button, explained, holder, label, row
 
 _TOLD_MS = 6000
@@ -28,9 +29,14 @@ class StatusBar(QStatusBar):
         self._work.setObjectName("workLabel")
         self._bar.setFixedWidth(90)
         self._busy = holder(row(self._work, self._bar, button(actions["cancel"], flat=True)))
-        content = holder(
-            row(self._pixel, self._notes, self._frame, self._busy, margins=(6, 0), spacing=14)
+        hint = button(actions["show_planes"], flat=True)
+        hint.setObjectName("planesHint")
+        hint.hide()
+        actions["show_planes"].visibleChanged.connect(
+            lambda: hint.setVisible(actions["show_planes"].isVisible())
         )
+        parts = (hint, self._pixel, self._notes, self._frame, self._busy)
+        content = holder(row(*parts, margins=(6, 0), spacing=14))
         content.setMinimumSize(1, self.fontMetrics().height() + 4)
         self.addPermanentWidget(content, 1)
         self._busy.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
@@ -98,5 +104,8 @@ class StatusBar(QStatusBar):
                         x * layer.size[0] // view.picture[0],
                         y * layer.size[1] // view.picture[1],
                     )
-                    parts.append(f"{name} {layer.values_at(*place)}")
+                    if values := layer.values_at(*place):
+                        parts.append(f"{name} {values}")
+            if scene.is_plane and (story := story_of(scene.plane.plane_of(RIGHT), scene.pointer)):
+                parts.append(tell_briefly(story, scene.plane.choice_of(RIGHT).title))
         self._pixel.setText(" · ".join((*parts, f"{100 * view.scale:.0f} %")))

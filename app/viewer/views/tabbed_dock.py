@@ -54,6 +54,14 @@ class TabbedDock(QDockWidget):
         self.raise_()
         self._tabs.setCurrentIndex(self.pages.index(page))
 
+    def offer_only(self, page: Page) -> None:
+        """Turn to a page, and hide the tabs of the others."""
+        for index, each in enumerate(self.pages):
+            self._tabs.setTabVisible(index, each is page)
+        self._tabs.setCurrentIndex(self.pages.index(page))
+        self._tabs.setProperty("lone", True)
+        self._tabs.updateGeometry()
+
     def call_up(self, page: Page) -> None:
         self.turn_to(page)
         self.activateWindow()

@@ -80,7 +80,7 @@ def test_the_costs_show_where_dropping_stopped_and_the_chosen_k(opened, photo):
     cells, gaps = opened["costPlot"], opened["gapCodePlot"]
     assert cells.dots[0].x == sum(report.kept)
     assert list(cells.series[0].y * 1024) == pytest.approx(
-        [b for _, b in sorted(report.cost_curve)]
+        [b - dict(report.cost_curve)[sum(report.kept)] for _, b in sorted(report.cost_curve)]
     )
     assert list(gaps.series[0].y * 1024) == [nbytes for _, nbytes in sorted(report.k_curve)]
     assert gaps.dots[0].y * 1024 == pytest.approx(dict(report.k_curve)[report.k])
