@@ -123,29 +123,11 @@ def inside_the_stream() -> None:
         save(camera.shoot(), "inside-stream.webp")
 
 
-def planes() -> None:
-    with viewer("camera") as (document, camera):
-        document.planes.select(5)
-        document.scene.inspect(Subject.PLANE)
-        save(camera.shoot("stage", "bitsDock"), "planes.png")
-        cells = camera.shoot("probeDock")
-        camera.do("CostsPage")
-        costs = camera.shoot("probeDock")
-        save(Image.fromarray(np.hstack([cells, costs])), "inside-fh-adapt.png")
-
-
-def bits_spent() -> None:
-    with viewer("drawing") as (document, camera):
-        document.choose(RIGHT, Choice("fh-x"))
-        document.scene.inspect(Subject.PLANE_COST)
-        save(camera.shoot(), "bits-spent.png")
-
-
 def main() -> None:
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
     IMAGES.mkdir(exist_ok=True)
-    scenes = (first_screen, slider_in_motion, wipe, crossing, inside_the_stream, planes, bits_spent)
+    scenes = (first_screen, slider_in_motion, wipe, crossing, inside_the_stream)
     for scene in scenes:
         scene()
 

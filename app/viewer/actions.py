@@ -147,7 +147,8 @@ class Actions(QObject):
         for mode, (text, key, tip) in _MODES.items():
             is_on = partial(lambda mode: scene.mode is mode, mode)
             choose = partial(scene.set_mode, mode)
-            add(mode.name.lower(), text, choose, key, short=mode.value, tip=tip, on=is_on)
+            name, when = mode.name.lower(), partial(scene.offers, mode)
+            add(name, text, choose, key, short=mode.value, tip=tip, when=when, on=is_on)
         add(
             "fit",
             "&Fit",
@@ -177,13 +178,11 @@ class Actions(QObject):
         add(
             "bits_spent",
             "Bits Spent on the Plane",
-            lambda: scene.inspect(
-                Subject.PLANE if scene.subject is Subject.PLANE_COST else Subject.PLANE_COST
-            ),
+            scene.toggle_bits_spent,
             short="Bits spent",
             tip="Show what each bit of this plane cost, in place of its residuals.",
             when=lambda: document.planes.current and document.planes.current.spent,
-            on=lambda: scene.subject is Subject.PLANE_COST,
+            on=lambda: scene.shows_bits_spent,
         )
         add("back", "&Back to the Pictures", self._go_back, "Esc", short="‹ Pictures", always=True)
 

@@ -15,6 +15,7 @@ from app.viewer.preferences import Preferences
 from app.viewer.theme import Theme
 from app.viewer.views.banner import Banner
 from app.viewer.views.docks import Docks
+from app.viewer.views.lossy_controls import LossyControls
 from app.viewer.views.menu_bar import MenuBar
 from app.viewer.views.plot_page import draw_plot
 from app.viewer.views.rate_bar import RateBar
@@ -41,6 +42,7 @@ class Window(QMainWindow):
 
         self._tool_bar = ToolBar(document, actions)
         self._welcome, self._rate_bar = Welcome(document, actions), RateBar(document, actions)
+        LossyControls(self._rate_bar, document.scene, actions)
         self._workplace = holder(column(stage, self._rate_bar))
         self.addToolBar(self._tool_bar)
         centre = column(Banner(document, actions), self._welcome, self._workplace)
