@@ -86,6 +86,7 @@ QFileDialog QToolButton { padding: 2px; }
 QFileDialog #backButton { qproperty-icon: url("$icons/icon-back.svg"); }
 QFileDialog #forwardButton { qproperty-icon: url("$icons/icon-forward.svg"); }
 QFileDialog #toParentButton { qproperty-icon: url("$icons/icon-up.svg"); }
+QToolButton#planesHint { color: $accent; text-decoration: underline; }
 QLabel[muted="true"] { color: $muted; }
 QProgressBar { background: $line; border: 0; border-radius: 2px; max-height: 4px; }
 QProgressBar::chunk { background: $accent; border-radius: 2px; }

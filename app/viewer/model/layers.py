@@ -154,7 +154,7 @@ class HeatMap(_Held):
         self.top = float(amounts.max()) if top is None else top
 
     def values_at(self, x: int, y: int) -> str:
-        return f"{self._amounts[y, x]:,.2f}".removesuffix(".00")
+        return f"{self._amounts[y, x]:.2f}".removesuffix(".00")
 
     def _part(self, rows: slice, columns: slice) -> Array:
         return self._amounts[rows, columns]

@@ -29,6 +29,8 @@ class Overlay:
     def pixels(self, region: Region, reduce: int) -> Array:
         shares = np.stack([bits.pixels(region, reduce) for bits, _ in self.marks], -1)
         shares = shares * np.float32(1 / 255)
+        if self.ground is not None:  # a lone residual in a reduced map must still outshine it
+            shares = np.sqrt(shares)
         colours = np.array([list(bytes.fromhex(colour[1:])) for _, colour in self.marks])
         covered = shares.sum(-1, keepdims=True)
         mixed = shares @ colours.astype(np.float32) / np.maximum(covered, 1)

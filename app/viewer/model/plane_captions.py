@@ -9,7 +9,7 @@ from codec.base.units import format_bytes
 
 _LEFT, _RIGHT = 0, 1
 _WHITE, _BLACK = "#ffffff", "#000000"
-RESIDUALS_ARE = "residuals: bits that were predicted wrongly, and all that need be stored"
+RESIDUALS_ARE = "residuals: bits that were predicted wrongly · the fewer, the smaller the file"
 
 
 def shown_plane(inspection: Inspection, picture: Layer, *, diff: bool) -> tuple[Shown, Shown]:

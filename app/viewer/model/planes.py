@@ -60,6 +60,14 @@ class Planes(QObject):
             return "This plane was cut off the file."
         return sentence(self.problem) or CANCELLED * self.cancelled
 
+    @property
+    def costliest(self) -> Plane | None:
+        """Of the current component, once all its planes are coded, if it has several."""
+        planes = [self.plane(bit) for bit in range(self.depth) if not self.is_lost(bit)]
+        if len(planes) < 2 or None in planes:
+            return None
+        return max(filter(None, planes), key=lambda plane: plane.report.nbytes)
+
     def plane(self, bit: int) -> Plane | None:
         return self._planes.get((self.component, bit))
 

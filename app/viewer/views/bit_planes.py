@@ -4,7 +4,7 @@ from app.viewer.actions import Actions
 from app.viewer.model.choice import Choice
 from app.viewer.model.document import Document
 from app.viewer.model.inspection import PREDICTORS
-from app.viewer.model.plane_captions import colours_in_words
+from app.viewer.model.plane_captions import RESIDUALS_ARE, colours_in_words
 from app.viewer.model.scene import Mode
 from app.viewer.theme import scaled_font
 from app.viewer.views.plane_strip import PlaneStrip
@@ -27,10 +27,7 @@ _HELP = (
     "The picture as a lossless codec sees it: one black and white plane for each bit of its "
     "samples, the most significant first."
 )
-_OVERVIEW = (
-    "Lossless here, lossy above. White dots are residuals: bits that were predicted wrongly, and "
-    "all that need be stored"
-)
+_OVERVIEW = f"Lossy above, lossless here. White dots are {RESIDUALS_ARE}"
 _LABELLED = (Samples.RANKS, Samples.INDICES, Samples.GUESSES)
 _COMPONENT_HELP = "Colour is coded as several components, each with its own planes."
 
@@ -111,7 +108,6 @@ class BitPlanesPage(Page):
             if planes.file_bytes is not None:
                 what, nbytes, raw = "Lossless file", planes.file_bytes, source.picture.raw_bytes
             clauses = [f"{what}: {format_bytes(nbytes)}", f"{100 * nbytes / raw:.0f} % of raw"]
-        if len(coded) > 1:
-            costliest = max(coded, key=lambda plane: plane.report.nbytes)
+        if costliest := planes.costliest:
             clauses.insert(1, f"{costliest.name.rpartition(', ')[2]} costs most")
         return " · ".join(clauses)

@@ -128,6 +128,7 @@ class Docks(QObject):
     def _show_planes(self) -> None:
         self._probe.turn_to(self._probe.pages[0])
         self._bits.call_up(self._bits.pages[0])
+        self._window.resizeDocks([self._probe], [self._window.height() // 2], _Along.Vertical)
 
     def _offer_hint(self) -> None:
         self._hint.setVisible(self._is_laid_out and self._bits.isHidden() and self._is_low())

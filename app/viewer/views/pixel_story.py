@@ -55,7 +55,9 @@ class PixelStoryPage(Page):
         with painting(self) as painter:
             if room.height() >= (_VERDICT + _COUNTS + _LEAST_DIAGRAM) * line or not story.context:
                 self._paint_verdict(painter, _take(room, _VERDICT * line), story)
-                self._paint_odds(painter, _take(room, _COUNTS * line), story)
+                if odds := _odds(story):
+                    painter.setFont(scaled_font(self, 0.9))
+                    draw_bars(painter, bar_rows(_take(room, _COUNTS * line), 2, line), odds)
             if story.context and room.height() >= _LEAST_DIAGRAM * line:
                 self._paint_cells(painter, room, plane, story)
 
@@ -68,17 +70,6 @@ class PixelStoryPage(Page):
         )
         painter.setFont(scaled_font(self, 0.95, bold=True))
         draw_text(painter, room.adjusted(0, 4, 0, -2), text.capitalize(), look.text)
-
-    def _paint_odds(self, painter: QPainter, room: QRectF, story: Story) -> None:
-        if story.followers is not None:
-            bars = [Bar(f"then {bit}", n, f"{n:,}") for bit, n in enumerate(story.followers)]
-        elif story.chance is not None:
-            chances = (story.chance if bit == story.bit else 1 - story.chance for bit in (0, 1))
-            bars = [Bar(f"chance of {bit}", p, percent(p)) for bit, p in enumerate(chances)]
-        else:
-            return
-        painter.setFont(scaled_font(self, 0.9))
-        draw_bars(painter, bar_rows(room, 2, self.fontMetrics().height()), bars)
 
     def _paint_cells(self, painter: QPainter, room: QRectF, plane: Plane, story: Story) -> None:
         """Each with its bit, in the place and the colour that it has above its bar."""
@@ -105,8 +96,8 @@ class PixelStoryPage(Page):
             self._told = (plane, story)
             place = f"x {pixel[0]} y {pixel[1]}" + " · pinned" * bool(inspection.pinned)
             sentences = tell(story, plane, inspection.choice_of(pane).title)
-            other = story_of(inspection.plane_of(1 - pane), pixel) if inspection.has_rival else None
-            if other is not None:
+            other = story_of(inspection.plane_of(1 - pane), pixel)
+            if other and inspection.rival.contrast:
                 sentences.append(f"{tell_briefly(other, inspection.choice_of(1 - pane).title)}.")
             text = " ".join(sentences)
         self._place.show_text(place)
@@ -121,6 +112,15 @@ class PixelStoryPage(Page):
         if self._told and not self._told[1].context:
             top = min(top, round((_VERDICT + _COUNTS + 1) * line))
         self._words.setGeometry(_MARGIN, top, width, self.height() - top)
+
+
+def _odds(story: Story) -> list[Bar]:
+    if story.followers is not None:
+        return [Bar(f"then {bit}", n, f"{n:,}") for bit, n in enumerate(story.followers)]
+    if story.chance is None:
+        return []
+    chances = (story.chance if bit == story.bit else 1 - story.chance for bit in (0, 1))
+    return [Bar(f"chance of {bit}", chance, percent(chance)) for bit, chance in enumerate(chances)]
 
 
 def _take(room: QRectF, height: float) -> QRectF:

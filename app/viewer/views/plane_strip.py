@@ -1,7 +1,15 @@
-"""Each bit plane above its residual map, with the count and the bytes under each."""
+"""Each bit plane with its residual map, its count and its bytes. The costliest is in bold."""
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QHelpEvent, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import (
+    QFontMetrics,
+    QHelpEvent,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+)
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from app.viewer.model.analyses import Plane, plane_number
@@ -11,6 +19,7 @@ from app.viewer.model.frames import to_image
 from app.viewer.model.layers import BitMap
 from app.viewer.model.scene import Subject
 from app.viewer.theme import colours, scaled_font
+from app.viewer.views.strip_layout import Column, StripLayout
 from app.viewer.widgets import (
     CHOOSING_KEYS,
     SIDEWAYS,
@@ -30,8 +39,8 @@ _HINT = (
     "the file. Click a plane to see it large."
 )
 _ROW_NAMES = {Samples.RANKS: "rank bit", Samples.INDICES: "index bit", Samples.GUESSES: "guess"}
-_PAD = 2
-_GAUGE = 4
+_SMALL = 0.88
+_Sized = tuple[BitMap, int, int]
 
 
 class PlaneStrip(QWidget):
@@ -40,7 +49,7 @@ class PlaneStrip(QWidget):
         self.setObjectName("planeStrip")
         explained(self, "Bit planes")
         self._document, self._planes = document, document.planes
-        self._images: dict[tuple[BitMap, int, int], QImage] = {}
+        self._images: dict[_Sized, QImage] = {}
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -51,10 +60,7 @@ class PlaneStrip(QWidget):
         return QSize(200, 70)
 
     def column_of(self, bit: int) -> QRectF:
-        left = self._label_width()
-        widest = max(1.6 * self.height(), self._text_width() + 24)
-        width = min((self.width() - left - 6) / self._planes.depth, widest)
-        return QRectF(left + (self._planes.depth - 1 - bit) * width, 0, width, self.height() - 2)
+        return self._layout().column(bit).whole
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (bit := self._bit_at(event.position())) is not None:
@@ -84,82 +90,63 @@ class PlaneStrip(QWidget):
                 waiting = "The planes appear here once they are analysed."
                 draw_paragraph(painter, self.rect(), planes.excuse or waiting)
                 return
-            painter.setFont(scaled_font(self, 0.88))
-            older, self._images = self._images, {}
+            painter.setFont(scaled_font(self, _SMALL))
+            layout, older, self._images = self._layout(), self._images, {}
             for bit in range(planes.depth):
-                self._paint_column(painter, bit, older)
+                self._paint_column(painter, layout.column(bit), bit, older)
+            first = layout.column(0)
+            kind = _ROW_NAMES.get(planes.analysis.samples[planes.component], "bit plane")
+            maps = [first.plane, first.residual]
+            if layout.is_abreast:
+                kind, half = f"{kind},", painter.fontMetrics().height() / 2
+                maps = [first.plane.translated(0, -half), first.plane.translated(0, half)]
             names = (
-                _ROW_NAMES.get(planes.analysis.samples[planes.component], "bit plane"),
+                kind,
                 "residuals",
-                *(("count", "size") if self._is_narrow() else ("count · size",)),
+                *(("count", "size") if first.lines[1:] else ("count · size",)),
             )
-            rows = self._rows(QRectF(0, 0, self._label_width() - 8, self.height() - 2))
-            for name, box in zip(names, rows, strict=False):
-                draw_text(painter, box, name, look.muted, Align.AlignRight)
+            for name, box in zip(names, (*maps, *first.lines), strict=True):
+                place = QRectF(0, box.center().y() - 20, layout.label_width - 8, 40)
+                draw_text(painter, place, name, look.muted, Align.AlignRight)
 
     def _paint_column(
-        self, painter: QPainter, bit: int, older: dict[tuple[BitMap, int, int], QImage]
+        self, painter: QPainter, column: Column, bit: int, older: dict[_Sized, QImage]
     ) -> None:
-        look, plane, column = colours(), self._planes.plane(bit), self.column_of(bit)
-        if bit == self._planes.bit:
-            marked = self.hasFocus() or self._is_enlarged()
-            draw_box(painter, column, look.wash, look.accent if marked else "", 5)
-        upper, lower, *lines = self._rows(column)
-        upper, lower = self._fitted(upper), self._fitted(lower)
-        number = QRectF(
-            column.left(), upper.top(), upper.left() - column.left() - 3, upper.height()
-        )
-        planes = self._planes
+        look, planes, plane = colours(), self._planes, self._planes.plane(bit)
         assert planes.analysis is not None
-        name = str(plane_number(planes.analysis, planes.component, bit))
-        draw_text(painter, number.adjusted(0, -8, 0, 8), name, look.text, Align.AlignRight)
+        if bit == planes.bit:
+            marked = self.hasFocus() or self._document.scene.is_plane
+            draw_box(painter, column.whole, look.wash, look.accent if marked else "", 5)
+        number = plane_number(planes.analysis, planes.component, bit)
+        draw_text(painter, column.number, str(number), look.text, Align.AlignRight)
         if plane is None:
-            for box in (upper, lower):
+            for box in (column.plane, column.residual):
                 draw_box(painter, box, look.hover, radius=2)
             excuse = "cut off" if planes.is_lost(bit) else "F5 resumes" * planes.cancelled
-            draw_text(painter, lines[0], excuse, look.muted)
+            draw_text(painter, column.lines[0], excuse, look.muted)
             return
-        for box, layer in ((upper, plane.bits), (lower, plane.residual)):
-            size = (box.size() * self.devicePixelRatioF()).toSize().expandedTo(QSize(1, 1))
+        for box, layer in ((column.plane, plane.bits), (column.residual, plane.residual)):
+            size = (box.size() * self.devicePixelRatioF()).toSize()
             key = (layer, size.width(), size.height())
             self._images[key] = older.get(key) or to_image(layer.thumbnail(*key[1:]))
             painter.drawImage(box, self._images[key])
             draw_box(painter, box.adjusted(-1, -1, 1, 1), edge=look.line, radius=0)
-        gauge = QRectF(lower.right() + 4, upper.top(), _GAUGE, lower.bottom() - upper.top())
-        draw_box(painter, gauge, look.line, radius=2)
-        empty = gauge.height() * (1 - min(self._share(plane), 1))
-        draw_box(painter, gauge.adjusted(0, empty, 0, 0), look.accent, radius=2)
+        draw_box(painter, column.gauge, look.line, radius=2)
+        empty = column.gauge.height() * (1 - min(self._share(plane), 1))
+        draw_box(painter, column.gauge.adjusted(0, empty, 0, 0), look.accent, radius=2)
         texts = [count_text(plane.report.residual_count), format_bytes(plane.report.nbytes)]
-        for box, text in zip(lines, texts if lines[1:] else [" · ".join(texts)], strict=True):
+        painter.save()
+        painter.setFont(scaled_font(self, _SMALL, bold=plane is planes.costliest))
+        for box, text in zip(
+            column.lines, texts if column.lines[1:] else [" · ".join(texts)], strict=True
+        ):
             draw_text(painter, box, text, look.text)
+        painter.restore()
 
-    def _rows(self, column: QRectF) -> list[QRectF]:
-        """The two maps, and one line of text or two."""
-        line, count = self.fontMetrics().height() - 2, 1 + self._is_narrow()
-        tall = (column.height() - count * line - 3 * _PAD) // 2
-        tops = (_PAD, 2 * _PAD + tall, *(2 * (_PAD + tall) + 1 + n * line for n in range(count)))
-        heights = (tall, tall, line, line)
-        spans = zip(tops, heights, strict=False)
-        return [QRectF(column.left(), top, column.width(), height) for top, height in spans]
-
-    def _fitted(self, room: QRectF) -> QRectF:
-        """The picture's shape, with room beside it for the bit's number and the gauge."""
-        width, height = self._document.viewport.view.picture
-        digits = self.fontMetrics().horizontalAdvance(str(self._planes.depth - 1)) + 6
-        room = room.adjusted(digits, 0, -_GAUGE - 7, 0)
-        scale = max(min(room.width() / width, room.height() / height), 0)
-        box = QRectF(0, 0, max(width * scale, 4), max(height * scale, 4))
-        box.moveCenter(room.center())
-        return QRectF(box.toRect())
-
-    def _label_width(self) -> int:
-        return round(0.88 * self.fontMetrics().horizontalAdvance("count · size")) + 16
-
-    def _text_width(self) -> float:
-        return 0.88 * self.fontMetrics().horizontalAdvance("00,000 · 000.0 KiB")
-
-    def _is_narrow(self) -> bool:
-        return self.column_of(0).width() < self._text_width() + 4
+    def _layout(self) -> StripLayout:
+        picture = QSize(*self._document.viewport.view.picture)
+        metrics = QFontMetrics(scaled_font(self, _SMALL))
+        return StripLayout(self.size(), picture, self._planes.depth, metrics)
 
     def _share(self, plane: Plane) -> float:
         return 8 * plane.report.nbytes / (plane.bits.size[0] * plane.bits.size[1])
@@ -176,14 +163,11 @@ class PlaneStrip(QWidget):
             (b for b in range(self._planes.depth) if self.column_of(b).contains(place)), None
         )
 
-    def _is_enlarged(self) -> bool:
-        return self._document.scene.is_plane
-
     def _choose(self, bit: int) -> None:
         """Choosing the plane that is on view again returns to the pictures."""
         scene, again = self._document.scene, bit == self._planes.bit
         self._planes.select(bit)
-        if not self._is_enlarged():
+        if not scene.is_plane:
             scene.inspect(Subject.PLANE)
         elif again:
             scene.inspect(Subject.PICTURES)

@@ -19,7 +19,8 @@ from codec.contract.protocols import Region
 
 _LENS_REACH = 3  # pixels each way, or one more for a probe that needs it
 _LENS_SIDE = 18
-_LENS_GAP = 18
+_LENS_GAP, _RIM = 18, 3
+_CAPTION = 48  # the height that the lens keeps clear at the top
 _PIXEL = "#ffe94d"
 
 
@@ -63,18 +64,23 @@ def _draw_lens(
     reach: int,
 ) -> QRectF:
     """Above the spot and to its right, where the mouse hides least. Returns the pixel's square."""
-    side = (2 * reach + 1) * _LENS_SIDE
-    away = side / 2 + _LENS_GAP
-    across = away if spot.x() + away + side / 2 < pane.width() or spot.x() < 2 * away else -away
-    lens = _square(spot + QPointF(across, -away if spot.y() > 2 * away else away), side)
+    count = 2 * reach + 1
+    cell = max(min(_LENS_SIDE, min(pane.width(), pane.height()) // (2 * count)), GRID_SIDE)
+    half, room = count * cell / 2, pane.rect().adjusted(_RIM, _RIM, -_RIM, -_RIM)
+    away = half + _LENS_GAP
+    fits_right = spot.x() + away + half <= room.right() or spot.x() < room.center().x()
+    across = spot.x() + (away if fits_right else -away)
+    down = spot.y() + (-away if spot.y() - away - half >= _CAPTION else away)
+    across = min(max(across, room.left() + half), room.right() - half)
+    lens = _square(QPointF(across, min(down, room.bottom() - half)), 2 * half)
     lens.moveTopLeft(QPointF(lens.topLeft().toPoint()))
-    draw_box(painter, lens.adjusted(-3, -3, 3, 3), PLATE, PLATE_EDGE, 3)
+    draw_box(painter, lens.adjusted(-_RIM, -_RIM, _RIM, _RIM), PLATE, PLATE_EDGE, 3)
     (x, y), (width, height) = pixel, layer.size
     left, top = max(x - reach, 0), max(y - reach, 0)
     region = Region(left, top, min(x + reach + 1, width) - left, min(y + reach + 1, height) - top)
-    middle = _square(lens.center(), _LENS_SIDE)
-    target = middle.translated((left - x) * _LENS_SIDE, (top - y) * _LENS_SIDE)
-    target.setSize(QSizeF(region[2] * _LENS_SIDE, region[3] * _LENS_SIDE))
+    middle = _square(lens.center(), cell)
+    target = middle.translated((left - x) * cell, (top - y) * cell)
+    target.setSize(QSizeF(region[2] * cell, region[3] * cell))
     painter.drawImage(target, to_image(layer.pixels(region, 1)))
     return middle
 
@@ -90,7 +96,7 @@ def _draw_cells(painter: QPainter, pixel: QRectF, cells: list[Cell], lit: Cell |
         down, across = divmod(dots[cell.dx, cell.dy], 2)
         dots[cell.dx, cell.dy] += 1
         corner = QPointF(0.27 + 0.46 * across, 0.27 + 0.46 * down if down < 2 else 0.5) * side
-        size = min(max(0.22 * side, 6.5), 11)
+        size = min(max(0.22 * side, min(0.42 * side, 7)), 11)
         draw_box(painter, _square(box.topLeft() + corner, size), colour, PLATE, size / 2)
     draw_frame(painter, pixel, _PIXEL, 2)
     if lit is not None:

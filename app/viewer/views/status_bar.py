@@ -98,8 +98,9 @@ class StatusBar(QStatusBar):
             x, y = scene.pointer
             parts.append(f"x {x} y {y}")
             names = ("left", "difference" if scene.mode is Mode.DIFF else "right")
+            has_values = not (scene.is_plane and scene.mode is Mode.DIFF)
             for name, shown in zip(names, scene.shown, strict=True):
-                if (layer := shown.layer) is not None and not shown.message:
+                if has_values and (layer := shown.layer) is not None and not shown.message:
                     place = (
                         x * layer.size[0] // view.picture[0],
                         y * layer.size[1] // view.picture[1],

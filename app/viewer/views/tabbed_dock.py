@@ -1,6 +1,6 @@
 """A dock that holds one page or a few, with their tabs and controls in its one-line title bar."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
@@ -56,11 +56,13 @@ class TabbedDock(QDockWidget):
 
     def offer_only(self, page: Page) -> None:
         """Turn to a page, and hide the tabs of the others."""
-        for index, each in enumerate(self.pages):
-            self._tabs.setTabVisible(index, each is page)
-        self._tabs.setCurrentIndex(self.pages.index(page))
+        with QSignalBlocker(self._tabs):
+            for index, each in enumerate(self.pages):
+                self._tabs.setTabVisible(index, each is page)
+            self._tabs.setCurrentIndex(self.pages.index(page))
         self._tabs.setProperty("lone", True)
         self._tabs.updateGeometry()
+        self._turn(self.pages.index(page))
 
     def call_up(self, page: Page) -> None:
         self.turn_to(page)
@@ -71,5 +73,6 @@ class TabbedDock(QDockWidget):
 
     def _turn(self, index: int) -> None:
         self._stack.setCurrentIndex(index)
-        for page in self.pages:
-            page.controls.setVisible(page is self.pages[index])
+        for page in self.pages:  # first, or two pages' controls would widen the dock for a moment
+            page.controls.hide()
+        self.pages[index].controls.show()

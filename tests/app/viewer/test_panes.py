@@ -109,3 +109,23 @@ def test_a_long_caption_stays_inside_its_pane_and_is_all_described(opened):
     assert columns.max() < opened["leftPane"].width() - 4
     assert 60 < rows[rows < 200].max() < 110
     assert rows.max() > opened["leftPane"].height() - 30
+
+
+def test_a_long_thin_picture_shows_at_fit(viewer, tmp_path):
+    open_array(viewer, tmp_path, np.zeros((3, 20000), np.uint8))
+    assert (viewer.screen("leftPane")[60:, 200] == 0).all(axis=1).sum() == 3
+
+
+def test_high_zoom_has_a_grid_and_values_and_mirrors_the_pointer(viewer, tmp_path):
+    open_array(viewer, tmp_path, np.full((64, 64), 200, np.uint8))
+    viewport, inked = viewer.document.viewport, []
+    for scale in (8, 16, 48):
+        viewport.zoom_to(scale)
+        viewer.rest()
+        inked.append(viewer.screen("leftPane")[200:400, 200:400, 0].min())
+    assert inked[0] == 200 > inked[1] > 128 > inked[2]
+    before = viewer.screen("leftPane")
+    QTest.mouseMove(viewer["rightPane"], QPoint(300, 300))
+    rows, columns = np.nonzero((viewer.screen("leftPane") != before).any(axis=2))
+    for changed in (rows, columns):
+        assert changed.min() <= 300 <= changed.max() < changed.min() + 48 + 6
