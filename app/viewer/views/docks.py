@@ -44,7 +44,7 @@ class Docks(QObject):
         self._docks = (self._quality, self._probe, self._bits)
         self._is_laid_out = False
         self._before_plane: tuple[bool, float] | None = None  # Quality on view; the strip's share
-        self._strip_share = 0.0
+        self._strip_share, self._shared_height = 0.0, 0
         self._resizing = QTimer(self, singleShot=True)
         self._resizing.timeout.connect(self._keep_share)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
@@ -73,6 +73,7 @@ class Docks(QObject):
     def put_away(self) -> None:
         for dock in self._docks:
             dock.hide()
+        self._window.setMinimumSize(0, 0)  # or a low window would be held to what they needed
 
     def lay_out(self) -> None:
         if not self._is_laid_out:
@@ -92,6 +93,7 @@ class Docks(QObject):
         for dock in self._docks:
             dock.turn_to(dock.pages[0])
         width, height = window.width(), window.height()
+        self._shared_height = height
         window.resizeDocks([self._quality], [max(19 * line, width // 5)], _Along.Horizontal)
         window.resizeDocks(
             [self._quality, self._probe], [height // 2, height * 4 // 9], _Along.Vertical
@@ -103,20 +105,21 @@ class Docks(QObject):
         elif stage := window.findChild(QWidget, "stage"):
             spare = stage.height() - _PICTURES_SHARE * width * height / stage.width()
             self._set_strip(min(self._bits.height() + max(spare, 0), _STRIP_SHARE * height))
+        self._strip_share = self._bits.height() / height
         self._follow_subject()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The strip keeps its share of the window's height, which only the user changes."""
         if isinstance(event, QResizeEvent) and self._is_laid_out:
-            if watched is self._window:
+            if self._window.height() != self._shared_height:
                 self._resizing.start()
-            elif not self._resizing.isActive():
-                self._strip_share = event.size().height() / self._window.height()
+            elif watched is self._bits:
+                self._strip_share = event.size().height() / self._shared_height
         return False
 
     def _keep_share(self) -> None:
-        share = self._strip_share
-        self._set_strip(share * self._window.height())
+        share, self._shared_height = self._strip_share, self._window.height()
+        self._set_strip(share * self._shared_height)
         self._strip_share = share
         self._offer_hint()
 
