@@ -55,7 +55,7 @@ class Chart(pg.PlotWidget):
         plot.hideButtons()
         plot.showGrid(True, True, 0.18)
         line = self.fontMetrics().height()
-        plot.layout.setContentsMargins(2, line + 2, 12, line - 2)
+        plot.layout.setContentsMargins(2, line + 8, 12, line - 2)
         for name in _SIDES:
             axis = plot.getAxis(name)
             axis.setStyle(tickFont=scaled_font(self, 0.85), maxTickLevel=0, tickTextOffset=4)
@@ -131,7 +131,7 @@ class Chart(pg.PlotWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(scaled_font(self, 0.85))
         area, line = self._plot.vb.sceneBoundingRect(), self.fontMetrics().height()
-        above = QRectF(8, area.top() - line - 2, whole.width() - 16, line)
+        above = QRectF(8, area.top() - line - 7, whole.width() - 16, line)
         below = QRectF(8, whole.bottom() - line, whole.width() - 18, line)
         draw_text(painter, above, self._y_title, look.muted, Align.AlignLeft)
         draw_text(painter, below, self._x_title, look.muted, Align.AlignRight)
