@@ -4,6 +4,7 @@ import io
 import struct
 import zipfile
 import zlib
+from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -12,6 +13,8 @@ import tifffile
 from PIL import Image
 
 from tests.pictures import photo_like
+
+CASES = Path(__file__).parent / "cases"
 
 
 def by_pillow(source, name, **options):
@@ -110,4 +113,44 @@ def one_of_each(height=24, width=40):
         "text": ("PNM", text),
         "pcx": ("PCX", by_pillow(few, "PCX")),
         "zip": ("ZIP", zipped(by_pillow(rgb, "PPM"))),
+        "restarts": ("JPEG", by_pillow(rgb, "JPEG", restart_marker_blocks=2)),
+        "g3": ("TIFF", by_pillow(bits, "TIFF", compression="group3")),
+        "g3 2d": ("TIFF", by_pillow(bits, "TIFF", compression="group3", tiffinfo={292: 1})),
+        "moving avif": ("AVIF", by_pillow(rgb, "AVIF", speed=10, **moving)),
+        "qoi": ("QOI", by_pillow(rgb, "QOI")),
+        "tga": ("TGA", by_pillow(few, "TGA", compression="tga_rle")),
+        "sgi": ("SGI", by_pillow(rgb, "SGI")),
+        "dds": ("DDS", by_pillow(rgb, "DDS")),
+        "dxt": ("DDS", by_pillow(rgb, "DDS", pixel_format="DXT1")),
+        "dib": ("DIB", by_pillow(rgb, "DIB")),
+        "blp": ("BLP", by_pillow(few, "BLP")),
+        "sun": (
+            "Sun raster",
+            struct.pack(">8I", 0x59A66A95, width, height, 24, 0, 3, 0, 0) + rgb.tobytes(),
+        ),
+        "msp": ("MSP", by_pillow(bits, "MSP")),
+        "xbm": ("XBM", by_pillow(bits, "XBM")),
+        "ico": ("ICO", by_pillow(rgb, "ICO", sizes=[(width, height)])),
+        "old ico": ("ICO", by_pillow(rgb, "ICO", sizes=[(width, height)], bitmap_format="bmp")),
+    }
+
+
+def rarer_files():
+    """As `one_of_each`, for those that Pillow cannot check, or that come in other sizes."""
+    photo = photo_like(24, 40, 3).pixels
+    fractions, moving = photo.astype("<f4") / 255, np.stack([photo, photo[::-1]])
+    rows = by_pypng(photo, greyscale=False, interlace=True)
+    cases = {"phone.heic": "HEIC", "flat.psd": "Photoshop", "cgbi.png": "PNG"}
+    cases |= {"extra_channels.jxl": "JPEG XL", "code_size_11.gif": "GIF", "ultra_hdr.jpg": "JPEG"}
+    cases |= dict.fromkeys(["old_jpeg_grey.tif", "planar_ycbcr.tif", "lab.tif"], "TIFF")
+    return {label: (name, (CASES / label).read_bytes()) for label, name in cases.items()} | {
+        "adam7": ("PNG", rows),
+        "pfm": ("PFM", b"PF\n40 24\n-1.0\n" + fractions[::-1].tobytes()),
+        "floats": (
+            "TIFF",
+            by_tifffile(fractions, photometric="rgb", compression="zlib", predictor=True),
+        ),
+        "htj2k": ("JPEG 2000", bytes(imagecodecs.htj2k_encode(photo, planar=False))),
+        "moving jxl": ("JPEG XL", bytes(imagecodecs.jpegxl_encode(moving, 90, usecontainer=True))),
+        "spider": ("SPIDER", by_pillow(fractions[..., 0].copy(), "SPIDER")),
     }

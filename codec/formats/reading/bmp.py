@@ -6,6 +6,7 @@ import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.base.samples import by_bands, contiguous, rescaled
+from codec.colour.primaries import SRGB_CHROMATICITIES
 from codec.formats.reading.guard import Damaged, Unsupported
 from codec.formats.reading.reader import Reader
 from codec.formats.reading.samples import indexed, unpacked
@@ -15,6 +16,8 @@ PLAIN, MASKS = 0, 3
 EMBEDDED_PROFILE = b"DEBM"
 BYTE_MASKS = (0xFF0000, 0xFF00, 0xFF, 0xFF000000)
 
+_V4_HEADER = 108
+_CALIBRATED, _LINKED_PROFILE = bytes(4), b"KNIL"
 _RLE8, _RLE4, _MASKS_WITH_ALPHA = 1, 2, 6
 _BITS = {
     PLAIN: (1, 2, 4, 8, 16, 24, 32),
@@ -42,28 +45,53 @@ class BmpReader(Reader):
                 "invalid; save it again as a plain BMP or PNG"
             )
         self.metadata.drop_resolution(dots_per_metre * 0.0254)
-        if self.header_bytes == V5_HEADER and header[56:60] == EMBEDDED_PROFILE:
-            offset, length = struct.unpack_from("<II", header, 112)
-            self.metadata.profile = bytes(self.part(FILE_HEADER + offset, length))
+        self.end = 0  # of the pixels and the profile
+        self._read_colour(header)
 
     def decode(self, frame: int) -> Picture:
         if self.start < FILE_HEADER + self.header_bytes:
             raise Damaged("its pixels start inside its header")
-        rows = self._run_lengths() if self.compression in (_RLE8, _RLE4) else self._stored_rows()
-        if not self.top_down:
-            rows = rows[::-1]
+        is_coded = self.compression in (_RLE8, _RLE4)
+        rows, sound = self._run_lengths() if is_coded else self._stored_rows()
+        self.metadata.note_trailer(self.data, min(self.end, len(self.data)))
+        if self.top_down:
+            return self.metadata.without_rows(self._picture(rows), range(sound, self.height))
+        return self.metadata.without_rows(self._picture(rows[::-1]), range(self.height - sound))
+
+    def _read_colour(self, header: bytes) -> None:
+        kind, *numbers = struct.unpack_from("<4s9i3I", header, 56)
+        if kind == EMBEDDED_PROFILE:
+            offset, length = struct.unpack_from("<II", header, 112)
+            self.end = FILE_HEADER + offset + length
+            if self.end <= len(self.data):
+                self.metadata.profile = self.data[self.end - length : self.end]
+            else:
+                self.metadata.drop("a colour profile that is cut off")
+        elif kind == _LINKED_PROFILE:
+            self.metadata.drop("a link to a colour profile")
+        elif kind == _CALIBRATED and self.header_bytes >= _V4_HEADER and numbers[10]:
+            corners = np.reshape(numbers[:9], (3, 3))
+            if (corners.sum(axis=1) > 0).all():
+                points = corners[:, :2] / corners.sum(axis=1, keepdims=True)
+                white = SRGB_CHROMATICITIES[:2]
+                self.metadata.state_chromaticities([*white, *points.flat], 2**16 / numbers[10])
+
+    def _picture(self, rows: Array) -> Picture:
         if self.bits <= 8:
             indices = rows if self.compression else unpacked(rows, self.bits, self.width)
-            return indexed(indices, self._palette(), profile=self.metadata.profile)
+            return indexed(indices, self._palette(), self.metadata)
         if self.bits == 24:
             bgr = rows[:, : 3 * self.width].reshape(self.height, self.width, 3)
             return Picture(contiguous(bgr[..., ::-1]))
         return self._masked(rows.view(f"<u{self.bits // 8}")[:, : self.width])
 
-    def _stored_rows(self) -> Array:
+    def _stored_rows(self) -> tuple[Array, int]:
         stride = (self.width * self.bits + 31) // 32 * 4
-        stored = self.part(self.start, stride * self.height)
-        return np.frombuffer(stored, np.uint8).reshape(self.height, stride)
+        end = self.start + stride * self.height
+        self.end = max(self.end, end)
+        if 0 < end - len(self.data) <= stride - (self.width * self.bits + 7) // 8:
+            self.data = self.data.ljust(end, b"\0")  # only the last row's padding was left out
+        return self.rows(self.start, self.height, stride)
 
     def _palette(self) -> Array:
         offset, entry = FILE_HEADER + self.header_bytes, 3 if self.header_bytes == 12 else 4
@@ -105,11 +133,13 @@ class BmpReader(Reader):
 
         return Picture(by_bands(split, words), depth)
 
-    def _run_lengths(self) -> Array:
-        """One index a byte. Pixels that the file skips keep index 0."""
+    def _run_lengths(self) -> tuple[Array, int]:
+        """One index a byte, and the count of whole rows. Pixels that are skipped keep index 0."""
         indices = np.zeros((self.height, self.width), np.uint8)
         flat, offset, x, y = indices.reshape(-1).data, self.start, 0, 0
         while y < self.height and (y, x) < (self.height - 1, self.width):
+            if offset + self._code_bytes(offset) > len(self.data):
+                return indices, y
             count, code = self.part(offset, 2)
             offset += 2
             if count:
@@ -129,7 +159,14 @@ class BmpReader(Reader):
             run, at = run[: max(0, min(count, self.width - x))], y * self.width + x
             flat[at : at + len(run)] = run
             x += count
-        return indices
+        self.end = max(self.end, offset + 4)  # past the marks that end the row and the picture
+        return indices, self.height
+
+    def _code_bytes(self, offset: int) -> int:
+        count, code = self.data[offset : offset + 2].ljust(2, b"\0")
+        if count or code < _SKIP:
+            return 2
+        return 4 if code == _SKIP else 2 + (code * self.bits + 7) // 8
 
     def _split(self, packed: bytes) -> bytes:
         return packed if self.bits == 8 else bytes(n for b in packed for n in divmod(b, 16))

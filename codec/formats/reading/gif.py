@@ -1,16 +1,19 @@
-"""GIF. The blocks are read here, and giflib unpacks each frame's indices."""
+"""GIF. The blocks are read here, and Pillow unpacks each frame's indices."""
 
 import struct
+from dataclasses import replace
 from typing import NamedTuple
 
-import imagecodecs
 import numpy as np
+from PIL import Image
 
-from codec.base.picture import Array, Picture
+from codec.base.picture import Array, Picture, check_size
 from codec.formats.reading.animation import Disposal, Patch, compose
-from codec.formats.reading.guard import Damaged
+from codec.formats.reading.feeding import feeder
+from codec.formats.reading.guard import CutShort, Damaged
+from codec.formats.reading.metadata import painted_over
 from codec.formats.reading.reader import Reader
-from codec.formats.reading.samples import indexed
+from codec.formats.reading.samples import GREYS, indexed
 
 PROFILE_APPLICATION = b"ICCRGBG1012"
 
@@ -19,13 +22,16 @@ _PLAIN_TEXT, _CONTROL, _COMMENT, _APPLICATION = 0x01, 0xF9, 0xFE, 0xFF
 _HAS_TABLE, _INTERLACED = 0x80, 0x40
 _DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE}
 _NO_CONTROL = bytes(4)
+_LONGEST_CODE = 12
 
 
 class _Image(NamedTuple):
+    size: tuple[int, int]
     table: Array
     transparent: int | None
-    interlaced: int
-    codes: memoryview
+    interlaced: bool
+    code_bits: int
+    blocks: list[memoryview]
 
 
 class GifReader(Reader):
@@ -35,20 +41,13 @@ class GifReader(Reader):
         self.table = self._read_table(flags)
         self.frames: list[Patch[_Image]] = []
         self.control = _NO_CONTROL
-        while self.offset < len(self.data) or not self.frames:
-            block = self._take(1)[0]
-            if block == _TRAILER:
-                break
-            if block == _IMAGE:
-                self._read_image()
-            elif block == _EXTENSION:
-                self._read_extension()
-            elif block:  # some writers leave a stray terminator
-                raise Damaged(f"there is no block at byte {self.offset - 1:,}")
-        else:
-            self.metadata.notes.append("the file has no end mark, so later frames may be cut off")
+        self.early_end: Damaged | None = None
+        try:
+            self._read_blocks()
+        except Damaged as error:
+            self.early_end = error
         if not self.frames:
-            raise Damaged("it has no image data")
+            raise self.early_end or Damaged("it has no image data")
         first = self.frames[0]  # as in browsers, the screen grows to hold it
         self.width = max(self.width, first.left + first.width)
         self.height = max(self.height, first.top + first.height)
@@ -57,7 +56,31 @@ class GifReader(Reader):
         return len(self.frames)
 
     def decode(self, frame: int) -> Picture:
-        return compose(self.width, self.height, self.frames[: frame + 1], self._decode_patch)
+        """As in browsers, a later frame is cropped to the screen."""
+        patches = [
+            replace(
+                patch,
+                width=min(patch.width, self.width - patch.left),
+                height=min(patch.height, self.height - patch.top),
+            )
+            for patch in self.frames[: frame + 1]
+        ]
+        picture = compose(self.width, self.height, patches, self._decode_patch)
+        self.metadata.note_early_end(self.early_end)
+        return picture
+
+    def _read_blocks(self) -> None:
+        while self.offset < len(self.data) or not self.frames:
+            block = self._take(1)[0]
+            if block == _TRAILER:
+                return self.metadata.note_trailer(self.data, self.offset)
+            if block == _IMAGE:
+                self._read_image()
+            elif block == _EXTENSION:
+                self._read_extension()
+            elif block:  # some writers leave a stray terminator
+                raise Damaged(f"there is no block at byte {self.offset - 1:,}")
+        self.metadata.notes.append("the file has no end mark, so later frames may be cut off")
 
     def _take(self, length: int) -> memoryview:
         self.offset += length
@@ -78,7 +101,7 @@ class GifReader(Reader):
         label = self._take(1)[0]
         first, *rest = [bytes(block) for block in self._take_blocks()] or [b""]
         if label == _CONTROL:
-            self.control = first
+            self.control = first.ljust(len(_NO_CONTROL), b"\0")
         elif label in (_COMMENT, _PLAIN_TEXT):
             self.metadata.drop("text")
         elif label == _APPLICATION and first == PROFILE_APPLICATION:
@@ -90,26 +113,45 @@ class GifReader(Reader):
         left, top, width, height, flags = struct.unpack("<HHHHB", self._take(9))
         table = self._read_table(flags) if flags & _HAS_TABLE else self.table
         if table is None:
-            raise Damaged("it has no palette")
-        start = self.offset
-        self._take(1)  # the length of the first code
-        self._take_blocks()
-        options, transparent = struct.unpack_from("<B2xB", self.control)
-        codes = self.part(start, self.offset - start)
-        image = _Image(table, transparent if options & 1 else None, flags & _INTERLACED, codes)
+            self.metadata.notes.append("the file has no palette, so its indices became greys")
+            table = GREYS
+        code_bits = self._take(1)[0]
+        if code_bits >= _LONGEST_CODE:
+            raise Damaged(f"its codes start at {code_bits + 1} bits")
+        options, index = struct.unpack_from("<B2xB", self.control)
+        transparent, interlaced = index if options & 1 else None, bool(flags & _INTERLACED)
+        image = _Image((width, height), table, transparent, interlaced, code_bits, [])
         disposal = _DISPOSALS.get(options >> 2 & 7, Disposal.KEEP)
         self.frames.append(Patch(left, top, width, height, image, True, disposal))
         self.control = _NO_CONTROL
+        while length := self._take(1)[0]:  # a block that is cut still has codes
+            image.blocks.append(memoryview(self.data)[self.offset : self.offset + length])
+            self._take(length)
 
     def _decode_patch(self, patch: Patch[_Image]) -> Picture:
-        image, size = patch.content, struct.pack("<HH", patch.width, patch.height)
-        screen = b"GIF89a" + size + bytes([_HAS_TABLE | 7, 0, 0]) + bytes(768)
-        descriptor = b"," + bytes(4) + size + bytes([image.interlaced])
-        alone = b"".join([screen, descriptor, image.codes, b";"])
-        indices = imagecodecs.gif_decode(alone, index=0, asrgb=False)
-        table = image.table
+        image, table = patch.content, patch.content.table
+        check_size(*image.size, self.max_pixels)
         if image.transparent is not None:  # which may lie past the table's end
             table = np.pad(table, ((0, max(0, image.transparent + 1 - len(table))), (0, 0)))
             table = np.pad(table, ((0, 0), (0, 1)), constant_values=255)
             table[image.transparent, 3] = 0
-        return indexed(indices, table, profile=self.metadata.profile)
+        shown = np.s_[: patch.height, : patch.width]
+        indices, cause = _indices(image, 0)
+        picture = indexed(indices[shown], table, self.metadata)
+        if cause is None:
+            return picture
+        lost = (indices != _indices(image, 1)[0])[shown]
+        if lost.all():
+            raise cause
+        self.metadata.mark_damaged(cause, f"{lost.mean():.0%} of a frame is lost")
+        return painted_over(picture, lost)
+
+
+def _indices(image: _Image, background: int) -> tuple[Array, Damaged | None]:
+    """The indices as far as the codes go, and why they went no further."""
+    canvas = Image.new("L", image.size, background)
+    with feeder(canvas, "gif", image.code_bits, image.interlaced, -1) as decoder:
+        decoder.feed(b"".join(bytes([len(block)]) + block for block in image.blocks if block))
+    if decoder.has_failed:
+        return np.asarray(canvas), Damaged("its codes are invalid")
+    return np.asarray(canvas), None if decoder.has_ended else CutShort()

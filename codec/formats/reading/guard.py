@@ -22,17 +22,10 @@ class Unsupported(Exception):
     """The file may be sound, but it has what the text names."""
 
 
-def unsupported_samples(kind: str) -> Unsupported:
-    return Unsupported(
-        f"{kind} samples, and only unsigned integers of 1 to 16 bits can be coded; scale them to "
-        "16 bits first, in an image editor or as a uint16 array in Python"
-    )
-
-
 @contextmanager
 def guarded(name: str) -> Iterator[None]:
     """Refuse in the name of a format, whichever exception a library chose for bad data."""
-    with memory_guard(f"read this {name} file"), library_warnings():
+    with memory_guard(f"read this {name} file"), _muffler.on():
         try:
             yield
         except (CodecError, MemoryError, ImportError):
@@ -58,28 +51,23 @@ def quoted(complaint: object) -> str:
     return f'"{" ".join(words)[:140] or type(complaint).__name__}"'
 
 
-class _Listener(logging.Filter, threading.local):
-    """Takes the libraries' log records, but only on a thread that is reading a file."""
+class _Muffler(logging.Filter, threading.local):
+    """Drops the libraries' log records, but only on a thread that is reading a file."""
 
-    heard: list[str] | None = None
+    is_on = False
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if self.heard is not None and record.levelno >= logging.WARNING:
-            self.heard.append(record.getMessage())
-        return self.heard is None
+        return not self.is_on
+
+    @contextmanager
+    def on(self) -> Iterator[None]:
+        outer, self.is_on = self.is_on, True
+        try:
+            yield
+        finally:
+            self.is_on = outer
 
 
-_listener = _Listener()
-logging.getLogger("imagecodecs").addFilter(_listener)
-logging.getLogger("tifffile").addFilter(_listener)
-
-
-@contextmanager
-def library_warnings() -> Iterator[list[str]]:
-    """Collect the warnings that the libraries log on this thread, instead of printing them."""
-    heard: list[str] = []
-    outer, _listener.heard = _listener.heard, heard
-    try:
-        yield heard
-    finally:
-        _listener.heard = outer
+_muffler = _Muffler()
+logging.getLogger("imagecodecs").addFilter(_muffler)
+logging.getLogger("tifffile").addFilter(_muffler)

@@ -9,25 +9,21 @@ import imagecodecs
 
 from codec.base.picture import Array, Picture
 from codec.formats import libjpeg
-from codec.formats.reading import libtiff
 from codec.formats.reading.colour import from_cmyk
-from codec.formats.reading.exif import read_directory
-from codec.formats.reading.guard import CutShort, Damaged, Unsupported, quoted
+from codec.formats.reading.guard import Damaged, Unsupported
+from codec.formats.reading.jpeg_metadata import further_pictures, read_segments
+from codec.formats.reading.jpeg_scans import Findings, Scan, examine
 from codec.formats.reading.metadata import Metadata
 from codec.formats.reading.reader import Reader
 
-_START, _END, _SCAN, _COMMENT = 0xD8, 0xD9, 0xDA, 0xFE
-_JFIF, _APP1, _APP2, _PHOTOSHOP = 0xE0, 0xE1, 0xE2, 0xED
+_START, _END, _SCAN, _RESTART_INTERVAL, _APP2 = 0xD8, 0xD9, 0xDA, 0xDD, 0xE2
+_END_MARK = b"\xff\xd9"
 _PROGRESSIVE, _LOSSLESS, _JPEG_LS = (0xC2, 0xCA), 0xC3, 0xF7
 _ARITHMETIC = 0xC9  # and above, where the decoder is meant to read past the end
 _FRAMES = {*range(0xC0, 0xD0), _JPEG_LS} - {0xC4, 0xC8, 0xCC}
 #: Within coded data, FF is followed by a byte under 80 or by a restart marker.
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")
 _SEARCH_BYTES = 2**20
-_PICTURE_LIST, _THUMBNAIL_CLASS = 0xB002, 1
-#: Some cameras pad their coded data by a few bytes.
-_HARMLESS_PADDING = 16
-_ENDS_EARLY = "its coded data ends before the picture does"
 
 
 class JpegReader(Reader):
@@ -47,119 +43,122 @@ class JpegReader(Reader):
         return None if self.process in (_LOSSLESS, _JPEG_LS) else "jpeg"
 
     def decode(self, frame: int) -> Picture:
-        if self.process == _JPEG_LS:
-            return Picture(imagecodecs.jpegls_decode(self.stream), self.depth)
-        if self.channels not in (1, 3, 4):
+        if self.process != _JPEG_LS and self.channels not in (1, 3, 4):
             raise Unsupported(f"{self.channels} components, which is neither grey nor colour")
         with ThreadPoolExecutor(1, "codec") as pool:
-            check = pool.submit(self.check_coded_data)
+            examined = pool.submit(self.examine)
             samples = self._samples(self.stream)
-            check.result()
-        # libtiff cannot check these kinds, but a sound stream never reads what is added to it.
-        if self.process == _LOSSLESS or (self.depth != 8 and self.process < _ARITHMETIC):
-            padded = b"".join([self.stream[:-2], b"\x55" * 64, self.stream[-2:]])
-            if (self._samples(padded) != samples).any():
-                raise Damaged(_ENDS_EARLY)
-        if self.channels == 4:  # stored inverted, as Photoshop began it
+        self.report(examined.result(), samples)
+        if self.channels == 4 and self.process != _JPEG_LS:  # inverted, as Photoshop began it
             return from_cmyk((1 << self.depth) - 1 - samples, self.depth, self.metadata)
         return Picture(samples, self.depth)
 
+    def examine(self) -> Findings | None:
+        """None for the kinds that cannot be watched."""
+        if self.depth != 8 or self.process >= _LOSSLESS or self.channels not in (1, 3, 4):
+            return None
+        size = (self.width, self.height)
+        return examine(self.stream, self.scans, size, self.channels, self.has_restarts)
+
+    def report(self, findings: Findings | None, samples: Array | None = None) -> None:
+        """Put any damage in the metadata."""
+        lacks_data = findings is not None and findings.lacks_data
+        is_in_doubt = not lacks_data and (self.early_end or not findings)
+        if is_in_doubt and self.process < _ARITHMETIC:
+            lacks_data = self._reads_past_the_end(samples)
+        is_unknown = self.process >= _ARITHMETIC and self.process != _JPEG_LS
+        if lacks_data or (self.early_end and not self._has_every_scan()):
+            short = Damaged("its coded data ends before the picture does")
+            self.metadata.mark_damaged(self.early_end or short, "part of the picture is missing")
+        elif self.early_end and is_unknown:
+            self.metadata.mark_damaged(self.early_end, "part of the picture may be missing")
+        elif not self._has_every_scan():
+            self.metadata.notes.append("the file ends before its last scan, so detail is missing")
+        elif findings and findings.has_surplus:
+            self.metadata.notes.append("stray bytes were skipped; the picture may be damaged")
+        self.metadata.note_early_end(self.early_end)
+
     def _segments(self, offset: int) -> Iterator[tuple[int, int, memoryview]]:
-        """Each marker with the offset of its body and the body, up to the picture's end."""
-        while True:
-            found = _MARKER.search(self.data, offset, offset + _SEARCH_BYTES + 1)
-            if found is None:
-                offset += _SEARCH_BYTES
-                if offset >= len(self.data):
-                    raise CutShort
-                continue
-            marker, offset = found[0][1], found.end()
-            length = 0 if marker in (_START, _END) else int.from_bytes(self.part(offset, 2))
-            yield marker, offset + 2, self.part(offset, length)[2:]
-            if marker == _END:
-                return
-            offset += length
+        """Each marker with the offset past its body and the body, up to the picture's end."""
+        marker = 0
+        while marker != _END:
+            place = self._next_marker(offset)
+            marker = self.part(place, 2)[1]
+            length = 0 if marker in (_START, _END) else int.from_bytes(self.part(place + 2, 2))
+            offset = place + 2 + length
+            body = self.part(place + 2, length)[2:]
+            if marker == _SCAN:
+                start, offset = offset, self._next_marker(offset)
+                self._add_scan(bytes(body), start, offset)
+            yield marker, offset, body
+
+    def _next_marker(self, offset: int) -> int:
+        """In steps, between which other threads get their turn."""
+        for start in range(offset, len(self.data), _SEARCH_BYTES):
+            if found := _MARKER.search(self.data, start, start + _SEARCH_BYTES + 1):
+                return found.start()
+        return len(self.data)
+
+    def _add_scan(self, header: bytes, start: int, end: int) -> None:
+        is_surplus = self.process not in _PROGRESSIVE and self._has_every_scan()
+        if not header or len(header) != 4 + 2 * header[0] or is_surplus:
+            raise Damaged("a scan's header is invalid")
+        if end > start:
+            self.scans.append(Scan(start - self.start, end - self.start))
+            last_coefficient, lowest_bit = header[-2], header[-1] & 15
+            if self.process not in _PROGRESSIVE or (last_coefficient, lowest_bit) == (63, 0):
+                self.finished += header[1:-3:2]
 
     def _read_picture(self, start: int) -> None:
-        self.metadata, self.process = Metadata(), 0
-        self.profile_parts: dict[int, bytes] = {}
-        self.scans: list[bytes] = []
-        for marker, offset, body in self._segments(start):
-            if marker in _FRAMES:
-                if self.process:
-                    raise Damaged("it has two frame headers")
-                self.process = marker
-                fields = struct.unpack_from(">BHHB", body)
-                self.depth, self.height, self.width, self.channels = fields
-            elif marker == _SCAN:
-                self.scans.append(bytes(body))
-            elif marker == _APP2 and bytes(body[:4]) == b"MPF\0" and start == 0:
-                self.starts += self._further_pictures(bytes(body[4:]), offset + 4)
-            else:
-                self._read_metadata(marker, bytes(body))
-        if not self.process or not self.scans:
-            raise Damaged("it has no image data")
-        self.stream = self.part(start, offset - 2 - start)
-        self._check_scans()
-        parts = self.profile_parts
-        self.metadata.profile = b"".join(parts[number] for number in sorted(parts)) or None
-
-    def _read_metadata(self, marker: int, body: bytes) -> None:
-        if marker == _APP1 and body.startswith(b"Exif\0"):
-            self.metadata.read_exif(body[6:])
-        elif marker == _APP1 and body.startswith(b"http://ns.adobe.com/"):
-            self.metadata.drop("XMP")
-        elif marker == _APP2 and body.startswith(b"ICC_PROFILE\0"):
-            self.profile_parts[body[12]] = body[14:]
-        elif marker == _PHOTOSHOP:
-            self.metadata.drop("IPTC")
-        elif marker == _COMMENT:
-            self.metadata.drop("text")
-        elif marker == _JFIF and body.startswith(b"JFIF\0") and len(body) >= 10:
-            unit, density = struct.unpack_from(">7xBH", body)
-            self.metadata.drop_resolution(density * {1: 1, 2: 2.54}.get(unit, 0))
-
-    def _further_pictures(self, index: bytes, base: int) -> list[int]:
-        """Editors often keep the index and drop the pictures, so only those present count."""
+        self.metadata, self.start, self.process, self.channels = Metadata(), start, 0, 0
+        self.scans: list[Scan] = []
+        self.finished = b""  # the components that have had their last scan
+        self.has_restarts = False
+        self.early_end: Damaged | None = None
+        others, end = list[tuple[int, bytes]](), 0
         try:
-            order, tags = read_directory(index)
-            _, length, pointer = tags[_PICTURE_LIST]
-            entries = index[struct.unpack(order + "I", pointer)[0] :][:length]
-            listed = list(struct.iter_unpack(order + "I4xI4x", entries))
-        except (struct.error, KeyError):
-            return []
-        return [
-            base + offset
-            for kind, offset in listed[1:]
-            if kind >> 16 & 0xFF != _THUMBNAIL_CLASS
-            and self.data.startswith(b"\xff\xd8", base + offset)
-        ]
+            for marker, offset, body in self._segments(start + 2):
+                if marker in _FRAMES or (marker == _START and self.scans):
+                    self._read_frame_header(marker, body)
+                elif marker == _APP2 and bytes(body[:4]) == b"MPF\0" and start == 0:
+                    base = offset - len(body) + 4
+                    listed = further_pictures(self.data, bytes(body[4:]), base, self.metadata)
+                    self.starts += [other.start for other in listed if not other.is_thumbnail]
+                    end = max([end, *(other.end for other in listed)])
+                else:
+                    self.has_restarts |= marker == _RESTART_INTERVAL
+                    others.append((marker, bytes(body)))
+        except Damaged as error:
+            self.early_end = error
+        if not self.scans:
+            raise self.early_end or Damaged("it has no image data")
+        if start == 0 and not self.early_end:
+            self.metadata.note_trailer(self.data, min(max(end, offset), len(self.data)))
+        read_segments(others, self.metadata)
+        self.stream: bytes | memoryview = memoryview(self.data)[start:][: self.scans[-1].end + 2]
+        if self.stream[self.scans[-1].end :] != _END_MARK:
+            self.stream = b"".join([self.stream[: self.scans[-1].end], _END_MARK])
 
-    def _check_scans(self) -> None:
+    def _read_frame_header(self, marker: int, body: memoryview) -> None:
+        if self.process:
+            raise Damaged("another picture starts before this one's end mark")
+        self.process = marker
+        self.depth, self.height, self.width, self.channels = struct.unpack_from(">BHHB", body)
+
+    def _has_every_scan(self) -> bool:
         """A file that was cut between scans and closed again decodes without a warning."""
-        finished: set[int] = set()
-        for scan in self.scans:
-            last_coefficient, lowest_bit = scan[-2], scan[-1] & 15
-            if self.process not in _PROGRESSIVE or (last_coefficient, lowest_bit) == (63, 0):
-                finished.update(scan[1:-3:2])
-        if len(finished) < self.channels:
-            self.metadata.notes.append("the file ends before its last scan, so detail is missing")
+        return len(self.finished) >= self.channels
+
+    def _reads_past_the_end(self, samples: Array | None) -> bool:
+        """A sound stream never reads what is added to it."""
+        padded = b"".join([self.stream[:-2], b"\x55" * 64, _END_MARK])
+        samples = self._samples(self.stream) if samples is None else samples
+        return bool((self._samples(padded) != samples).any())
 
     def _samples(self, stream: bytes | memoryview) -> Array:
-        space = "CMYK" if self.channels == 4 else None
-        return libjpeg.decode(stream, outcolorspace=space)
-
-    def check_coded_data(self) -> None:
-        photometric = {1: 1, 3: 6, 4: 5}[self.channels]  # grey, YCbCr, CMYK
-        tags = {libtiff.COMPRESSION: 7, libtiff.PHOTOMETRIC: photometric}
-        tags |= {libtiff.BITS: self.depth, libtiff.SAMPLES: self.channels}
-        for warning in libtiff.warnings_about(self.stream, self.width, self.height, tags):
-            padding = re.search(r"(\d+) extraneous bytes", warning)
-            if padding and int(padding[1]) > _HARMLESS_PADDING:
-                self.metadata.notes.append(
-                    f"{int(padding[1]):,} stray bytes were skipped; the picture may be damaged"
-                )
-            elif "premature end" in warning:
-                raise Damaged(_ENDS_EARLY)
-            elif not padding and "Corrupt JPEG data" in warning:
-                raise Damaged(f"the decoder reports {quoted(warning)}")
+        if self.process != _JPEG_LS:
+            return libjpeg.decode(stream, outcolorspace="CMYK" if self.channels == 4 else None)
+        try:
+            return imagecodecs.jpegls_decode(stream)
+        except imagecodecs.JpeglsError as error:
+            raise self.early_end or error from None

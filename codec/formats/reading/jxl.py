@@ -26,6 +26,7 @@ _DROPPED = {b"Exif": "EXIF", b"xml ": "XMP", b"jhgm": "gain map"}
 class JxlReader(Reader):
     def parse(self) -> None:
         self.was_jpeg = False
+        self.early_end: CutShort | None = None
         self.stream = self.data if self.data[0] == 0xFF else self._unboxed()
         self.header = read_header(self.stream)
         self.width, self.height = self.header.width, self.header.height
@@ -49,6 +50,7 @@ class JxlReader(Reader):
         header, depth = self.header, self._depth()
         self._read_colour()
         pixels = self._by_libjxl(frame) if libjxl.is_reachable() else self._by_imagecodecs(frame)
+        self.metadata.note_early_end(self.early_end)
         if pixels.dtype.kind == "f":
             kind = "floating-point" if header.floating else f"{header.depth}-bit"
             pixels = from_fractions(pixels, kind, self.metadata)
@@ -60,8 +62,9 @@ class JxlReader(Reader):
         return Picture(pixels, depth)
 
     def _unboxed(self) -> bytes:
-        parts = []
-        for name, body, _ in outer_boxes(self.data, self.metadata).boxes:
+        parts, outer = [], outer_boxes(self.data, self.metadata)
+        self.early_end = CutShort() if outer.missing else None
+        for name, body, _ in outer.boxes:
             kind = bytes(body[:4]) if name == b"brob" else name  # a compressed box names its kind
             self.was_jpeg |= name == b"jbrd"
             if kind in _DROPPED:
@@ -100,7 +103,7 @@ class JxlReader(Reader):
             raise Unsupported("lossy CMYK; export it as RGB")
         try:
             if not libjxl.decode(self.stream, frame, pixels, black, linear):
-                self.metadata.mark_damaged(str(CutShort()), "detail or whole areas are missing")
+                self.metadata.mark_damaged(CutShort(), "detail or whole areas are missing")
         except EOFError:
             raise CutShort from None
         if linear:

@@ -78,12 +78,19 @@ class Metadata:
     def note_channels(self, dropped: int, total: int) -> None:
         self.notes.append(f"{dropped} of {total} channels dropped, being neither colour nor alpha")
 
-    def note_cut(self) -> None:
-        self.notes.append("the file is cut short, but only after this picture's pixels")
+    def note_early_end(self, cause: Damaged | None) -> None:
+        """Once the picture is decoded, tell of a fault past which the file could not be read."""
+        if cause and not self.damaged:
+            self.notes.append(f"the file is damaged after this picture's pixels: {cause}")
 
-    def mark_damaged(self, cause: str, effect: str) -> None:
+    def mark_damaged(self, cause: Damaged, effect: str) -> None:
         self.notes.append(f"the file is damaged: {cause}; {effect}")
         self.damaged = True
+
+    def take_damage(self, inner: "Metadata") -> None:
+        """That of a file within this one."""
+        self.notes += inner.notes
+        self.damaged |= inner.damaged
 
     def without_rows(self, picture: Picture, lost: range, cause: Damaged | None = None) -> Picture:
         """Paint the rows that `cause`, by default a cut, has spoilt. Some must be sound."""
@@ -92,7 +99,7 @@ class Metadata:
             raise cause
         if not lost:
             return picture
-        self.mark_damaged(str(cause), f"{len(lost):,} of {picture.height:,} rows are lost")
+        self.mark_damaged(cause, f"{len(lost):,} of {picture.height:,} rows are lost")
         return painted_over(picture, slice(lost.start, lost.stop))
 
     def applied_to(self, picture: Picture) -> Picture:

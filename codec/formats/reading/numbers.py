@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.base.picture import Array
+from codec.base.picture import Array, dtype_for
 from codec.base.samples import by_bands
 from codec.formats.reading.metadata import Metadata
 
@@ -25,9 +25,10 @@ def unsigned(
     else:
         mapped, depth = _from_integers(colours, bits, metadata)
     if not has_alpha:
-        return mapped, depth
+        return mapped.astype(dtype_for(depth), copy=False), depth
     opaque = 1 if samples.dtype.kind == "f" else 2 ** (bits - (samples.dtype.kind == "i")) - 1
-    return np.dstack([mapped, _scaled(samples[..., -1], 0, opaque, 2**depth - 1)]), depth
+    alpha = _scaled(samples[..., -1], 0, opaque, 2**depth - 1)
+    return np.dstack([mapped, alpha]).astype(dtype_for(depth), copy=False), depth
 
 
 def from_fractions(samples: Array, kind: str, metadata: Metadata) -> Array:

@@ -6,12 +6,13 @@ import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.base.samples import contiguous
-from codec.formats.reading.guard import CutShort, Damaged, Unsupported
+from codec.formats.reading.guard import Damaged, Unsupported
 from codec.formats.reading.reader import Reader
-from codec.formats.reading.samples import indexed, unpacked
+from codec.formats.reading.samples import GREYS, indexed, unpacked
 
 _HEADER_BYTES = 128
 _PALETTE_BYTES, _PALETTE_MARK = 769, 12
+_GREY = 2
 _RUN = 0xC0
 _STEP_BYTES = 2**18
 #: Bits a sample, and planes.
@@ -32,49 +33,62 @@ class PcxReader(Reader):
             raise Damaged("the length of its rows does not suit its width")
 
     def decode(self, frame: int) -> Picture:
-        length = self.height * self.planes * self.stride
+        row_bytes = self.planes * self.stride
         if self.coded:
-            stored, end = self._run_lengths(length)
+            stored, filled, end = self._run_lengths(self.height * row_bytes)
+            sound = filled // row_bytes
         else:
-            stored = np.frombuffer(self.part(_HEADER_BYTES, length), np.uint8)
-            end = _HEADER_BYTES + length
+            stored, sound = self.rows(_HEADER_BYTES, self.height, row_bytes)
+            end = min(_HEADER_BYTES + stored.size, len(self.data))
+        if (self.bits, self.planes) != (8, 1):
+            self.metadata.note_trailer(self.data, end)
+        return self.metadata.without_rows(self._picture(stored, end), range(sound, self.height))
+
+    def _picture(self, stored: Array, end: int) -> Picture:
         samples = unpacked(stored.reshape(-1, self.stride), self.bits, self.width)
         samples = samples.reshape(self.height, self.planes, self.width).transpose(0, 2, 1)
         if self.bits == 8 and self.planes > 1:
             return Picture(contiguous(samples))
         weights = 1 << np.arange(self.planes, dtype=np.uint8)
         indices = samples[..., 0] if self.planes == 1 else samples @ weights
-        return indexed(indices, self._palette(end))
+        return indexed(indices, self._palette(end), self.metadata)
 
     def _palette(self, end: int) -> Array:
         if self.bits == 8:
-            if len(self.data) - end < _PALETTE_BYTES:
-                if len(self.data) > end or self.data[68] != 2:  # 2 says that it is grey
-                    raise Damaged("its palette is missing or cut short")
-                return np.arange(256, dtype=np.uint8).repeat(3).reshape(256, 3)
-            if self.data[-_PALETTE_BYTES] != _PALETTE_MARK:
-                raise Damaged("its palette is missing or cut short")
-            return np.frombuffer(self.data[-768:], np.uint8).reshape(256, 3)
+            return self._final_palette(end)
         if self.bits * self.planes == 1:  # programs leave anything in its table
             return np.array([[0] * 3, [255] * 3], np.uint8)
         table = np.frombuffer(self.part(16, 48), np.uint8).reshape(16, 3)
         return table[: 1 << self.bits * self.planes]
 
-    def _run_lengths(self, length: int) -> tuple[Array, int]:
-        """Expand the runs to `length` bytes, and say where their codes end."""
-        result = np.empty(length, np.uint8)
+    def _final_palette(self, end: int) -> Array:
+        """It follows the pixels, or else ends the file."""
+        if len(self.data) == end and self.data[68] == _GREY:
+            return GREYS
+        for start in (end, len(self.data) - _PALETTE_BYTES):
+            if (
+                end <= start <= len(self.data) - _PALETTE_BYTES
+                and self.data[start] == _PALETTE_MARK
+            ):
+                self.metadata.note_trailer(self.data, start + _PALETTE_BYTES)
+                return np.frombuffer(self.part(start + 1, 768), np.uint8).reshape(256, 3)
+        raise Damaged("its palette is missing or cut short")
+
+    def _run_lengths(self, length: int) -> tuple[Array, int, int]:
+        """Expand the runs to `length` bytes; say how many they filled, and where they end."""
+        result = np.zeros(length, np.uint8)
         offset, filled = _HEADER_BYTES, 0
         while filled < length:
             values, counts, ends = _runs(np.frombuffer(self.data, np.uint8)[offset:][:_STEP_BYTES])
             if len(values) == 0:
-                raise CutShort
+                return result, filled, len(self.data)
             needed = int(counts.cumsum().searchsorted(length - filled)) + 1
             expanded = values[:needed].repeat(counts[:needed])
             if filled + len(expanded) > length:
                 raise Damaged("a run passes the end of the picture")
             result[filled : filled + len(expanded)] = expanded
             filled, offset = filled + len(expanded), offset + int(ends[:needed][-1])
-        return result, offset
+        return result, filled, offset
 
 
 def _runs(codes: Array) -> tuple[Array, Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from codec.base.picture import Array, Picture, dtype_for
 from codec.base.samples import rescaled
-from codec.formats.reading.guard import CutShort, Damaged, Unsupported, unsupported_samples
+from codec.formats.reading.guard import CutShort, Damaged, Unsupported
 from codec.formats.reading.reader import Reader
 from codec.formats.reading.samples import unpacked
 
@@ -18,6 +18,7 @@ _BITMAP_HEADER = re.compile(rb"P([14])" + _NUMBER * 2 + _END)
 _PIXMAP_HEADER = re.compile(rb"P([2356])" + _NUMBER * 3 + _END)
 _PAM_HEADER = re.compile(rb"P7\s.{0,65536}?^ENDHDR[^\n]*\n", re.DOTALL | re.MULTILINE)
 _NEXT_PICTURE = re.compile(rb"\s*+(?=P[1-7][\s#])")
+_JUNK = re.compile(rb"[^\d\s]")
 _TEXT_STEP = re.compile(rb".{1,262144}\S*+", re.DOTALL)
 
 
@@ -47,8 +48,6 @@ class Header:
 
 
 def read_header(data: bytes, offset: int = 0) -> Header:
-    if data.startswith((b"Pf", b"PF"), offset):
-        raise unsupported_samples("floating-point")
     if found := _BITMAP_HEADER.match(data, offset):
         kind, width, height = map(int, found.groups())
         return Header(kind, width, height, 1, 1, found.end())
@@ -74,7 +73,12 @@ class PnmReader(Reader):
         while not (last := self.headers[-1]).is_text and last.end < len(self.data):
             if not (gap := _NEXT_PICTURE.match(self.data, last.end)):
                 break
-            self.headers.append(read_header(self.data, gap.end()))
+            try:
+                self.headers.append(read_header(self.data, gap.end()))
+            except (Damaged, KeyError):
+                break
+        if len(self.headers) > 1 and last.end > len(self.data):
+            self.metadata.notes.append("the file is cut short within its last picture")
 
     def frame_count(self) -> int:
         return len(self.headers)
@@ -86,7 +90,11 @@ class PnmReader(Reader):
         header = self.headers[frame]
         if b"#" in self.data[self.headers[frame - 1].end if frame else 0 : header.start]:
             self.metadata.drop("text")
-        samples = self._text(header) if header.is_text else self._binary(header)
+        samples, sound = self._text(header) if header.is_text else self._binary(header)
+        picture = self._picture(samples, header)
+        return self.metadata.without_rows(picture, range(sound, header.height))
+
+    def _picture(self, samples: Array, header: Header) -> Picture:
         pixels = samples.astype(samples.dtype.newbyteorder("="))
         if pixels.max() > header.maximum:
             raise Damaged(f"a sample is above its stated maximum of {header.maximum}")
@@ -102,38 +110,45 @@ class PnmReader(Reader):
             self.metadata.notes.append(note)
         return Picture(pixels, depth)
 
-    def _binary(self, header: Header) -> Array:
-        stored = self.part(header.start, header.end - header.start)
+    def _binary(self, header: Header) -> tuple[Array, int]:
+        """The samples, and how many rows of them are whole."""
+        stored, sound = self.rows(header.start, header.height, header.row_bytes)
         if header is self.headers[-1] and self.data[header.end :].strip():
             extra = len(self.data) - header.end
             self.metadata.notes.append(f"{extra:,} bytes after the picture were ignored")
-        rows = np.frombuffer(stored, np.uint8 if header.maximum < 256 else ">u2")
         if header.kind == 4:
-            return unpacked(rows.reshape(header.height, -1), 1, header.width)
-        return rows.reshape(header.height, header.width, header.channels)
+            return unpacked(stored, 1, header.width), sound
+        rows = stored if header.maximum < 256 else stored.view(">u2")
+        return rows.reshape(header.height, header.width, header.channels), sound
 
-    def _text(self, header: Header) -> Array:
+    def _text(self, header: Header) -> tuple[Array, int]:
         text = self.data[header.start :]
         if b"#" in text:
             text = re.sub(_COMMENT, b"", text)
-        steps = [_numbers(step[0], header.kind) for step in _TEXT_STEP.finditer(text)]
-        count = header.height * header.width * header.channels
-        if sum(map(len, steps)) < count:
+        junk = _JUNK.search(text)
+        digits = text[: junk.start()].rstrip(b"0123456789" * (header.kind != 1)) if junk else text
+        steps = [_numbers(step[0], header.kind) for step in _TEXT_STEP.finditer(digits)]
+        row, found = header.width * header.channels, sum(map(len, steps))
+        count = header.height * row
+        if found < count and junk:
+            raise Damaged("its samples are not all whole numbers")
+        if found < row:
             raise CutShort
-        if sum(map(len, steps)) > count:
-            raise Damaged("it has more samples than its size allows")
-        if header.kind != 1 and text[-1:].isdigit() and 10 * int(steps[-1][-1]) <= header.maximum:
-            self.metadata.notes.append(
-                "the file has no final newline, so its last value may be cut"
-            )
-        return np.concatenate(steps).reshape(header.height, header.width, header.channels)
+        if found > count or junk:
+            self.metadata.notes.append("text after the picture's last sample was ignored")
+        samples = np.concatenate(steps)[:count]
+        if found <= count and header.kind != 1 and digits[-1:].isdigit():
+            if found < count:
+                found -= 1
+            elif 10 * int(samples[-1]) <= header.maximum:
+                note = "the file has no final newline, so its last value may be cut"
+                self.metadata.notes.append(note)
+        samples = np.pad(samples, (0, count - len(samples)))
+        return samples.reshape(header.height, header.width, -1), min(found // row, header.height)
 
 
 def _numbers(text: bytes, kind: int) -> Array:
     words = text.split()
-    digits = b"".join(words)
-    if digits and not digits.isdigit():
-        raise Damaged("its samples are not all whole numbers")
     if kind == 1:
-        return np.frombuffer(digits, np.uint8) - ord("0")
+        return np.frombuffer(b"".join(words), np.uint8) - ord("0")
     return np.array([min(int(word), 2**16) for word in words], np.uint32)

@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from codec.base.picture import Picture
+import numpy as np
+
+from codec.base.picture import Array, Picture
 from codec.formats.reading.guard import CutShort
 from codec.formats.reading.metadata import Metadata
 
@@ -42,3 +44,11 @@ class Reader(ABC):
         if offset + length > len(self.data):
             raise CutShort
         return memoryview(self.data)[offset : offset + length]
+
+    def rows(self, offset: int, count: int, stride: int) -> tuple[Array, int]:
+        """Rows of bytes, and how many of them the file has whole. The others are zero."""
+        whole = min(count, (len(self.data) - offset) // stride)
+        rows = np.frombuffer(self.part(offset, max(whole, 1) * stride), np.uint8).reshape(
+            -1, stride
+        )
+        return rows if whole == count else np.pad(rows, ((0, count - whole), (0, 0))), whole

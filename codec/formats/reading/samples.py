@@ -4,7 +4,9 @@ import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.base.samples import by_bands, look_up
-from codec.formats.reading.guard import Damaged
+from codec.formats.reading.metadata import Metadata
+
+GREYS = np.arange(256, dtype=np.uint8).repeat(3).reshape(256, 3)
 
 
 def unpacked(rows: Array, bits: int, width: int) -> Array:
@@ -16,11 +18,13 @@ def unpacked(rows: Array, bits: int, width: int) -> Array:
     return look_up(table, rows).reshape(len(rows), -1)[:, :width]
 
 
-def indexed(indices: Array, table: Array, depth: int = 8, profile: bytes | None = None) -> Picture:
+def indexed(indices: Array, table: Array, metadata: Metadata, depth: int = 8) -> Picture:
     """The colours of an indexed picture, from a table of RGB or RGBA."""
-    if int(indices.max()) >= len(table):
-        raise Damaged(f"a pixel uses colour {indices.max()} of a palette of {len(table)}")
-    table, depth = plainest(table, depth, profile)
+    if (lacking := int(indices.max()) + 1 - len(table)) > 0:
+        metadata.notes.append(f"colours past the end of its palette of {len(table)} became black")
+        black = np.array([0, 0, 0, (1 << depth) - 1], table.dtype)[: table.shape[1]]
+        table = np.vstack([table, np.tile(black, (lacking, 1))])
+    table, depth = plainest(table, depth, metadata.profile)
     pixels = look_up(table, indices)
     only_greys = depth == 1 or np.array_equal(table.ravel(), np.arange(1 << depth))
     return Picture(pixels, depth, palette=None if only_greys else table)

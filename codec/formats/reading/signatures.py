@@ -40,18 +40,27 @@ _FORMATS = (
         "JPEG 2000", "jpeg2000", ".jp2 .j2k .j2c .jpf .jpx .jph .jhc", rb"\0\0\0\x0cjP  |\xffO\xffQ"
     ),
     Format("JPEG XL", "jxl", ".jxl", rb"\0\0\0\x0cJXL |\xff\x0a"),
-    Format("PNM", "pnm", ".pbm .pgm .ppm .pnm .pam", rb"P[1-7fF][\s#]"),
+    Format("PNM", "pnm", ".pbm .pgm .ppm .pnm .pam", rb"P[1-7](?! 332)[\s#]"),
+    Format("PFM", "pfm", ".pfm", rb"P[fF]\s"),
     Format("PCX", "pcx", ".pcx", rb"\x0a[\0\x02-\x05][\0\x01][\x01\x02\x04\x08]"),
     Format("ZIP", "zip", "", rb"PK\x03\x04"),
 )
 
-SUFFIXES = tuple(suffix for kind in _FORMATS for suffix in kind.suffixes.split())
+#: Those of Pillow's that name nothing but pictures.
+_PILLOW_SUFFIXES = """
+    .blp .bw .cur .dcx .dds .dib .fit .fits .flc .fli .ftc .ftu .gbr .icb .icns .ico .im .msp .pcd
+    .psd .pxr .qoi .ras .rgb .rgba .sgi .tga .vda .vst .xbm .xpm
+"""
+SUFFIXES = tuple(" ".join([*(kind.suffixes for kind in _FORMATS), _PILLOW_SUFFIXES]).split())
 
 #: What people will try to open, so that the refusal can say what it is.
 _FOREIGN = {
     "an OpenEXR picture, with floating-point samples": rb"v/1\x01",
     "a Radiance picture, with floating-point samples": rb"#\?(RADIANCE|RGBE)",
-    "a Photoshop document": rb"8BPS",
+    "a camera's raw file": rb"IIR[OS]|MMOR|IIU\0|FUJIFILM|....ftypcrx |II....HEAP|FOVb|\0MRM",
+    "a video": rb"....ftyp|\x1aE\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]",
+    "a PostScript drawing": rb"%!PS|\xc5\xd0\xd3\xc6",
+    "a Windows metafile": rb"\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF",
     "a PDF document": rb"%PDF",
     "an SVG drawing": rb"\s*(<\?xml.*)?<svg",
     "a DICOM file": rb".{128}DICM",
@@ -68,5 +77,6 @@ def identify(data: bytes) -> Format:
     for name, signature in _FOREIGN.items():
         if re.match(signature, start, re.DOTALL):
             raise CodecError(f"this is {name}, which cannot be read; export it as PNG or TIFF")
-    names = ", ".join(kind.name for kind in _FORMATS if kind.suffixes)
-    raise CodecError(f"this is not a picture in a known format ({names}, .ufers or .fhz)")
+    if found := import_module("codec.formats.reading.pillow").format_name(data):
+        return Format(found, "pillow", "", b"")
+    raise CodecError("this is not a picture in a known format")

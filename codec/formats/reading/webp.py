@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import imagecodecs
 
@@ -9,30 +10,48 @@ from codec.base.picture import Picture
 from codec.formats.reading.animation import Disposal, Patch, compose
 from codec.formats.reading.guard import CutShort, Damaged
 from codec.formats.reading.reader import Reader
+from codec.formats.reading.recovery import from_padded
 
-_BITSTREAMS = (b"VP8 ", b"VP8L")
 _HAS_ALPHA = 0x10
 _CLEARS, _REPLACES = 1, 2
+_FRAME_HEADER = 16
+#: Padding, read as codes, may go less far than the bytes that it stands for.
+_ROOM_A_PIXEL = 4
 
-_Frame = Patch[dict[bytes, memoryview]]
+
+class _Chunk(NamedTuple):
+    name: bytes
+    body: memoryview
+    missing: int  # bytes that a cut took from it
+
+
+_Frame = Patch[dict[bytes, _Chunk]]
 
 
 class WebpReader(Reader):
     def parse(self) -> None:
         length = int.from_bytes(self.part(4, 4), "little")
-        chunks = list(_chunks(self.part(8, length)[4:]))
-        named = dict(chunks)
-        self.frames = [_animated_patch(body) for name, body in chunks if name == b"ANMF"]
-        if self.frames:
-            self.width, self.height = (n + 1 for n in _numbers(named[b"VP8X"][4:10]))
+        self.early_end = CutShort() if 8 + length > len(self.data) else None
+        self.metadata.note_trailer(self.data, min(8 + length, len(self.data)))
+        chunks = list(_chunks(memoryview(self.data)[12 : 8 + length]))
+        whole = {chunk.name: chunk.body for chunk in chunks if not chunk.missing}
+        if any(chunk.missing for chunk in chunks):
+            self.early_end = CutShort()
+        frames = [chunk.body for chunk in chunks if chunk.name == b"ANMF"]
+        if frames:
+            self.width, self.height = (n + 1 for n in _numbers(whole[b"VP8X"][4:10]))
+            self.frames = [_animated_patch(body) for body in frames if len(body) > _FRAME_HEADER]
         else:
-            self.width, self.height = _coded_size(named)
-            self.frames = [Patch(0, 0, self.width, self.height, named)]
-        if b"ICCP" in named:
-            self.metadata.profile = bytes(named[b"ICCP"])
-        if b"EXIF" in named:
-            self.metadata.read_exif(bytes(named[b"EXIF"]))
-        if b"XMP " in named:
+            content = {chunk.name: chunk for chunk in reversed(chunks)}
+            self.width, self.height = _coded_size(content)
+            self.frames = [Patch(0, 0, self.width, self.height, content)]
+        if not self.frames:
+            raise CutShort
+        if b"ICCP" in whole:
+            self.metadata.profile = bytes(whole[b"ICCP"])
+        if b"EXIF" in whole:
+            self.metadata.read_exif(bytes(whole[b"EXIF"]))
+        if b"XMP " in whole:
             self.metadata.drop("XMP")
 
     def frame_count(self) -> int:
@@ -42,15 +61,32 @@ class WebpReader(Reader):
         return "webp" if b"VP8 " in self.frames[0].content else None
 
     def decode(self, frame: int) -> Picture:
-        return compose(self.width, self.height, self.frames[: frame + 1], _decode_patch)
+        picture = compose(self.width, self.height, self.frames[: frame + 1], self._decode_patch)
+        self.metadata.note_early_end(self.early_end)
+        return picture
+
+    def _decode_patch(self, patch: _Frame) -> Picture:
+        """Decode the patch as a still picture of its own."""
+        if _coded_size(patch.content) != (patch.width, patch.height):
+            raise Damaged("a frame does not have the size that its header gives")
+        name, codes, missing = patch.content.get(b"VP8L") or patch.content[b"VP8 "]
+        start = b"WEBP"
+        if alpha := patch.content.get(b"ALPH"):
+            size = b"".join((n - 1).to_bytes(3, "little") for n in (patch.width, patch.height))
+            start += _chunk(b"VP8X", struct.pack("<I", _HAS_ALPHA) + size)
+            start += _chunk(b"ALPH", alpha.body)
+
+        def decode(data: bytes) -> Picture:
+            return Picture(imagecodecs.webp_decode(_chunk(b"RIFF", start + _chunk(name, data))))
+
+        room = missing and missing + _ROOM_A_PIXEL * patch.width * patch.height
+        return from_padded(decode, bytes(codes), room, self.metadata)
 
 
-def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
+def _chunks(data: memoryview) -> Iterator[_Chunk]:
     while len(data) >= 8:
         name, length = struct.unpack_from("<4sI", data)
-        if 8 + length > len(data):
-            raise CutShort
-        yield name, data[8 : 8 + length]
+        yield _Chunk(name, data[8 : 8 + length], max(0, 8 + length - len(data)))
         data = data[8 + length + length % 2 :]
 
 
@@ -65,27 +101,15 @@ def _numbers(data: memoryview) -> list[int]:
 def _animated_patch(body: memoryview) -> _Frame:
     left, top, last_x, last_y = _numbers(body[:12])
     disposal = Disposal.CLEAR if body[15] & _CLEARS else Disposal.KEEP
-    content, blends = dict(_chunks(body[16:])), not body[15] & _REPLACES
+    content, blends = {c.name: c for c in _chunks(body[_FRAME_HEADER:])}, not body[15] & _REPLACES
     return Patch(2 * left, 2 * top, last_x + 1, last_y + 1, content, blends, disposal)
 
 
-def _coded_size(chunks: dict[bytes, memoryview]) -> tuple[int, int]:
+def _coded_size(chunks: dict[bytes, _Chunk]) -> tuple[int, int]:
     if b"VP8L" in chunks:
-        (bits,) = struct.unpack_from("<xI", chunks[b"VP8L"])
+        (bits,) = struct.unpack_from("<xI", chunks[b"VP8L"].body)
         return (bits & 0x3FFF) + 1, (bits >> 14 & 0x3FFF) + 1
     if b"VP8 " in chunks:
-        width, height = struct.unpack_from("<6xHH", chunks[b"VP8 "])
+        width, height = struct.unpack_from("<6xHH", chunks[b"VP8 "].body)
         return width & 0x3FFF, height & 0x3FFF
     raise Damaged("it has no image data")
-
-
-def _decode_patch(patch: _Frame) -> Picture:
-    """Decode the patch as a still picture of its own."""
-    if _coded_size(patch.content) != (patch.width, patch.height):
-        raise Damaged("a frame does not have the size that its header gives")
-    parts = [_chunk(name, patch.content[name]) for name in _BITSTREAMS if name in patch.content]
-    if b"ALPH" in patch.content:
-        size = b"".join((side - 1).to_bytes(3, "little") for side in (patch.width, patch.height))
-        features = _chunk(b"VP8X", struct.pack("<I", _HAS_ALPHA) + size)
-        parts = [features, _chunk(b"ALPH", patch.content[b"ALPH"]), *parts]
-    return Picture(imagecodecs.webp_decode(_chunk(b"RIFF", b"".join([b"WEBP", *parts]))))

@@ -7,9 +7,11 @@ import imagecodecs
 import numpy as np
 
 from codec.base.picture import Array, Picture
-from codec.formats.reading.png import DEPTH_CHUNK, DEPTHS, GREY, INDEXED, RGB, SIGNATURE, chunk
+from codec.colour.curves import HDR_NAMES
+from codec.formats.reading.png import DEPTH_CHUNK, DEPTHS
+from codec.formats.reading.png_rows import GREY, INDEXED, RGB, SIGNATURE, chunk
 from codec.formats.reading.samples import keyed
-from codec.formats.writing.draft import Draft, index_bits, packed
+from codec.formats.writing.draft import Draft, index_bits, packed, stated_cicp
 
 _HEADER_END = 33
 
@@ -17,6 +19,8 @@ _HEADER_END = 33
 def png(draft: Draft) -> bytes:
     picture, profile = draft.picture, draft.suitable_profile()
     extras = chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile)) if profile else b""
+    if (cicp := stated_cicp(draft.picture)) and cicp[1] in HDR_NAMES:
+        extras += chunk(b"cICP", bytes([*cicp, 0, 1]))  # RGB, at full range
     if found := draft.remembered_palette():
         indices, table = found
         extras += chunk(b"PLTE", table[:, :3].tobytes())

@@ -1,4 +1,4 @@
-"""TIFF, which takes every picture at its own depth."""
+"""TIFF, which takes every picture. Few programs open colour of odd depths, so that is widened."""
 
 import io
 from typing import Any
@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 import tifffile
 
+from codec.formats.reading.tiff import DEPTH_TAG
 from codec.formats.writing.draft import Draft
 
 
 def tiff(draft: Draft) -> bytes:
+    depth = draft.picture.depth
+    is_scaled = draft.picture.channels >= 3 and draft.widen([8, 16])
     picture = draft.picture
     pixels = picture.pixels
     options: dict[str, Any] = {"photometric": "rgb" if picture.channels >= 3 else "minisblack"}
@@ -21,6 +24,8 @@ def tiff(draft: Draft) -> bytes:
         options["planarconfig"] = "contig"
     if picture.has_alpha:
         options["extrasamples"] = ["unassalpha"]
+    if is_scaled:
+        options["extratags"] = [(DEPTH_TAG, "H", 1, depth)]
     if picture.depth in (8, 16) or (picture.channels, picture.depth) == (1, 1):
         options |= {
             "compression": "zlib",

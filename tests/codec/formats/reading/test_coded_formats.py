@@ -80,7 +80,8 @@ def test_a_jpeg_with_restart_markers_a_long_profile_and_a_trailer_is_sound():
     data = by_pillow(photo_like(40, 40, 3).pixels, "JPEG", **options)
     picture = load(data + b"\xff\xc0 a trailer")
     np.testing.assert_array_equal(rgba(picture), pillow_rgba(data))
-    assert (picture.profile, picture.notes) == (profile, ())
+    assert picture.profile == profile
+    assert picture.notes == ("12 bytes after the picture were ignored",)
 
 
 @pytest.mark.parametrize("size", [(8, 8), (16, 24), (30, 40), (9, 16), (3, 600), (8200, 1)])

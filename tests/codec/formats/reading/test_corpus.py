@@ -7,6 +7,7 @@ import imagecodecs
 import numpy as np
 import png
 import pytest
+import tifffile
 from PIL import Image, ImageOps
 
 import codec
@@ -90,7 +91,7 @@ def test_every_valid_file_can_be_written_back_exactly(corpus, suffix):
 def test_no_format_changes_a_picture_without_a_note(corpus, suffix):
     exact = 0
     for path in valid_files(corpus, "pngsuite"):
-        picture = codec.read(path)
+        picture = Picture((read := codec.read(path)).pixels, read.depth, palette=read.palette)
         try:
             data, notes = to_bytes(picture, suffix)
         except CodecError:
@@ -120,14 +121,22 @@ def test_every_broken_png_gets_its_own_cause(corpus):
     causes |= {"d0": "depth of 0", "d3": "depth of 3", "d9": "depth of 99", "dt": "no image data"}
     for path in valid_files(corpus, "pngsuite/broken"):
         cause = causes.get(path.name[1:3], "signature")
+        if cause == "IDAT":  # only the checksum is wrong
+            assert "checksum of its IDAT" in codec.read(path).notes[0]
+            continue
         with pytest.raises(CodecError, match=f"this PNG file is damaged: .*{cause}"):
             codec.read(path)
 
 
 @pytest.mark.parametrize("name", FLOATING)
-def test_floating_point_files_are_refused(corpus, name):
-    with pytest.raises(CodecError, match="floating-point"):
-        codec.read(corpus / "formats/misc" / name)
+def test_floating_point_files_keep_the_order_of_their_values(corpus, name):
+    picture, values = (
+        read(corpus / "formats/misc" / name) for read in (codec.read, tifffile.imread)
+    )
+    assert "floating-point" in picture.notes[0]
+    steps = np.diff(picture.pixels.ravel()[values.argsort(None)].astype(int))
+    assert (steps <= 0).all() if name.startswith("10ct") else (steps >= 0).all()  # white is zero
+    assert np.ptp(picture.pixels) > picture.peak / 10
 
 
 def test_deep_scans_are_not_black(corpus):

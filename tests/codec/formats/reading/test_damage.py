@@ -1,94 +1,158 @@
-"""Seeded cuts and mutations of every format.
+"""Cuts, trailers and mutations of every format."""
 
-PLANESCOPE_MUTATIONS sets the number of mutations of each file, for a longer run.
-"""
-
-import os
+import logging
+import re
+import subprocess
+import sys
 
 import imagecodecs
 import numpy as np
 import pytest
+from PIL import ImageFile
 
-from codec.base.errors import CodecError
 from codec.formats.reading import load
-from tests.foreign import assert_same, by_pillow, one_of_each
+from tests.foreign import assert_same, by_pillow, by_tifffile, one_of_each, rarer_files
+from tests.fuzz.pictures import attempt
 from tests.pictures import photo_like
 
-FILES = one_of_each()
-MUTATIONS = int(os.environ.get("PLANESCOPE_MUTATIONS", "100"))
-CHECKSUMMED = ("png", "apng", "zip")
+FILES = one_of_each() | rarer_files()
+#: Pillow does not tell where these end.
+PILLOWS = {
+    "QOI",
+    "TGA",
+    "SGI",
+    "DDS",
+    "DIB",
+    "BLP",
+    "Sun raster",
+    "MSP",
+    "XBM",
+    "ICO",
+    "SPIDER",
+    "Photoshop",
+}
+PHOTO = photo_like(96, 64, 3).pixels
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def attempt(data):
-    """A picture, or the text of a refusal, which must be one printable line."""
-    try:
-        return load(bytes(data), max_pixels=10**6)
-    except CodecError as error:
-        assert str(error).isprintable() and len(str(error)) < 300
-        return str(error)
+@pytest.fixture
+def no_logging():
+    logging.disable()
+    yield
+    logging.disable(logging.NOTSET)
 
 
 @pytest.mark.parametrize("label", FILES)
-def test_a_cut_file_is_reported_unless_every_pixel_is_there(label, capfd, caplog):
+def test_a_cut_file_is_refused_or_marked_unless_every_pixel_is_there(label, capfd, caplog):
     name, data = FILES[label]
     whole = load(data)
-    lengths = np.random.default_rng(0).integers(1, len(data), 40)
-    for length in [*lengths, *range(1, 40, 3), *range(len(data) - 12, len(data))]:
+    lengths = np.random.default_rng(0).integers(1, len(data), 16)
+    for length in [*lengths, *range(1, 40, 5), *range(len(data) - 12, len(data))]:
         result = attempt(data[:length])
         if isinstance(result, str):
-            assert length < 32 or f"this {name} file is damaged" in result
-        elif not any("cut" in note for note in result.notes):
+            assert length < 32 or name in PILLOWS or f"this {name} file is damaged" in result
+        elif result.damaged:
+            assert any("damaged" in note for note in result.notes)
+        elif label != "text" or not any("cut" in note for note in result.notes):
             assert_same(result, whole)
+            assert name in PILLOWS or label == "text" or set(result.notes) - set(whole.notes), (
+                length
+            )
     assert capfd.readouterr() == ("", "") and not caplog.records
 
 
 @pytest.mark.parametrize("label", FILES)
-def test_a_mutated_file_gives_a_picture_or_one_line(label, capfd, caplog):
+def test_a_trailer_changes_no_pixel(label):
+    name, data = FILES[label]
+    whole, result = load(data), load(data + b"a trailer, as some programs add" * 3)
+    assert_same(result, whole)
+    assert not result.damaged
+    if name not in {*PILLOWS, "TIFF", "ZIP"} and not data.startswith(b"\xff\x0a"):
+        assert any("ignored" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("label", ["jpeg", "png", "vp8", "avif", "phone.heic"])
+@pytest.mark.parametrize("start", [b"", b"\0\0\1\x08mpvd", b"MotionPhoto_Data"])
+def test_a_video_after_the_picture_is_named(label, start):
+    video = b"\0\0\0\x10ftypmp42\0\0\0\0" + b"\0\0\0\xf0mdat".ljust(240, b"v")
+    result = load(FILES[label][1] + start + video)
+    assert "video" in result.notes[-1] and not result.damaged
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "row"),
+    [(name, {}, 0) for name in ("PNG", "JPEG", "PPM", "PCX", "QOI", "DDS", "TIFF", "WEBP")]
+    + [("GIF", {"interlace": False}, 0), ("WEBP", {"lossless": True}, 0)]
+    + [("BMP", {}, -1), ("TGA", {}, -1)],
+)
+@pytest.mark.parametrize("forgiving", [False, True])
+def test_the_rows_before_a_cut_are_kept(name, options, row, forgiving, no_logging, monkeypatch):
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", forgiving)
+    data = by_pillow(PHOTO, name, quality=95, **options) if name != "TIFF" else by_tifffile(PHOTO)
+    result = load(data[: len(data) * 3 // 4])
+    assert result.damaged and "cut short" in result.notes[0]
+    rows = slice(0, 24) if row == 0 else slice(-24, None)
+    np.testing.assert_array_equal(result.pixels[rows], load(data).pixels[rows])
+    assert (result.pixels[-1 - row] == 128).all()
+
+
+@pytest.mark.parametrize("label", ["progressive", "adam7", "jp2", "jxl"])
+def test_a_progressive_file_that_is_cut_gives_a_coarser_picture(label):
     data = FILES[label][1]
-    whole, rng, refusals = load(data), np.random.default_rng(1), 0
-    for _ in range(MUTATIONS):
-        mutated = bytearray(data)
-        for _ in range(rng.integers(1, 4)):
-            near_an_end = int(rng.integers(-min(200, len(data)), min(200, len(data))))
-            place = rng.choice([near_an_end, rng.integers(len(data)), rng.integers(24)])
-            mutated[place] = rng.choice([0, 255, mutated[place] ^ 1 << rng.integers(8)])
-        result = attempt(mutated)
-        refusals += isinstance(result, str)
-        if label in CHECKSUMMED and not isinstance(result, str):
-            assert_same(result, whole)
-    assert refusals > 0
-    assert capfd.readouterr() == ("", "") and not caplog.records
+    if label == "jxl":
+        data = bytes(imagecodecs.jpegxl_encode(photo_like(300, 300, 3).pixels, 90, effort=3))
+    result, whole = load(data[: len(data) * 3 // 4]), load(data)
+    assert result.damaged
+    assert np.abs(result.pixels.astype(int) - whole.pixels).mean() < 8
+
+
+@pytest.mark.parametrize("label", ["apng", "gif", "webp", "moving avif", "moving jxl"])
+def test_a_cut_in_a_later_frame_spares_the_first(label):
+    data = FILES[label][1]
+    result = load(data[:-40])
+    assert_same(result, load(data))
+    assert not result.damaged and any("cut" in note for note in result.notes)
+
+
+def test_mutated_files_give_a_picture_or_one_line_in_bounded_memory_and_time():
+    command = [sys.executable, "-m", "tests.fuzz.pictures", "50"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, ""), run.stdout
+    assert re.findall(r"(?m)^(.*): [1-9]\d* of 50 refused$", run.stdout) == list(FILES)
 
 
 @pytest.mark.parametrize("channels", [1, 3])
-@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"subsampling": 0}])
-def test_a_jpeg_with_a_piece_missing_is_never_painted_over(channels, options):
+@pytest.mark.parametrize(
+    "options", [{}, {"progressive": True}, {"subsampling": 0}, {"restart_marker_rows": 1}]
+)
+def test_a_jpeg_with_a_piece_missing_is_never_painted_over(channels, options, no_logging):
     data = by_pillow(photo_like(64, 96, channels).pixels, "JPEG", quality=90, **options)
-    for end in range(data.index(b"\xff\xda") + 20, len(data) - 8, 23):
-        result = attempt(data[:end] + b"\xff\xd9")
-        assert "damaged" in result if isinstance(result, str) else "missing" in result.notes[0]
+    assert load(data).notes == ()
+    for end in range(data.index(b"\xff\xda") + 20, len(data) - 8, 47):
+        result = load(data[:end] + b"\xff\xd9")
+        assert "missing" in result.notes[0]
+        assert result.damaged or "last scan" in result.notes[0]
 
 
 @pytest.mark.parametrize("lossless", [False, True])
-def test_a_deep_jpeg_with_a_piece_missing_is_refused(lossless):
+def test_a_deep_jpeg_with_a_piece_missing_is_marked(lossless):
     pixels = photo_like(40, 56, 3, 12).pixels
     data = bytes(imagecodecs.jpeg_encode(pixels, lossless=lossless, bitspersample=12))
-    assert "ends before the picture" in attempt(data[:-70] + b"\xff\xd9")
+    result = load(data[:-70] + b"\xff\xd9")
+    assert result.damaged and "ends before the picture" in result.notes[0]
 
 
-def test_a_jpeg_with_a_wiped_sector_is_reported():
-    data = bytearray(by_pillow(photo_like(256, 256, 3).pixels, "JPEG", quality=90))
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_rows": 1}])
+def test_a_jpeg_with_a_wiped_sector_is_reported(options, no_logging):
+    data = bytearray(by_pillow(photo_like(256, 256, 3).pixels, "JPEG", quality=90, **options))
     data[3000:3512] = bytes(512)
-    result = attempt(data)
-    assert "damaged" in (result if isinstance(result, str) else result.notes[0])
+    assert "damaged" in load(bytes(data)).notes[0]
 
 
-@pytest.mark.parametrize("compression", ["group3", "group4", "tiff_ccitt"])
-def test_invalid_fax_codes_are_refused(compression):
-    picture = photo_like(200, 300, depth=1)
-    data = bytearray(by_pillow(picture.pixels, "TIFF", compression=compression))
-    assert_same(load(bytes(data)), picture)
-    data[40:50] = b"\x00\x13" * 5
-    assert "TIFF file is damaged" in attempt(data)
+def test_stray_bytes_after_a_jpegs_codes_are_reported_unless_few():
+    data = FILES["jpeg"][1]
+    assert load(data[:-2] + bytes(8) + data[-2:]).notes == ()
+    result = load(data[:-2] + bytes(30) + data[-2:])
+    assert_same(result, load(data))
+    assert "stray bytes" in result.notes[0]

@@ -57,15 +57,13 @@ def test_a_palette_of_greys_reads_as_grey_and_of_black_and_white_as_bilevel():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (by_hand(3, 8, 1, zlib.compress(b"\0\1"), png_chunk(b"PLTE", b"abc")), "colour 1 of"),
         (by_hand(3, 8, 1, zlib.compress(b"\0\0")), "palette is missing"),
         (by_hand(0, 8, 9, zlib.compress(b"\0\0")), "damaged"),
-        (by_hand(0, 8, 1, zlib.compress(b"\0\0")[:-1] + b"?"), "data check"),
-        (by_hand(0, 8, 1, zlib.compress(bytes(9))), "Too much"),
+        (by_hand(0, 8, 1, zlib.compress(b"\5\0")), "unknown filter"),
         (with_png_chunk(PLAIN, b"CgBI", b""), "CgBI"),
         (PLAIN.replace(b"\r\n", b"\n", 1), "transfer as text"),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_faults_under_good_checksums_are_named(data, cause):
     with pytest.raises(CodecError, match=cause):
@@ -77,8 +75,7 @@ def test_faults_under_good_checksums_are_named(data, cause):
     [
         (b"gAMA", struct.pack(">I", 45455), None),
         (b"tIME", bytes(7), None),
-        (b"gAMA", struct.pack(">I", 100000), "gamma"),
-        (b"cICP", bytes([9, 16, 0, 1]), "colour space"),
+        (b"gmAP", b"", "gain map"),
         (b"tEXt", b"Title\0Boats", "text"),
         (b"eXIf", b"??", "unreadable EXIF"),
         (b"iCCP", b"name\0\0not deflated", "an unreadable colour profile"),
@@ -87,6 +84,58 @@ def test_faults_under_good_checksums_are_named(data, cause):
 def test_only_metadata_that_matters_is_reported(name, body, dropped):
     notes = load(with_png_chunk(PLAIN, name, body)).notes
     assert notes == ((f"metadata dropped: {dropped}",) if dropped else ())
+
+
+def with_wrong_checksum(data, name):
+    end = data.index(name) + 4 + int.from_bytes(data[data.index(name) - 4 :][:4])
+    return data[:end] + bytes([data[end] ^ 1]) + data[end + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("data", "note"),
+    [
+        (with_wrong_checksum(PLAIN, b"IDAT"), "checksum of its IDAT"),
+        (with_wrong_checksum(PLAIN, b"IEND"), "checksum of its IEND"),
+        (with_wrong_checksum(with_png_chunk(PLAIN, b"gAMA", bytes(4)), b"gAMA"), "skipped"),
+        (with_png_chunk(PLAIN, b"tRNS", b"?"), "invalid transparent colour"),
+        (PLAIN[:-12], "cut short"),
+        (PLAIN[:-12] + bytes(12), "no chunk at byte"),
+    ],
+    ids=range(6),
+)
+def test_whole_pixels_open_with_a_note_on_the_fault(data, note):
+    picture = load(data)
+    assert_same(picture, noise(4, 5))
+    assert note in picture.notes[0] and not picture.damaged
+
+
+def test_rows_past_the_last_are_ignored_with_a_note():
+    picture = load(by_hand(0, 8, 1, zlib.compress(b"\0\7" * 5)))
+    assert picture.pixels.tolist() == [[7]] and "past the last row" in picture.notes[0]
+
+
+def test_image_data_that_fails_its_own_checksum_is_marked():
+    assert load(by_hand(0, 8, 1, zlib.compress(b"\0\0")[:-1] + b"?")).damaged
+
+
+def test_lost_transparency_is_damage():
+    assert load(with_wrong_checksum(with_png_chunk(PLAIN, b"tRNS", bytes(2)), b"tRNS")).damaged
+
+
+def test_apples_variant_gives_the_colours_that_were_meant():
+    rows = zlib.compress(bytes([0, 10, 20, 30, 51]), wbits=-15)
+    data = by_hand(6, 8, 1, rows)
+    picture = load(data[:8] + png_chunk(b"CgBI", bytes(4)) + data[8:])
+    assert picture.pixels.tolist() == [[[150, 100, 50, 51]]]
+
+
+@pytest.mark.parametrize(("name", "flags"), [(b"tEXt", b""), (b"iTXt", b"\0\0\0\0")])
+def test_exif_may_be_hexadecimal_text(name, flags):
+    exif = Image.Exif()
+    exif[274] = 6
+    text = b"\nexif\n  26\n" + exif.tobytes().hex("\n", 9).encode()
+    picture = load(with_png_chunk(PLAIN, name, b"Raw profile type APP1\0" + flags + text))
+    np.testing.assert_array_equal(picture.pixels, np.rot90(noise(4, 5).pixels, -1))
 
 
 def test_significant_bits_of_other_programs_change_nothing():

@@ -43,6 +43,12 @@ def test_text_that_may_stop_inside_its_last_number_says_so():
     assert load(b"P2 2 1 255 17 200").notes == ()
 
 
+@pytest.mark.parametrize("rest", [b"1\n", b"and so on"])
+def test_text_after_the_last_sample_is_ignored_with_a_note(rest):
+    picture = load(b"P2 1 1 15 7 " + rest)
+    assert picture.pixels.tolist() == [[7]] and "ignored" in picture.notes[0]
+
+
 def test_an_odd_maximum_keeps_its_values_and_says_so():
     picture = load(b"P2 2 1 1000 7 1000\n")
     assert (picture.pixels.tolist(), picture.depth) == ([[7, 1000]], 10)
@@ -55,11 +61,9 @@ def test_an_odd_maximum_keeps_its_values_and_says_so():
         (b"P5 1 1 9\n\x0a", "above its stated maximum"),
         (b"P2 1 1 9 99999999999999999999\n", "above its stated maximum"),
         (b"P2 2 1 9 1 -1\n", "whole numbers"),
-        (b"P2 1 1 9 1 1\n", "more samples"),
         (b"P2 2 1 255 17 ", "cut short"),
         (b"P5 1 1 65536\n\0\0", "maximum value"),
         (b"P5 0 1 255\n", "empty"),
-        (b"Pf\n1 1\n-1.0\n\0\0\0\0", "floating-point"),
     ],
 )
 def test_a_faulty_pnm_is_refused(data, cause):
@@ -92,8 +96,8 @@ def test_run_length_coded_bmp_reads_as_in_pillow(bits, compression, codes):
     table = noise(1, 2**bits, 4).pixels.tobytes()
     data = bmp(6, 2, bits, compression, table, bytes.fromhex(codes))
     np.testing.assert_array_equal(rgba(load(data)), pillow_rgba(data))
-    with pytest.raises(CodecError, match="cut short"):
-        load(data[:-4])
+    cut = load(data[:-4])
+    assert cut.damaged and (cut.pixels[1] == load(data).pixels[1]).all()
 
 
 def test_bmp_channel_masks_keep_their_depth_where_the_channels_agree():

@@ -1,5 +1,6 @@
 import io
 
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
@@ -7,7 +8,7 @@ from PIL import Image
 
 from codec.base.errors import CodecError
 from codec.base.picture import Picture
-from codec.formats.reading import frame_count, load
+from codec.formats.reading import fax, frame_count, load
 from tests.foreign import assert_same, by_pillow, by_tifffile, pillow_rgba, rgba
 from tests.pictures import noise, photo_like
 
@@ -91,15 +92,6 @@ def test_extra_channels_are_accounted_for(extras, expected, note):
     assert note in picture.notes[0]
 
 
-@pytest.mark.parametrize(
-    ("dtype", "cause"),
-    [("f4", "floating-point"), ("f2", "floating-point"), ("i2", "signed"), ("u4", "32-bit")],
-)
-def test_other_samples_get_the_cause_and_a_way_forward(dtype, cause):
-    with pytest.raises(CodecError, match=f"{cause} samples.*scale them to 16 bits"):
-        load(by_tifffile(np.ones((4, 4), dtype)))
-
-
 def pages(*pictures, previews=()):
     file = io.BytesIO()
     with tifffile.TiffWriter(file) as writer:
@@ -145,11 +137,103 @@ def test_a_jpeg_strip_is_checked_like_a_jpeg_file():
     size, scan = data.index(b"\xff\xc0") + 5, data.index(b"\xff\xda") + 100
     with pytest.raises(CodecError, match="over the limit"):
         load(data[:size] + b"\xf0" * 4 + data[size + 4 :])
-    with pytest.raises(CodecError, match="ends before the picture does"):
-        load(data[:scan] + b"\xff\xd9" + data[scan + 2 :])
+    picture = load(data[:scan] + b"\xff\xd9" + data[scan + 2 :])
+    assert picture.damaged and any("ends before the picture" in note for note in picture.notes)
 
 
 def test_a_cameras_raw_file_is_not_mistaken_for_its_preview():
     data = by_tifffile(noise(4, 4).pixels, extratags=[(50706, "B", 4, b"\1\4\0\0")])
     with pytest.raises(CodecError, match="raw data"):
         load(data)
+
+
+def with_strip(data, number, change):
+    """The file with one strip changed. What is cut from the strip is taken from its length."""
+    page = tifffile.TiffFile(io.BytesIO(data)).pages[0]
+    start, lengths = page.dataoffsets[number], list(page.databytecounts)
+    strip = change(data[start : start + lengths[number]])
+    lengths[number] = len(strip)
+    file = io.BytesIO(data[:start] + strip + data[start + len(strip) :])
+    name = "TileByteCounts" if page.is_tiled else "StripByteCounts"
+    tifffile.TiffFile(file).pages[0].tags[name].overwrite(lengths)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("compression", [None, "lzw", "zlib", "packbits", "zstd", "png"])
+@pytest.mark.parametrize("layout", [{"rowsperstrip": 16}, {"tile": (16, 32)}])
+def test_a_short_strip_loses_only_its_own_rows(compression, layout):
+    picture = noise(48, 32)
+    data = by_tifffile(picture.pixels, compression=compression, **layout)
+    read = load(with_strip(data, 1, lambda strip: strip[: len(strip) // 2]))
+    assert read.damaged and (read.pixels[31] == 128).all()
+    for rows in (slice(0, 16), slice(32, 48)):
+        np.testing.assert_array_equal(read.pixels[rows], picture.pixels[rows])
+
+
+FAX_KINDS = [("tiff_ccitt", {}), ("group3", {}), ("group3", {292: 1}), ("group3", {292: 5})]
+FAX_KINDS += [("group4", {}), ("group4", {266: 2}), ("group4", {278: 7})]
+
+
+@pytest.mark.parametrize(("compression", "tags"), FAX_KINDS)
+def test_every_fax_code_is_decoded_without_the_library(compression, tags, monkeypatch):
+    monkeypatch.setattr(fax, "_by_library", lambda *_: None)
+    lengths = np.array([*range(64), *range(64, 2700, 64)])[:, None]
+    runs = np.arange(2700) < lengths
+    for pixels in (np.vstack([runs, ~runs]), noise(30, 50, depth=1).pixels):
+        picture = load(by_pillow(pixels, "TIFF", compression=compression, tiffinfo=tags))
+        assert_same(picture, Picture(pixels))
+        assert picture.notes == ()
+
+
+@pytest.mark.parametrize(("compression", "tags"), FAX_KINDS)
+@pytest.mark.parametrize("noise", [b"\x00\x03", b"\xa5" * 8], ids=["forges a mark", "hides one"])
+def test_noise_in_a_fax_is_marked_and_spares_other_lines(compression, tags, noise):
+    picture = photo_like(60, 300, depth=1)
+    data = by_pillow(picture.pixels, "TIFF", compression=compression, tiffinfo=tags)
+
+    def garble(strip):
+        return strip[: len(strip) // 2] + noise + strip[len(strip) // 2 + len(noise) :]
+
+    read = load(with_strip(data, 0, garble))
+    wrong = (read.pixels != picture.pixels).any(axis=1)
+    assert read.damaged and not wrong[0]
+    assert compression != "group3" or wrong.sum() <= 4
+
+
+def test_subsampled_ycbcr_is_converted_as_libtiff_does():
+    data = by_tifffile(photo_like(16, 24, 3).pixels, photometric="ycbcr", subsampling=(1, 1))
+    file = io.BytesIO(data)
+    tifffile.TiffFile(file).pages[0].tags["YCbCrSubSampling"].overwrite((2, 2))
+    expected = imagecodecs.tiff_decode(file.getvalue(), asrgb=True)[..., :3]
+    assert np.abs(load(file.getvalue()).pixels.astype(int) - expected).max() <= 1
+
+
+@pytest.mark.parametrize("depth", [8, 16])
+@pytest.mark.parametrize("photometric", ["cielab", "icclab"])
+def test_lab_gives_its_colours_at_either_depth(photometric, depth):
+    orange = np.array([56 / 100 * (2**depth - 1), 52 * 2**depth / 256, 45 * 2**depth / 256])
+    orange[1:] += 2 ** (depth - 1) * (photometric == "icclab")
+    stored = np.tile(orange.round().astype(f"u{depth // 8}"), (2, 2, 1))
+    picture = load(by_tifffile(stored, photometric=photometric))
+    lab = Image.merge("LAB", [Image.new("L", (1, 1), value) for value in (143, 180, 173)])
+    assert (
+        np.abs(rgba(picture)[0, 0, :3].astype(int) - lab.convert("RGB").getpixel((0, 0))).max() <= 2
+    )
+
+
+def test_a_side_tag_that_is_cut_off_is_skipped():
+    data = bytearray(by_tifffile(noise(4, 4).pixels, description="a few words of text"))
+    entry = tifffile.TiffFile(io.BytesIO(data)).pages[0].tags["ImageDescription"].offset
+    data[entry + 8 : entry + 12] = b"\xff" * 4
+    picture = load(bytes(data))
+    assert_same(picture, noise(4, 4))
+    assert "tag 270 is damaged" in picture.notes[0]
+
+
+@pytest.mark.parametrize("imagej", [True, False])
+def test_a_stack_under_one_directory_gives_frames_as_far_as_it_goes(imagej):
+    stack, file = np.stack([noise(5, 7, 1, 16, seed).pixels for seed in range(6)]), io.BytesIO()
+    tifffile.imwrite(file, stack, imagej=imagej, truncate=True)
+    assert frame_count(file.getvalue()) == 6
+    assert_same(load(file.getvalue(), frame=5), Picture(stack[5]))
+    assert any("6 slices" in note for note in load(file.getvalue()[:-200]).notes)

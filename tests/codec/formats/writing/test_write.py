@@ -40,7 +40,7 @@ def test_these_formats_bring_back_every_depth(suffix, channels):
         read, notes = round_trip(picture, suffix)
         assert_same(read, picture)
         assert read.profile is None and read.notes == ()
-        assert notes == () or suffix == ".png"
+        assert notes == () or suffix == ".png" or (suffix, channels > 2) == (".tif", True)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
