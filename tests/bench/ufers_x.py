@@ -13,8 +13,10 @@ from unittest.mock import patch
 import numpy as np
 
 import codec
+from codec.base.job import Job
 from codec.comparison.measuring import bd_rate_of, curve
-from codec.families.standard.backend import Encoder
+from codec.contract.target import BYTES, Target
+from codec.families.standard.backend import encoder
 from codec.families.ufersx import (
     analysis,
     backend,
@@ -168,7 +170,7 @@ def speed(corpus, name):
     measured = f"{1 / ratio:.2f}× its time ({ours * 1e3:.0f} ms, {other * 1e3:.0f} ms)"
     row(f"`ufers-x` decode against OpenJPEG, {name}", measured, "3×", ratio >= 1 / 3)
     if not name.startswith("large"):
-        other = Encoder(picture, "avif", threads=1).encode(len(data)).seconds
+        other = encoder(picture, "avif", "psnr", 1).encode(Target(BYTES, len(data)), Job()).seconds
         ours = statistics.median(seconds(encode) for _ in range(3))
         measured = f"{other / ours:.1f}× as fast ({ours * 1e3:.0f} ms, {other * 1e3:.0f} ms)"
         row(f"`ufers-x` encode against AVIF, {name}", measured, "1×", ours < other)

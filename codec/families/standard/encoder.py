@@ -50,8 +50,9 @@ class Encoder:
         if target.kind == WHOLE:
             if self._entry.lossless:
                 return _EXACT
-            tops = [Setting(i, dial.qualities[-1]) for i, dial in enumerate(self._trials.dials)]
-            return self._best(tops, job)
+            dials = self._trials.dials
+            finest = max(dials, key=lambda dial: max(dial.usual_bpp.values()))
+            return Setting(dials.index(finest), finest.qualities[-1])
         if target.kind == QUALITY:
             return self._at(target.amount)
         self._entry.check_target(True)
@@ -128,7 +129,9 @@ class Encoder:
                 this_try.report(0)
                 return value(Setting(index, dial.qualities[step]), this_try)
 
-            found = search(value_at, aim_for(dial), dial.erratic and self._content.is_drawing)
+            seams = [dial.qualities.index(quality) for quality in dial.seams]
+            erratic = dial.erratic and self._content.is_drawing
+            found = search(value_at, aim_for(dial), seams, erratic)
             return [Setting(index, dial.qualities[s]) for s in sorted(found.values)], found.rises
 
         return [along(index, dial) for index, dial in enumerate(dials)]

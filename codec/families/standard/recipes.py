@@ -16,6 +16,7 @@ class Dial(NamedTuple):
     encode: Callable[[float], Trial]
     qualities: Sequence[float]  # those that a search may try, rising; ints if it takes no others
     usual_bpp: dict[float, float]  # of a photograph, at rising qualities; only a guide
+    seams: Sequence[float] = ()  # the qualities on each side of a change of method
     erratic: bool = False  # on drawings, a higher quality may well give a smaller file
     exact_at: float | None = None  # the quality by which the library means its exact file
 

@@ -9,7 +9,7 @@ A search keeps nothing, so the steps that it tries depend on its aim alone.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -54,14 +54,21 @@ class Found(NamedTuple):
     rises: bool  # a higher step can be taken for a better file
 
 
-def search(value_at: Callable[[int], float], aim: Aim, erratic: bool = False) -> Found:
-    """Try steps until the aim is hit or closely bracketed. An `erratic` dial is surveyed anyway."""
+def search(
+    value_at: Callable[[int], float], aim: Aim, seams: Sequence[int] = (), erratic: bool = False
+) -> Found:
+    """Try steps until the aim is hit or closely bracketed. An `erratic` dial is surveyed anyway.
+
+    At `seams` the library changes its method. They are all tried by a search that goes below one.
+    """
     known: dict[int, float] = {}
-    count = len(aim.usual)
     if not erratic:
-        _narrow(known, value_at, aim, -1, count)
-        if all(known[b] >= known[a] - aim.jitter for a, b in combinations(sorted(known), 2)):
-            return Found(known, rises=True)
+        _narrow(known, value_at, aim, -1, len(aim.usual))
+    if erratic or min(known) <= max(seams, default=-1):
+        known |= {step: value_at(step) for step in seams}
+    pairs = combinations(sorted(known), 2)
+    if not erratic and all(known[b] >= known[a] - aim.jitter for a, b in pairs):
+        return Found(known, rises=True)
     for usual in np.linspace(aim.usual[0], aim.usual[-1], _SURVEYED_STEPS):
         step = int(np.abs(aim.usual - usual).argmin())
         known[step] = value_at(step)

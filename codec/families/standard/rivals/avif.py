@@ -21,7 +21,7 @@ from codec.measures.registry import FOR_PSNR, FOR_THE_EYE
 
 #: One for each of AV1's 64 quantisers but the finest, which is its lossless mode.
 _QUALITIES = [round(step * 100 / 63) for step in range(63)]
-_USUAL_BPP = {0.0: 0.06, 19: 0.23, 51: 0.91, 76: 1.9, 89: 3.1, 95: 4.7, 99: 6.9}
+_USUAL_BPP = {0.0: 0.07, 10: 0.15, 35: 0.4, 51: 0.76, 76: 1.65, 89: 2.8, 95: 4.3, 98: 6.2}
 #: libaom's options, best first: an older release lacks the newer tunings.
 _TUNINGS: dict[str, list[dict[str, str]]] = {
     FOR_PSNR: [{"tune": "psnr", "enable-cdef": "1"}],

@@ -11,7 +11,7 @@ from codec.families.standard.recipes import Dial, ladder, lost_profile, timed
 from codec.formats.libraries import integers
 from codec.formats.writing.jpeg2000 import verified_file
 
-_USUAL_BPP = {1.0: 0.0003, 20: 0.01, 25: 0.09, 30: 0.37, 35: 0.9, 40: 1.9, 50: 6.0, 120: 40}
+_USUAL_BPP = {1.0: 0.001, 20: 0.02, 25: 0.1, 30: 0.37, 35: 0.9, 40: 1.8, 50: 5, 120: 30}
 
 
 def dials(picture: Picture, tune: str, threads: int) -> list[Dial]:

@@ -11,10 +11,10 @@ from codec.base.picture import Picture
 from codec.contract.standard import Trial
 from codec.families.standard.native import libjpegli
 from codec.families.standard.recipes import Dial, lost_profile, timed
-from codec.families.standard.rivals.jpeg import chroma_words, chromas
+from codec.families.standard.rivals.jpeg import chroma_dials, chroma_words
 from codec.measures.registry import FOR_PSNR
 
-_USUAL_BPP = {1.0: 0.25, 10: 0.33, 25: 0.55, 50: 0.75, 75: 1.15, 90: 2.0, 95: 2.9, 100: 6.0}
+_USUAL_BPP = {1.0: 0.28, 10: 0.38, 25: 0.6, 50: 0.8, 75: 1.2, 90: 2.0, 98: 4.4, 100: 7.5}
 _QUANTISING = {True: "adaptive quantisation", False: "no adaptive quantisation"}
 _PROFILE_CHUNK = 65519  # what one APP2 segment has room for
 
@@ -32,14 +32,13 @@ def dials(picture: Picture, tune: str, threads: int, subsampling: str) -> list[D
         words = [chroma] * (picture.channels > 1) + ["progressive", _QUANTISING[adaptive]]
         return timed(write, ", ".join(words))
 
-    offered = chromas(picture, subsampling, ("4:4:4", "4:2:0"))
-    return [Dial(partial(encode, chroma), range(1, 101), _USUAL_BPP) for chroma in offered]
+    return chroma_dials(encode, _USUAL_BPP, picture, subsampling, default="4:4:4")
 
 
 def description(tune: str, subsampling: str) -> str:
     package = f"pyjpegli {version('pyjpegli')}"
     if libjpegli.library() is None:
-        return f"{package}; 4:2:0, baseline; this build lets nothing be tuned"
+        return f"{package}; 4:2:0, baseline; untuned, as this build hides its settings"
     return f"{package}; {chroma_words(subsampling)}; progressive, {_QUANTISING[tune != FOR_PSNR]}"
 
 

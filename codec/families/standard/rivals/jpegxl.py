@@ -10,7 +10,9 @@ from codec.families.standard.recipes import Dial, ladder, lost_hidden_colours, t
 from codec.formats.writing.jxl import jxl_file
 
 _QUALITIES = [*ladder(0, 89.9, 0.1), *ladder(90, 99.99, 0.01)]
-_USUAL_BPP = {0: 0.18, 28: 0.43, 70: 0.95, 89: 1.9, 97: 3.9, 99: 5.5, 100.0: 7.5}
+_USUAL_BPP = {0.0: 0.17, 10: 0.21, 28: 0.43, 50: 0.57, 70: 0.87, 89: 1.8, 98: 4.4, 100: 7.2}
+#: libjxl halves the resolution from a distance of 20 up, or of 10 in later releases.
+_SEAMS = (4.6, 4.7, 18.0, 18.1)
 
 
 def dials(picture: Picture, tune: str, threads: int, effort: int) -> list[Dial]:
@@ -21,7 +23,7 @@ def dials(picture: Picture, tune: str, threads: int, effort: int) -> list[Dial]:
         write = partial(jxl_file, picture, distance=distance, effort=effort, threads=threads)
         return timed(write, f"distance {distance:.4g}, effort {effort}", notes)
 
-    return [Dial(encode, _QUALITIES, _USUAL_BPP, erratic=True, exact_at=100)]
+    return [Dial(encode, _QUALITIES, _USUAL_BPP, _SEAMS, erratic=True, exact_at=100)]
 
 
 def exact(picture: Picture, threads: int, effort: int) -> Trial:

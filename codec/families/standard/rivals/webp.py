@@ -13,7 +13,7 @@ from codec.formats.libraries import pillow_file
 from codec.measures.registry import FOR_PSNR, FOR_THE_EYE
 
 _QUALITIES = [0.0, 0.06, 0.25, 0.56, *ladder(1, 100, 1)]  # sizes leap between 0 and 1
-_USUAL_BPP = {0: 0.12, 1: 0.17, 5: 0.24, 25: 0.45, 75: 1.0, 90: 2.1, 100.0: 4.0}
+_USUAL_BPP = {0.0: 0.12, 1: 0.18, 5: 0.25, 25: 0.46, 75: 0.95, 80: 1.2, 90: 1.9, 100: 4.2}
 _TUNINGS = {
     FOR_PSNR: ("sharp YUV, sns 0, exact", {"sns_strength": 0, "exact": 1}),
     FOR_THE_EYE: ("sharp YUV, sharpness 6", {"filter_sharpness": 6}),
@@ -48,7 +48,7 @@ def description(tune: str | None) -> str:
     library = f"libwebp {features.version('webp')}"
     if tune is None:
         return f"{library}; method 5, quality 90; colours under transparent pixels are kept"
-    words = _TUNINGS[tune][0] if libwebp.library() else "this build lets nothing be tuned"
+    words = _TUNINGS[tune][0] if libwebp.library() else "untuned, as this build hides its settings"
     return f"{library}; method 6; {words}; the format is always 4:2:0"
 
 

@@ -8,9 +8,9 @@ from codec.families.standard.search import Aim, search
 USUAL = np.linspace(math.log(1250), math.log(100_000), 1001)
 
 
-def log_sizes(size_at, nbytes, erratic=False):
+def log_sizes(size_at, nbytes, **dial):
     aim = Aim(math.log(nbytes) - 0.01, math.log(nbytes), USUAL, 0.03)
-    return search(lambda step: math.log(size_at(step)), aim, erratic)
+    return search(lambda step: math.log(size_at(step)), aim, **dial)
 
 
 def highest_within(found, nbytes):
@@ -42,3 +42,11 @@ def test_a_dial_that_is_caught_falling_is_surveyed():
     found = log_sizes(lambda step: 30_000 - 20 * step if step < 900 else 3000, 9000)
     assert not found.rises
     assert highest_within(found, 9000) == 1000
+
+
+def test_the_smallest_file_is_found_where_it_lies_just_past_a_seam():
+    def size_at(step):
+        return 4000 + 20 * step if step < 50 else 3000 + 60 * (step - 50)
+
+    assert highest_within(log_sizes(size_at, 3050, seams=(49, 50)), 3050) == 50
+    assert 50 not in log_sizes(size_at, 30_000, seams=(49, 50)).values
