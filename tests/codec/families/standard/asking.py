@@ -16,7 +16,7 @@ LOSSY = [entry.name for entry in ENTRIES if entry.lossy and not entry.unavailabl
 @cache
 def photograph():
     return codec.Picture(
-        codec.read(files("resources") / "samples/coffee.png").pixels[100:260, 150:350]
+        codec.read(files("resources") / "samples/coffee.png").pixels[200:360, 380:580]
     )
 
 
