@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from codec.measures.psnr import psnr
     from codec.measures.ssim import ssim
     from codec.measures.ssimulacra2 import ssimulacra2
+    from codec.pillow_plugin import register_pillow
     from codec.progressive import Progressive
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "encode",
     "psnr",
     "read",
+    "register_pillow",
     "ssim",
     "ssimulacra2",
     "write",
@@ -46,6 +48,7 @@ _HOMES = {
     "measures.ssim": ("ssim",),
     "measures.ssimulacra2": ("ssimulacra2",),
     "base.picture": ("Picture",),
+    "pillow_plugin": ("register_pillow",),
     "progressive": ("Progressive",),
     "formats.writing": ("write",),
 }

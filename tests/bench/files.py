@@ -36,6 +36,13 @@ def reading(name, data):
     row("longest wait of another thread", f"{stall * 1000:.0f} ms", "100 ms", stall < 0.1)
 
 
+def first_frame(photo):
+    frames = np.stack([photo[n : n + 256, :256] for n in range(60)])
+    one, many = (bytes(imagecodecs.jpegxl_encode(f, 90, effort=3)) for f in (frames[0], frames))
+    speed_up, ours, _ = race(lambda: codec.decode(many), lambda: codec.decode(one))
+    row("open a JPEG XL of 60 frames, against one frame", f"{speed_up:.2f}× ({ours * 1000:.1f} ms)")
+
+
 def showing(pane):
     profile = imagecodecs.cms_profile("adobergb")
     levels = Levels.of(codec.Picture(pane, profile=profile))
@@ -53,6 +60,7 @@ def main(corpus: Path) -> None:
     large = np.tile(photo, (4, 4, 1))[:4000, :6000].copy()
     reading("JPEG", by_pillow(large, "JPEG", quality=92))
     reading("PNG", by_pillow(large, "PNG", compress_level=1))
+    first_frame(photo)
     showing(photo[:800, :800].copy())
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from codec.base.picture import Array, Picture
 from codec.base.samples import contiguous
 from codec.colour import icc
+from codec.colour.curves import HDR_NAMES
+from codec.colour.meaning import meaning_of
 from codec.formats.reading.exif import read_exif
 from codec.formats.reading.guard import CutShort, Damaged
 
@@ -112,6 +114,10 @@ class Metadata:
         profile, grey = self.profile or None, picture.channels < 3
         if profile is None and self.stated_colour and not (grey and picture.depth == 1):
             profile = self.stated_colour(grey)
+        if profile and (hdr := meaning_of(profile).hdr):
+            notes.append(
+                f"HDR ({HDR_NAMES[hdr]}): its values are kept, and tone-mapped to be shown"
+            )
         return replace(
             picture, pixels=pixels, notes=tuple(notes), profile=profile, damaged=self.damaged
         )

@@ -27,7 +27,7 @@ warnings.filterwarnings("ignore", "Image was not the expected size", module="PIL
 _LEFT_OUT = {"AVIF", "BMP", "GIF", "JPEG", "JPEG2000", "PCX", "PNG", "TIFF", "WEBP"}
 _LEFT_OUT |= {"EPS", "BUFR", "GRIB", "HDF5", "MPEG", "WMF"}
 #: Their first bytes are common in other files, so only a whole header counts.
-_WEAK_SIGNATURES = {"CUR", "DIB", "FLI", "GBR", "ICO", "PPM"}
+_WEAK_SIGNATURES = {"CUR", "DIB", "FLI", "GBR", "ICO", "PPM", "XBM"}
 _NAMES = {"PSD": "Photoshop", "SUN": "Sun raster", "XVTHUMB": "XV thumbnail", "PCD": "Photo CD"}
 _PLAIN_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16B", "I;16L", "I;16N")
 #: The most that padding, read as codes, can take for a pixel.
@@ -81,6 +81,8 @@ def format_name(data: bytes) -> str | None:
 
 
 def _recognised(data: bytes) -> str | None:
+    """The first format whose header this is; failing that, one whose signature it has."""
+    claimed = None
     for key in Image.ID:
         opener, accepts = Image.OPEN[key]
         if key in _LEFT_OUT or not opener.__module__.startswith("PIL."):
@@ -88,11 +90,12 @@ def _recognised(data: bytes) -> str | None:
         with suppress(Exception):  # each has its own way to say no
             if accepts and not accepts(data[:16]):
                 continue
-            if not accepts or key in _WEAK_SIGNATURES:
-                with suppress(CodecError), _limit.of(0):  # which stops it before any pixel
-                    opener(io.BytesIO(data), "")
+            if accepts and key not in _WEAK_SIGNATURES:
+                claimed = claimed or key
+            with suppress(CodecError), _limit.of(0):  # which stops it before any pixel
+                opener(io.BytesIO(data), "")
             return key
-    return None
+    return claimed
 
 
 class PillowReader(Reader):
@@ -130,7 +133,7 @@ class PillowReader(Reader):
             if self.file.tell() < len(self.data) and not self.file.ran_dry:
                 raise
             return False
-        return not self.file.ran_dry
+        return not self.file.ran_dry or self.key == "IPTC"  # whose fields run to the end
 
     def _sound_part(self, frame: int) -> Picture:
         width, height = self.image.size

@@ -65,13 +65,13 @@ def _by_imagecodecs(
     data = bytes(imagecodecs.jpegxl_encode(integers(picture), **layout, **settings))
     notes = () if named == _PLAIN or (named and names_colour) else (_LEFT_OUT,)
     if distance is None and not names_colour:
-        return marked_srgb(data), notes
+        return _marked_srgb(data), notes
     if picture.depth > 8 and not names_colour:
         return data, (*notes, "JPEG XL marks lossy samples of more than 8 bits as linear light")
     return data, notes
 
 
-def marked_srgb(data: bytes) -> bytes:
+def _marked_srgb(data: bytes) -> bytes:
     """imagecodecs calls deep samples linear light, which would show them washed out."""
     file, start = bytearray(data), data.index(b"\xff\x0a")
     header = jxl_header.read_header(memoryview(file)[start:])

@@ -1,13 +1,14 @@
 """WebP and JPEG-LS, which are written losslessly, and JPEG."""
 
+from dataclasses import replace
+
 import imagecodecs
 from PIL import Image
 
-from codec.base.picture import Picture
 from codec.colour.display import Levels
+from codec.colour.meaning import meaning_of
 from codec.formats.libraries import pillow_file
 from codec.formats.writing.draft import Draft
-from codec.formats.writing.jxl import marked_srgb as marked_srgb
 
 _JPEG_QUALITY = 95
 
@@ -27,7 +28,12 @@ def jpeg(draft: Draft) -> bytes:
     draft.limit_sides(65500)
     picture, profile = draft.picture, draft.suitable_profile()
     draft.notes.append(f"JPEG is lossy: written at quality {_JPEG_QUALITY}")
-    levels = Levels.of(Picture(picture.pixels, picture.depth))
+    levels = Levels.of(picture)
+    if meaning_of(profile).hdr:
+        draft.notes.append("HDR tone-mapped to sRGB")
+        profile = None
+    else:
+        levels = replace(levels, space=None)
     image = Image.fromarray(levels.apply(picture.pixels))
     if picture.depth != 8:
         draft.notes.append(
