@@ -67,12 +67,12 @@ class Pane(PaneInput):
             self._asked = (wanted.layer, view)
             work = partial(render_frame, wanted.layer, view)
             self._lane.submit(lambda _: work(), partial(self._take, wanted), interrupt=False)
-        if self.frame is not None and self.frame.layer is wanted.layer:
+        if self.frame is not None and self.frame.layer == wanted.layer:
             self._take(wanted, self.frame)
 
     def _take(self, shown: Shown, frame: Frame) -> None:
         wanted = self._wanted()
-        shown = wanted if wanted.layer is frame.layer else shown
+        shown = wanted if wanted.layer == frame.layer else shown
         if (frame, shown) == (self.frame, self._shown):
             return
         self.frame, self._shown = frame, shown

@@ -107,7 +107,9 @@ class PixelStoryPage(Page):
 
     def _place_words(self) -> None:
         line, width = self.fontMetrics().height(), self.width() - 2 * _MARGIN
-        needed = max(_WORDS * line, self._words.heightForWidth(width))
+        # Room for the longest story, if it can be spared, keeps the figures still.
+        spared = self.height() - round((_VERDICT + _COUNTS + 2 * _LEAST_DIAGRAM) * line)
+        needed = max(min(_WORDS * line, spared), 5 * line, self._words.heightForWidth(width))
         top = max(self.height() - needed - 2, 0) if self._told else line
         if self._told and not self._told[1].context:
             top = min(top, round((_VERDICT + _COUNTS + 1) * line))

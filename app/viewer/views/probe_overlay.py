@@ -20,7 +20,7 @@ from codec.contract.protocols import Region
 _LENS_REACH = 3  # pixels each way, or one more for a probe that needs it
 _LENS_SIDE = 18
 _LENS_GAP, _RIM = 18, 3
-_CAPTION = 48  # the height that the lens keeps clear at the top
+_CAPTION, _KEY = 48, 32  # the heights that the lens keeps clear of, at the top and the bottom
 _PIXEL = "#ffe94d"
 
 
@@ -72,7 +72,8 @@ def _draw_lens(
     across = spot.x() + (away if fits_right else -away)
     down = spot.y() + (-away if spot.y() - away - half >= _CAPTION else away)
     across = min(max(across, room.left() + half), room.right() - half)
-    lens = _square(QPointF(across, min(down, room.bottom() - half)), 2 * half)
+    down = max(min(down, room.bottom() - _KEY - half), room.top() + half)
+    lens = _square(QPointF(across, down), 2 * half)
     lens.moveTopLeft(QPointF(lens.topLeft().toPoint()))
     draw_box(painter, lens.adjusted(-_RIM, -_RIM, _RIM, _RIM), PLATE, PLATE_EDGE, 3)
     (x, y), (width, height) = pixel, layer.size

@@ -117,6 +117,12 @@ def test_the_plane_stays_while_two_predictors_are_compared(studying):
         assert f"{report.residual_count:,} · {format_bytes(report.nbytes)}" in studying.caption(
             pane
         )
+    studying.pick("rightMap", "FH3 over the plane")
+    studying.pick("leftMap", "Schl2 residuals")
+    studying.rest()
+    assert "fewer than Schl2" in studying.caption("rightPane")
+    studying.pick("leftMap", "FH2 residuals")
+    studying.rest()
     fewer = fh2.residual_count - fh3.residual_count
     assert f"{fewer:,} fewer than FH2" in studying.caption("rightPane")
 
