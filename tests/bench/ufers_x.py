@@ -4,9 +4,10 @@ import csv
 import os
 import statistics
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from importlib.resources import files
+from itertools import product
 from pathlib import Path
 from unittest.mock import patch
 
@@ -14,8 +15,8 @@ import numpy as np
 
 import codec
 from codec.base.job import Job
-from codec.comparison.measuring import bd_rate_of, curve
-from codec.contract.target import BYTES, Target
+from codec.contract.standard import OutOfReach
+from codec.contract.target import BYTES, QUALITY, Target
 from codec.families.standard.backend import encoder
 from codec.families.ufersx import (
     analysis,
@@ -30,12 +31,15 @@ from codec.families.ufersx import (
 )
 from codec.families.ufersx.tree import HALVE_HEIGHT, HALVE_WIDTH, MAX_LOG
 from codec.measures.bd_rate import bd_rate
+from codec.measures.registry import FOR_THE_EYE, MEASURES
+from codec.measures.storage import stored_like
 from tests.bench.material import loaded, saved, tiled
 from tests.bench.scale import memory_row
 from tests.bench.timing import race, row, seconds
 
 RATES = (0.125, 0.25, 0.5, 1, 2)
-PEERS = ("jpeg2000", "avif", "webp", "jpegxl")
+PEERS = ("jpeg2000", "avif", "slow avif", "webp", "jpegxl")
+SLOW_SPEED = 4
 CLASSICS = [f"classic/{name}" for name in ("lena", "barbara", "goldhill", "mandrill")]
 KODAK = [f"kodak/kodim{number:02}" for number in range(1, 24, 2)]
 #: These took no part in training, nor in choosing any constant.
@@ -64,24 +68,51 @@ def middle(corpus, name):
 
 
 @cache
-def points(corpus, name, codec_name):
+def trials(corpus, name, peer, tune):
+    """Slow AVIF takes the qualities that the usual speed found, which spares it the search."""
     picture = middle(corpus, name)
-    sizes = [int(rate * picture.width * picture.height / 8) for rate in RATES]
-    return list(curve(picture, codec_name, sizes, threads=1))
+    if peer == "slow avif":
+        coder = encoder(picture, "avif", tune, 1, speed=SLOW_SPEED)
+        targets = [Target(QUALITY, trial.quality) for trial in trials(corpus, name, "avif", tune)]
+    else:
+        coder = encoder(picture, peer, tune, 1)
+        targets = [Target(BYTES, size) for size in sizes_for(picture, tune)]
+    found = []
+    for target in targets:
+        with suppress(OutOfReach):
+            found.append(coder.encode(target, Job()))
+    return [trial for trial in found if trial.quality is not None]
+
+
+def sizes_for(picture, tune):
+    """At the lowest rate SSIMULACRA2 is mostly below zero."""
+    rates = RATES[1:] if tune == FOR_THE_EYE else RATES
+    return [int(rate * picture.width * picture.height / 8) for rate in rates]
+
+
+@cache
+def points(corpus, name, codec_name, key):
+    picture, measure = middle(corpus, name), MEASURES[key]
+    if codec_name == "ufers-x":
+        sizes = sizes_for(picture, measure.tune)
+        stream = codec.encode(picture, codec_name, nbytes=sizes[-1], threads=1)
+        made = [stream[:size] for size in sizes]
+    else:
+        made = [trial.data for trial in trials(corpus, name, codec_name, measure.tune)]
+    scores = [measure.score(picture, stored_like(codec.decode(d), picture), Job()) for d in made]
+    return [(len(d), measure.straightened(score)) for d, score in zip(made, scores, strict=True)]
 
 
 def against_standards(corpus):
-    for title, (names, target) in SETS.items():
-        for peer in PEERS:
-            pairs = [(points(corpus, n, peer), points(corpus, n, "ufers-x")) for n in names]
-            psnr, ssim = ([bd_rate_of(*pair, by) for pair in pairs] for by in ("psnr", "ssim"))
-            mean = statistics.mean(psnr)
-            measured = (
-                f"PSNR {mean:+.1f} % ({min(psnr):+.1f} to {max(psnr):+.1f}), "
-                f"SSIM {statistics.mean(ssim):+.1f} %"
-            )
-            verdict = (f"{target} %", mean <= target) if peer == "jpeg2000" else ("report",)
-            row(f"`ufers-x` BD-rate against `{peer}`, {title}", measured, *verdict)
+    """Each peer is tuned for the measure."""
+    for (title, (names, target)), peer, key in product(SETS.items(), PEERS, MEASURES):
+        pairs = [[points(corpus, n, side, key) for side in (peer, "ufers-x")] for n in names]
+        rates = [bd_rate(*pair) for pair in pairs]
+        mean = statistics.mean(rates)
+        measured = f"{MEASURES[key].title} {mean:+.1f} % ({min(rates):+.1f} to {max(rates):+.1f})"
+        has_target = (peer, key) == ("jpeg2000", "psnr")
+        verdict = (f"{target} %", mean <= target) if has_target else ("report",)
+        row(f"`ufers-x` BD-rate against `{peer}`, {title}", measured, *verdict)
 
 
 def against_published(corpus):
