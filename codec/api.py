@@ -13,11 +13,14 @@ from codec.base.picture import MAX_PIXELS, Array, Picture, as_picture
 from codec.contract import container
 from codec.contract.entry import Entry, Family
 from codec.contract.protocols import EmbeddedBackend, LosslessBackend
-from codec.contract.standard import StandardBackend
-from codec.contract.target import BYTES, QUALITY, Target
-from codec.measures.registry import FOR_PSNR, MEASURES
+from codec.contract.standard import OutOfReach, StandardBackend, Trial
+from codec.contract.target import BYTES, QUALITY, WHOLE, Target
+from codec.measures.registry import FOR_PSNR, MEASURES, PSNR, TUNINGS
 from codec.opening import EmbeddedFile, as_bytes, make_header, open_header
-from codec.progressive import THUMBNAIL_REDUCTION, Progressive
+from codec.progressive import THUMBNAIL_REDUCTION, Progressive, prefix_reaching, usual_limit
+
+#: Far above any file, yet it fits a kernel's integers.
+_MOST_BYTES = 2**50
 
 
 def read(
@@ -58,23 +61,46 @@ def encode(
     entry = catalog.find(codec)
     settings = entry.settings(options)
     job = Job(progress, threads)
-    _check_targets(bpp=bpp, nbytes=nbytes, psnr=psnr)
-    entry.check_target((bpp, nbytes, psnr) != (None, None, None))
+    scores = {"psnr": psnr, "ssimulacra2": ssimulacra2}
+    _check_targets(bpp=bpp, nbytes=nbytes, **scores, quality=quality)
     with memory_guard("encode this picture"):
         picture = as_picture(picture)
         nbytes = _byte_target(bpp, nbytes, picture.width * picture.height)
-        if entry.family is Family.STANDARD:
-            standard: StandardBackend = entry.backend()
-            asked = {BYTES: nbytes, QUALITY: quality, "psnr": psnr, "ssimulacra2": ssimulacra2}
-            target = next((Target(k, v) for k, v in asked.items() if v is not None), Target())
-            tune = tune or (MEASURES[target.kind].tune if target.is_score else FOR_PSNR)
-            encoder = standard.encoder(picture, entry.name, tune, threads, **settings)
-            return encoder.encode(target, job).data
-        if entry.family is Family.LOSSLESS:
-            return _encode_lossless(picture, entry, job, settings)
-        if psnr is not None:
-            return _encode_to_psnr(picture, entry, psnr, job, settings)
-        return _encode_embedded(picture, entry, nbytes, job, settings)
+        asked = {BYTES: nbytes, QUALITY: quality, **scores}
+        target = Target.among(asked)
+        check_request(entry, target, tune)
+        if entry.family is not Family.STANDARD:
+            return encode_ours(picture, entry, target, job, settings)
+        standard: StandardBackend = entry.backend()
+        encoder = standard.encoder(
+            picture, entry.name, tune or tune_for(target), threads, **settings
+        )
+        return encoder.encode(target, job).data
+
+
+def check_request(entry: Entry, target: Target, tune: str | None) -> None:
+    """Refuse a target, or a tuning, that the codec does not take."""
+    entry.check_target(target.kind != WHOLE)
+    if target.kind == QUALITY:
+        entry.check_quality(target.amount)
+    if tune is not None and tune not in TUNINGS:
+        raise CodecError(f"tune must be {' or '.join(TUNINGS)}, not {tune!r}")
+
+
+def tune_for(target: Target) -> str:
+    """What a codec is tuned for unless it is told."""
+    return MEASURES[target.kind].tune if target.is_score else FOR_PSNR
+
+
+def encode_ours(
+    picture: Picture, entry: Entry, target: Target, job: Job, settings: dict[str, Any]
+) -> bytes:
+    if entry.family is Family.LOSSLESS:
+        return _encode_lossless(picture, entry, job, settings)
+    if target.is_score:
+        return _encode_to_score(picture, entry, target, job, settings)
+    nbytes = min(int(target.amount), _MOST_BYTES) if target.kind == BYTES else None
+    return _encode_embedded(picture, entry, nbytes, job, settings)
 
 
 def decode(
@@ -128,26 +154,27 @@ def _encode_embedded(
     return (head + container.pack_chunks(payload))[:nbytes]
 
 
-def _encode_to_psnr(
-    picture: Picture, entry: Entry, target: float, job: Job, settings: dict[str, Any]
+def _encode_to_score(
+    picture: Picture, entry: Entry, target: Target, job: Job, settings: dict[str, Any]
 ) -> bytes:
-    """Most targets are met by 2 bpp, so the whole stream is coded only when that falls short."""
-    header_bytes = len(container.pack_header(make_header(picture, entry)))
-    first_try = header_bytes + picture.width * picture.height // 4
-    for nbytes, attempt in ((first_try, job.part(0, 0.6)), (None, job.part(0.6, 1))):
+    """For a PSNR, the whole stream is coded only when its usual part falls short."""
+    measure, area = MEASURES[target.kind], picture.width * picture.height
+    limit = usual_limit(len(container.pack_header(make_header(picture, entry))), picture)
+    attempts = [(limit, job.part(0, 0.6)), (None, job.part(0.6, 1))]
+    for nbytes, attempt in attempts if measure is PSNR else [(None, job)]:
         data = _encode_embedded(picture, entry, nbytes, attempt.part(0, 0.3), settings)
-        stream = Progressive(
-            data,
-            max_pixels=picture.width * picture.height,
-            progress=attempt.part(0.3, 0.5).report,
-            threads=job.threads,
-        )
-        best = stream.psnr(picture, len(data))
-        if best >= target:
-            return data[: stream.bytes_for_psnr(picture, target, attempt.part(0.5, 1).report)]
-    raise CodecError(
-        f"{entry.name} reaches at most {best:.2f} dB on this picture, not {target:g}; "
-        f"{catalog.DEFAULT_LOSSLESS} is exact"
+        parsing = attempt.part(0.3, 0.5).report
+        stream = Progressive(data, max_pixels=area, progress=parsing, threads=job.threads)
+        if nbytes is None or stream.psnr(picture, len(data)) >= target.amount:
+            size, best = prefix_reaching(
+                stream, picture, measure, target.amount, attempt.part(0.5, 1)
+            )
+            if best >= target.amount:
+                return data[:size]
+    raise OutOfReach(
+        f"{measure.shortfall(entry.title, best, target.amount)}; "
+        f"{catalog.DEFAULT_LOSSLESS} is exact",
+        Trial(data, 0),
     )
 
 
@@ -195,15 +222,21 @@ def _check_targets(**targets: float | None) -> None:
         raise CodecError(f"give one target, not both {' and '.join(list(given)[:2])}")
     for name, value in given.items():
         kind, noun = (Integral, "whole number") if name == "nbytes" else (Real, "number")
+        if name == "quality" and isinstance(value, Real) and math.isfinite(value):
+            continue  # its range is the codec's to say
         if not isinstance(value, kind) or not 0 < value < math.inf:
             raise CodecError(f"{name} must be a positive {noun}, not {value!r}")
 
 
 def _byte_target(bpp: float | None, nbytes: int | None, pixel_count: int) -> int | None:
-    """The target in bytes, capped far above any file so that it fits a kernel's integers."""
     if bpp is not None:
-        return int(min(bpp * pixel_count / 8, 2**50))
-    return None if nbytes is None else min(int(nbytes), 2**50)
+        return bytes_at(bpp, pixel_count)
+    return None if nbytes is None else min(int(nbytes), _MOST_BYTES)
+
+
+def bytes_at(bpp: float, pixel_count: int) -> int:
+    """Rounded down, but not by a byte that only the float's own error takes away."""
+    return int(min(bpp * pixel_count / 8 + 1e-6, _MOST_BYTES))
 
 
 def _check_room(nbytes: int, header_bytes: int) -> None:

@@ -17,6 +17,7 @@ CODECS: dict[str, Entry] = {
 DEFAULT_LOSSY = "ufers"
 DEFAULT_LOSSLESS = "fh-adapt"
 OUR_SUFFIXES = (".ufers", ".fhz")
+_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif", ".jp2": ".j2k"}
 
 
 def find(name: str) -> Entry:
@@ -26,6 +27,17 @@ def find(name: str) -> Entry:
         if wanted in map(_plain, (entry.name, entry.title, *entry.aliases)):
             return entry
     raise CodecError(f"there is no codec {name!r}; choose from {', '.join(CODECS)}")
+
+
+def usual_suffix(suffix: str) -> str:
+    """As the entries spell it: ".jpg" for ".JPEG"."""
+    return _SAME_SUFFIX.get(suffix.lower(), suffix.lower())
+
+
+def find_by_suffix(suffix: str) -> Entry | None:
+    """Where several codecs write it, one of the defaults, or else the first."""
+    entries = (CODECS[DEFAULT_LOSSLESS], CODECS[DEFAULT_LOSSY], *CODECS.values())
+    return next((entry for entry in entries if entry.suffix == usual_suffix(suffix)), None)
 
 
 def find_by_id(codec_id: int) -> Entry:

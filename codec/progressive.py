@@ -1,6 +1,7 @@
 """Any prefix of an embedded stream, in either direction, without parsing it again."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from numbers import Integral
 
 import numpy as np
@@ -12,6 +13,8 @@ from codec.contract import container
 from codec.contract.insight import StreamInsight
 from codec.contract.protocols import REDUCTIONS, Region
 from codec.measures.psnr import psnr
+from codec.measures.reaching import least_size, near_size
+from codec.measures.registry import PSNR, Measure
 from codec.opening import EmbeddedFile, as_bytes
 
 #: One pixel for each 16×16 block: for UFERS, its DC subband.
@@ -83,17 +86,8 @@ class Progressive:
         self, original: Picture | Array, target: float, progress: Progress | None = None
     ) -> int:
         """A size that reaches `target` dB while one byte less does not; `max_bytes` if none."""
-        job = Job(progress)
-        short, enough = self.min_bytes - 1, self.max_bytes
-        steps = (enough - short).bit_length()
-        while enough - short > 1:
-            job.report(1 - (enough - short).bit_length() / steps)
-            middle = (short + enough) // 2
-            if self.psnr(original, middle) >= target:
-                enough = middle
-            else:
-                short = middle
-        return enough
+        short, score_at = self.min_bytes - 1, partial(self.psnr, original)
+        return least_size(score_at, target, short, self.max_bytes, Job(progress))
 
     def _insight(self, nbytes: int, progress: Progress | None = None) -> StreamInsight:
         return self._stream.insight(self._length(nbytes), Job(progress, self._job.threads))
@@ -134,3 +128,32 @@ def stream_insight(
 ) -> StreamInsight:
     """What the inspector shows of a prefix. Not a method, to keep it out of the public class."""
     return stream._insight(nbytes, progress)
+
+
+def usual_limit(header_bytes: int, picture: Picture) -> int:
+    """Most PSNR targets are met by this size, 2 bpp, so a search looks there first."""
+    return header_bytes + picture.width * picture.height // 4
+
+
+def prefix_reaching(
+    stream: Progressive, original: Picture, measure: Measure, goal: float, job: Job
+) -> tuple[int, float]:
+    """The size that reaches a score, or else the whole stream's; and the score there."""
+
+    @cache
+    def score_at(nbytes: int) -> float:
+        prefix = Picture(stream.render(nbytes), original.depth, profile=original.profile)
+        return measure.score(original, prefix, Job(lambda _: job.report(done[0]), job.threads))
+
+    def advance(fraction: float) -> None:
+        done[0] = fraction
+        job.report(fraction)
+
+    done, limit = [0.0], min(usual_limit(stream.min_bytes, original), stream.max_bytes)
+    if measure is PSNR:
+        enough = limit if score_at(limit) >= goal else stream.max_bytes
+        nbytes = least_size(score_at, goal, stream.min_bytes - 1, enough, Job(advance))
+    else:
+        sizes = range(stream.min_bytes, stream.max_bytes + 1)
+        nbytes = near_size(score_at, measure, goal, sizes, limit // 2, Job(advance))
+    return nbytes, score_at(nbytes)

@@ -16,6 +16,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +29,7 @@ from codec.base.picture import Picture, dtype_for
 from codec.contract.entry import Entry, Family
 from codec.contract.protocols import REDUCTIONS
 from codec.kernels import cache
+from codec.measures.registry import Measure
 from codec.progressive import Progressive, stream_insight
 
 _POLL_SECONDS = 0.05
@@ -38,20 +40,27 @@ class Use(Enum):
     SCRUBBING = "scrubbing"  # encode, parse and render an embedded stream
     CURVE = "curve"  # estimate its PSNR
     INSIGHT = "insight"  # look inside a stream, or analyse bit planes
+    SCORING = "scoring"  # of a measure
 
 
 class _Need(NamedTuple):
-    """Kernels may be compiled apart for each type of sample."""
+    """One use of a codec or a measure. Kernels may differ by the type of sample."""
 
-    entry: Entry
+    module: str
+    name: str
     use: Use
     depth: int
 
     @property
     def marker(self) -> Path | None:
-        folder = cache.folder_for(self.entry.module)
-        name = f"{self.entry.name}-{self.use.value}-{dtype_for(self.depth)}.ready"
-        return folder and folder / name
+        folder = cache.folder_for(self.module)
+        return folder and folder / f"{self.name}-{self.use.value}-{dtype_for(self.depth)}.ready"
+
+    def meet(self) -> None:
+        if self.use is Use.SCORING:
+            import_module(self.module).exercise()
+        else:
+            exercise(catalog.find(self.name), self.use, self.depth)
 
 
 _met: set[_Need] = set()
@@ -65,25 +74,32 @@ def ensure(entry: Entry, use: Use, depth: int, waiting: Callable[[], object]) ->
     Until then `waiting` is called often, and may raise `Cancelled`; the child then works on, for
     the next caller. With no folder to share, the kernels are compiled in this thread.
     """
-    if entry.family is Family.STANDARD:
-        return
+    if entry.family is not Family.STANDARD:
+        _ensure(_Need(entry.module, entry.name, use, depth), waiting)
+
+
+def ensure_measure(measure: Measure, waiting: Callable[[], object]) -> None:
+    if measure.has_kernels:
+        _ensure(_Need(measure.module, measure.key, Use.SCORING, 8), waiting)
+
+
+def _ensure(need: _Need, waiting: Callable[[], object]) -> None:
     _load_llvm()
-    need = _Need(entry, use, depth)
     marker = need.marker
     if need in _met or (marker and marker.exists()):
         return
-    turn = _turns[entry.module]  # two children would compile the same kernels twice
+    turn = _turns[need.module]  # two children would compile the same kernels twice
     waiting()
     while not turn.acquire(timeout=_POLL_SECONDS):
         waiting()
     try:
-        _wait_for_child(entry.module, waiting)
+        _wait_for_child(need.module, waiting)
         if marker and not marker.exists():
-            words = (entry.name, use.value, str(depth))
-            _children[entry.module] = start_python("codec.warmup", *words)
-            _wait_for_child(entry.module, waiting)
+            words = (need.module, need.name, need.use.value, str(need.depth))
+            _children[need.module] = start_python("codec.warmup", *words)
+            _wait_for_child(need.module, waiting)
         if not (marker and marker.exists()):
-            exercise(entry, use, depth)
+            need.meet()
         _met.add(need)
     finally:
         turn.release()
@@ -166,9 +182,9 @@ def _specimen(channels: int, depth: int) -> Picture:
     return Picture(np.rint(values * (2**depth - 1)).astype(dtype_for(depth)), depth)
 
 
-def _main(name: str, use: str, depth: str) -> None:
-    need = _Need(catalog.find(name), Use(use), int(depth))
-    exercise(*need)
+def _main(module: str, name: str, use: str, depth: str) -> None:
+    need = _Need(module, name, Use(use), int(depth))
+    need.meet()
     if marker := need.marker:
         with suppress(OSError):
             marker.parent.mkdir(exist_ok=True)

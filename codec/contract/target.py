@@ -1,5 +1,6 @@
 """What a codec is asked for."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 WHOLE, BYTES, QUALITY = "whole", "bytes", "quality"
@@ -13,6 +14,11 @@ class Target(NamedTuple):
 
     kind: str = WHOLE
     amount: float = 0
+
+    @classmethod
+    def among(cls, amounts: Mapping[str, float | None]) -> "Target":
+        """The one kind that has an amount; with none, the whole."""
+        return next((cls(k, amount) for k, amount in amounts.items() if amount is not None), cls())
 
     @property
     def is_score(self) -> bool:

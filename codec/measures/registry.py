@@ -27,12 +27,14 @@ class Measure:
     decimals: int
     perfect: float  # the score of identical pictures, and of no others
     tune: str
-    #: How far above a target a score may lie and still end a search. None: it is no target.
-    tolerance: float | None = None
+    #: How far above a target a score may lie and still end a search.
+    tolerance: float
     #: The scale on which log rate is close to a straight line, for BD-rates and plots of gain.
     straightened: Callable[[float], float] = float
     #: From which score each phrase holds, highest first.
     meanings: tuple[tuple[float, str], ...] = ()
+    #: It reads each picture through its own colour description, so they need not be stored alike.
+    sees_colour: bool = False
     has_kernels: bool = False
 
     @property
@@ -58,6 +60,14 @@ class Measure:
         if value == math.inf:
             return figure
         return f"{figure} {self.unit}" if self.unit else f"{self.title} {figure}"
+
+    def goal(self, value: float) -> str:
+        """A target, with no more digits than it has: "38 dB" or "SSIMULACRA2 80"."""
+        figure = f"{round(value, self.decimals):g}"
+        return f"{figure} {self.unit}" if self.unit else f"{self.title} {figure}"
+
+    def shortfall(self, codec: str, best: float, goal: float) -> str:
+        return f"{codec} reaches at most {self.text(best)} on this picture, not {goal:g}"
 
     def meaning(self, value: float) -> str:
         return next((words for least, words in self.meanings if value >= least), "")
@@ -85,6 +95,7 @@ SSIM = Measure(
     decimals=4,
     perfect=1,
     tune=FOR_PSNR,
+    tolerance=0.0002,
     straightened=_decibels_of_loss,
 )
 SSIMULACRA2 = Measure(
@@ -106,6 +117,7 @@ SSIMULACRA2 = Measure(
         (30, "low"),
         (-math.inf, "very low"),
     ),
+    sees_colour=True,
     has_kernels=True,
 )
 MEASURES = {measure.key: measure for measure in (PSNR, SSIM, SSIMULACRA2)}
