@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from app.commands import bitmap, compare, decode, encode, info, papers, view
+from app.commands import bitmap, compare, decode, encode, info, measure, papers, view
 from app.commands.console import warn
 from codec.base.errors import CodecError, memory_guard
 
@@ -17,6 +17,7 @@ _COMMANDS = {
     "encode": encode,
     "decode": decode,
     "info": info,
+    "measure": measure,
     "compare": compare,
     "bitmap": bitmap,
     "papers": papers,
@@ -78,7 +79,7 @@ def opens_window(words: Sequence[str]) -> bool:
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="planescope",
-        usage="planescope [FILE]\n       planescope COMMAND ...",
+        usage="planescope [ORIGINAL [FILE...]]\n       planescope COMMAND ...",
         description="See how image compression works and which codec wins. "
         "With no command, the viewer opens.",
     )

@@ -3,44 +3,80 @@
 import argparse
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from codec.base.errors import CodecError
-from codec.base.units import parse_bytes
+from codec.base.units import parse_bytes, parse_number
+from codec.comparison.preparation import Background, Preparation, Resize
+
+if TYPE_CHECKING:
+    from codec.comparison.candidates import Reading
 
 Number = TypeVar("Number", int, float)
+Value = TypeVar("Value")
 
 
-def positive(kind: Callable[[str], Number]) -> Callable[[str], Number]:
-    def parse(text: str) -> Number:
+def checked(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """As the type of a flag, whose refusal argparse reports."""
+
+    def parse_flag(text: str) -> Value:
         try:
+            return parse(text)
+        except CodecError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse_flag
+
+
+def positive(kind: Callable[[str], Number], noun: str = "whole number") -> Callable[[str], Number]:
+    def parse(text: str) -> Number:
+        with suppress(ValueError):
             if 0 < (value := kind(text)) < math.inf:
                 return value
-        except ValueError:
-            pass
-        noun = "number" if kind is float else "whole number"
-        raise argparse.ArgumentTypeError(f"{text!r} is not a positive {noun}")
+        raise CodecError(f"{text!r} is not a positive {noun}")
 
-    return parse
+    return checked(parse)
 
 
-def byte_count(text: str) -> int:
-    try:
-        return positive(parse_bytes)(text)
-    except CodecError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def amount(unit: str = "") -> Callable[[str], float]:
+    """A positive number, which may be followed by its unit."""
+    return positive(partial(parse_number, unit=unit), "number")
 
 
 def add_size_targets(parser: argparse.ArgumentParser, verb: str) -> Any:
     """Add --bpp and --bytes, and return their group of flags that exclude each other."""
     group = parser.add_mutually_exclusive_group()
     group.add_argument(
-        "--bpp", type=positive(float), metavar="R", help=f"{verb} at most R bits a pixel"
+        "--bpp", type=amount("bpp"), metavar="R", help=f"{verb} at most R bits a pixel"
     )
     group.add_argument(
-        "--bytes", type=byte_count, metavar="N", help=f"{verb} at most N bytes: 4096, 50KB, 1.5MiB"
+        "--bytes",
+        type=positive(parse_bytes, "size"),
+        metavar="N",
+        help=f"{verb} at most N bytes: 4096, 50KB, 1.5MiB",
     )
     return group
+
+
+def add_preparation(parser: argparse.ArgumentParser, what: str = "each picture") -> None:
+    group = parser.add_argument_group(f"preparing {what}")
+    for flag, parse, metavar, help_text in (
+        ("--resize", Resize.parse, "SIZE", "fit it in WxH, Wx or xH pixels, or scale it to N%%"),
+        ("--flatten", Background.parse, "COLOUR", "lay it on a colour: white, black, ff8800"),
+    ):
+        group.add_argument(flag, type=_valid_for(parse), metavar=metavar, help=help_text)
+    group.add_argument("--depth", type=int, choices=(8,), help="bring it to 8 bits a sample")
+
+
+def preparation(args: argparse.Namespace) -> Preparation:
+    return Preparation.parse(args.resize, args.flatten, args.depth)
+
+
+def _valid_for(parse: Callable[[str], object]) -> Callable[[str], str]:
+    """The text itself, once it is known to parse."""
+    return checked(lambda text: (parse(text), text)[1])
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:
@@ -67,12 +103,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords of `codec.read` that the flags ask for."""
+def reading(args: argparse.Namespace) -> "Reading":
     from codec.base.picture import MAX_PIXELS
+    from codec.comparison.candidates import Reading
 
-    return {
-        "frame": args.frame,
-        "strip_profile": args.strip_profile,
-        "max_pixels": args.max_pixels or MAX_PIXELS,
-    }
+    return Reading(args.frame, args.strip_profile, args.max_pixels or MAX_PIXELS)

@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     inputs = [args.A, args.B] if args.operation in _BINARY else [args.A]
     streams.check_output(args.output, args.force, inputs)
     operands = [_corner_file(source, args) for source in inputs]
-    limit = {"max_pixels": arguments.reading_options(args)["max_pixels"]}
+    limit: dict[str, Any] = {"max_pixels": arguments.reading(args).max_pixels}
     radius = {"radius": args.radius} if args.operation in _MORPHOLOGY else {}
     result = getattr(bitmap, args.operation)(*operands, **radius, **limit)
     suffix = Path(args.output).suffix.lower()
@@ -79,7 +79,7 @@ def _corner_file(source: str, args: argparse.Namespace) -> bytes:
     data = streams.read_input(source)
     if container.is_ours(data):
         with named_errors(name):
-            entry, header, offset = open_header(data, arguments.reading_options(args)["max_pixels"])
+            entry, header, offset = open_header(data, arguments.reading(args).max_pixels)
         whole = container.read_sections(data, offset)[1][-1:] == [len(data)]
         if whole and (entry.name, header.channels, header.depth) == (_CORNER_CODEC, 1, 1):
             return data

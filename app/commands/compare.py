@@ -2,18 +2,21 @@
 
 import argparse
 import os
+import re
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from app.commands.arguments import add_force, add_reading_options, positive, reading_options
+from app.commands import arguments
 from app.commands.console import format_table, progress_bar, say, warn
 from app.commands.patterns import Inputs, at_home
-from app.commands.streams import STANDARD, write_output
+from app.commands.streams import STANDARD, state_notes, write_output
 from codec.base.errors import CodecError
 from codec.base.files import check_target, shown, write_bytes
-from codec.comparison.defaults import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
+from codec.base.units import format_bytes
+from codec.comparison.defaults import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES, DEFAULT_SCORE
+from codec.measures.registry import MEASURES
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -36,9 +39,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     parser.add_argument(
         "--codecs",
-        default=",".join(DEFAULT_CODECS),
+        default=DEFAULT_CODECS,
         metavar="C,C",
-        help="names as for `encode`, or all (default: %(default)s)",
+        help="names as for `encode`, with any options as in avif:speed=4, or all "
+        f"(default: {','.join(DEFAULT_CODECS)})",
     )
     parser.add_argument(
         "--bpp",
@@ -52,8 +56,23 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--anchor", metavar="C", help=f"what BD-rates refer to (default: {DEFAULT_ANCHOR})"
     )
     parser.add_argument(
+        "--metric",
+        type=str.lower,
+        choices=tuple(MEASURES),
+        default="psnr",
+        help="what the codecs are tuned for and ranked by (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--score",
+        type=arguments.amount(),
+        metavar="S",
+        help="also find each codec's smallest file with this SSIMULACRA2 score "
+        f"(default: {DEFAULT_SCORE:g} with --html or --metric ssimulacra2)",
+    )
+    parser.add_argument("--recursive", action="store_true", help="take subfolders too")
+    parser.add_argument(
         "--jobs",
-        type=positive(int),
+        type=arguments.positive(int),
         metavar="N",
         help=f"use N processes (default: one a core, up to {_MOST_JOBS}); 1 gives steadier times",
     )
@@ -63,16 +82,17 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         output.add_argument(
             f"--{kind}", type=at_home, metavar="F", help=f"write {what} to F, or - to print it"
         )
-    add_force(parser)
-    add_reading_options(parser)
+    arguments.add_force(parser)
+    arguments.add_preparation(parser)
+    arguments.add_reading_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from codec.comparison.batch import compare
-    from codec.comparison.sources import find_sources
+    from codec.comparison.inputs import find_inputs
 
-    inputs = [source.path for source in find_sources(args.paths)]
+    inputs = [source.path for source in find_inputs(args.paths, recursive=args.recursive).inputs]
     reports = {kind: path for kind in _REPORTS if (path := getattr(args, kind)) is not None}
     if len({os.path.realpath(path) for path in reports.values()}) < len(reports):
         raise CodecError("two reports would go to the same place; give each its own name")
@@ -80,7 +100,8 @@ def run(args: argparse.Namespace) -> int:
         if path != STANDARD:
             check_target(path, overwrite=args.force, inputs=inputs)
 
-    reading = reading_options(args)
+    reading = arguments.reading(args)
+    wants_sizes = "html" in reports or args.metric == "ssimulacra2"
     with _workers(args.jobs) as executor, progress_bar("comparing") as progress:
         comparison = compare(
             args.paths,
@@ -88,8 +109,14 @@ def run(args: argparse.Namespace) -> int:
             rates=() if args.only == "lossless" else args.bpp,
             lossless=args.only != "lossy",
             anchor=args.anchor,
-            frame=reading["frame"],
-            max_pixels=reading["max_pixels"],
+            metric=args.metric,
+            score=args.score or (DEFAULT_SCORE if wants_sizes else None),
+            recursive=args.recursive,
+            resize=args.resize,
+            flatten=args.flatten,
+            depth=args.depth,
+            frame=reading.frame,
+            max_pixels=reading.max_pixels,
             executor=executor,
             progress=progress,
         )
@@ -108,14 +135,17 @@ def run(args: argparse.Namespace) -> int:
             problems.append(str(error))
     if STANDARD not in reports.values() and comparison.pictures:
         say("\n\n".join(_tables(comparison, args.summary)))
-    notes = [f"{shown(s.path)}: {note}" for s in comparison.sources for note in s.notes]
-    for line in notes + problems:
+    for source in comparison.sources:
+        state_notes(shown(source.path), source.notes)
+    for line in (*comparison.skipped, *problems):
         warn(line)
     return 1 if problems else 0
 
 
 def _rates(text: str) -> list[float]:
-    return [positive(float)(word) for word in text.split(",")]
+    """Commas part the rates, but no rate is 0: so "0,5" is one, as is each of "0,5;1,5"."""
+    words = text.split(";") if ";" in text else re.findall(r"\s*0,\d+(?=,|$)|[^,]+", text)
+    return [arguments.amount("bpp")(word) for word in words or [text]]
 
 
 @contextmanager
@@ -151,16 +181,36 @@ def _leave_interrupts_to_parent() -> None:
 
 
 def _tables(comparison: "Comparison", summary_only: bool) -> Iterator[str]:
-    from codec.comparison import tables
+    from codec.comparison import exports, tables
+    from codec.comparison.gaps import THIN_MARK, THIN_NOTE
 
     several = len(comparison.pictures) > 1
     for source in () if summary_only and several else comparison.pictures:
-        table = format_table(tables.of_file(comparison, source.path))
+        table = format_table(tables.of_file(comparison, source))
         remarks = [f"  {remark}" for remark in tables.remarks(comparison, source.path)]
-        yield "\n".join([f"{shown(source.path)}: {source.description}", table, *remarks])
+        yield "\n".join(
+            [
+                f"{shown(source.path)}: {source.description}, {format_bytes(source.nbytes)}",
+                table,
+                *remarks,
+            ]
+        )
     if several:
         table = format_table(tables.of_means(comparison))
         yield f"Means of {len(comparison.pictures)} pictures\n{table}"
     if len(bd_rates := tables.of_bd_rates(comparison)) > 1:
-        title = f"BD-rate: bytes against {comparison.anchor} at equal quality; lower is better"
-        yield f"{title}\n{format_table(bd_rates)}"
+        title = (
+            f"BD-rate over {tables.rates_in_words(comparison.rates)}: "
+            f"bytes against {comparison.anchor} at equal quality; lower is better"
+        )
+        table = format_table(bd_rates)
+        settings = [
+            f"  {comparison.title(name)}: {text}"
+            for name, mode, text in exports.settings(comparison)
+            if mode == "lossy"
+        ]
+        yield "\n".join([title, table, *[THIN_NOTE] * (THIN_MARK in table), *settings])
+    if totals := comparison.totals_at_score():
+        scope = f", in all for {totals[0].files} pictures" * several
+        title = f"Smallest files at {tables.score_in_words(comparison)}, tuned for the eye{scope}"
+        yield f"{title}\n{format_table(tables.of_sizes_at_score(comparison))}"

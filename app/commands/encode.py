@@ -10,14 +10,21 @@ from app.commands.console import progress_bar, warn
 from codec import catalog
 from codec.base.errors import CodecError
 from codec.base.files import named_errors, shown
-from codec.contract.entry import Entry, Family, Option
+from codec.base.units import parse_number, size_against
+from codec.contract.entry import Entry, Option
+from codec.contract.target import BYTES, QUALITY, WHOLE, Target
+from codec.measures.registry import FOR_THE_EYE, MEASURES, TUNINGS
 
-_SAME_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif", ".jp2": ".j2k"}
+_REMEDIES = {
+    "flatten": "; --flatten white lays it on white",
+    "depth": "; --depth 8 brings it to 8 bits",
+    "resize": "; --resize makes it smaller",
+}
 
 
 def add_parser(subparsers: Any) -> None:
     codecs = "\n".join(
-        textwrap.fill(f"  {entry.name:<10} {entry.summary}", 79, subsequent_indent=" " * 13)
+        textwrap.fill(f"  {entry.name:<10} {_summary(entry)}", 79, subsequent_indent=" " * 13)
         for entry in catalog.CODECS.values()
     )
     parser = subparsers.add_parser(
@@ -34,8 +41,27 @@ def add_parser(subparsers: Any) -> None:
         help=f"default: the one that OUT's suffix names; else {catalog.DEFAULT_LOSSY} with a "
         f"target and {catalog.DEFAULT_LOSSLESS} without",
     )
-    arguments.add_size_targets(parser, "write").add_argument(
-        "--psnr", type=arguments.positive(float), metavar="DB", help="reach DB decibels"
+    targets = arguments.add_size_targets(parser, "write")
+    targets.add_argument(
+        "--psnr", type=arguments.amount("dB"), metavar="DB", help="reach DB decibels"
+    )
+    targets.add_argument(
+        "--ssimulacra2",
+        type=arguments.amount(),
+        metavar="S",
+        help="reach this score: 70 is high, 90 visually lossless",
+    )
+    targets.add_argument(
+        "--quality",
+        type=arguments.checked(lambda text: parse_number(text.lower().removeprefix("q"))),
+        metavar="Q",
+        help="a standard codec's own quality number, with no search",
+    )
+    parser.add_argument(
+        "--tune",
+        type=str.lower,
+        choices=TUNINGS,
+        help="what a standard codec aims at (default: perceptual with --ssimulacra2, else psnr)",
     )
     arguments.add_force(parser)
     arguments.add_threads(parser)
@@ -52,42 +78,59 @@ def add_parser(subparsers: Any) -> None:
             metavar="{" + ",".join(map(str, option.choices)) + "}",
             help=f"{option.help} ({takers}; default: {option.default})".replace("%", "%%"),
         )
+    arguments.add_preparation(parser)
     arguments.add_reading_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from codec import api
-    from codec.families.standard import limits
+    from codec.base.job import Job
+    from codec.comparison.candidates import Choice
+    from codec.comparison.measuring import Meter
     from codec.formats import reading
 
-    target = {"bpp": args.bpp, "nbytes": args.bytes, "psnr": args.psnr}
-    has_target = any(target.values())
+    amounts = {BYTES: args.bytes or args.bpp, QUALITY: args.quality}
+    amounts |= {key: vars(args).get(key) for key in MEASURES}
+    asked = Target.among(amounts)
     suffix = "" if batch.writes_to_folder(args) else Path(args.output).suffix.lower()
-    entry = _choose_codec(args.codec, suffix, has_target)
-    misnamed = suffix in reading.SUFFIXES and _SAME_SUFFIX.get(suffix, suffix) != entry.suffix
+    by_suffix = catalog.find_by_suffix(suffix)
+    usual = catalog.DEFAULT_LOSSLESS if asked.kind == WHOLE else catalog.DEFAULT_LOSSY
+    named = Choice.parse(args.codec or (by_suffix.name if by_suffix else usual))
+    entry = named.entry
+    misnamed = suffix in reading.SUFFIXES and catalog.usual_suffix(suffix) != entry.suffix
     if misnamed and args.codec is None:
         raise CodecError(f"no codec writes {suffix}; choose a --codec, or convert with `decode`")
     options = {name: value for name in _flag_options() if (value := vars(args)[name]) is not None}
     entry.settings(options)
-    entry.check_target(has_target)
+    api.check_request(entry, asked, args.tune)
+    choice = named.with_options(options).tuned(args.tune or api.tune_for(asked))
+    if args.tune == FOR_THE_EYE and not choice.tune:
+        warn(f"{entry.title} has no tuning for the eye, so --tune changes nothing")
+    preparation, limit = arguments.preparation(args), arguments.reading(args).max_pixels
 
     def convert(source: str, output: str) -> bool:
-        name = streams.input_name(source)
-        picture = streams.decode_input(source, streams.read_input(source), args)
+        name, given = streams.input_name(source), streams.read_input(source)
+        picture = streams.decode_input(source, given, args)
         with named_errors(name), progress_bar(f"encoding {name}") as progress:
-            data = api.encode(
-                picture, entry.name, progress=progress, threads=args.threads, **target, **options
-            )
-        exact = entry.lossless and not has_target
-        if entry.family is Family.STANDARD:
-            streams.state_notes(name, limits.notes(picture, entry.name, exact))
-        exactness = "lossless" if exact else "lossy"
-        rate = 8 * len(data) / (picture.width * picture.height)
-        summary = f"{entry.title}, {exactness}, {len(data):,} bytes, {rate:.3f} bpp"
-        if args.psnr:
-            summary += f", at least {args.psnr:g} dB (peak {picture.peak})"
-        streams.write_output(output, data, args.force, summary)
+            job = Job(progress, args.threads)
+            picture, steps = preparation.applied_to(picture, limit, job.part(0, 0.1))
+            target = asked
+            if args.bpp:
+                target = Target(BYTES, api.bytes_at(args.bpp, picture.width * picture.height))
+            answer, data = Meter(picture, choice, args.threads).make(target, job.part(0.1, 1))
+            if answer.problem or answer.result is None or data is None:
+                raise CodecError(answer.problem + _REMEDIES.get(answer.step, ""))
+        result = answer.result
+        streams.state_notes(name, (*steps, *result.notes))
+        is_exact = entry.lossless and result.quality is None
+        parts = [entry.title, "lossless" if is_exact else "lossy", f"{len(data):,} bytes"]
+        parts += [f"{result.bpp:.3f} bpp", *filter(None, [result.recipe])]
+        if asked.is_score:
+            goal = MEASURES[asked.kind].goal(asked.amount)
+            parts.append(f"at least {goal}" + f" (peak {picture.peak})" * bool(args.psnr))
+        against = f"against the input's {len(given):,}: {size_against(len(data), len(given))}"
+        streams.write_output(output, data, args.force, f"{', '.join(parts)}; {against}")
         if misnamed:
             warn(f"{shown(output)}: despite its name it holds {entry.title} ({entry.suffix})")
         return not picture.damaged
@@ -95,13 +138,11 @@ def run(args: argparse.Namespace) -> int:
     return batch.run_batch(args, convert, reading.SUFFIXES, entry.suffix)
 
 
-def _choose_codec(name: str | None, suffix: str, has_target: bool) -> Entry:
-    if name is not None:
-        return catalog.find(name)
-    defaults = [catalog.find(catalog.DEFAULT_LOSSLESS), catalog.find(catalog.DEFAULT_LOSSY)]
-    suffix = _SAME_SUFFIX.get(suffix, suffix)
-    named = (entry for entry in (*defaults, *catalog.CODECS.values()) if entry.suffix == suffix)
-    return next(named, defaults[has_target])
+def _summary(entry: Entry) -> str:
+    if entry.unavailable:
+        return f"Unavailable: {entry.unavailable}."
+    scale = entry.quality
+    return entry.summary + (f" Quality {scale.low:g} to {scale.high:g}." if scale else "")
 
 
 def _flag_options() -> dict[str, Option]:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from app.commands.arguments import reading_options
+from app.commands.arguments import reading
 from app.commands.console import progress_bar, say, warn
 from codec.base import files
 from codec.base.errors import CodecError
@@ -32,12 +32,12 @@ def decode_input(source: str, data: bytes, args: argparse.Namespace, **part: Any
     """Decode as the reading flags ask, and state the picture's notes on standard error."""
     from codec import api
 
-    options = reading_options(args)
-    strip = options.pop("strip_profile")
-    name = input_name(source)
+    how, name = reading(args), input_name(source)
     with files.named_errors(name), progress_bar(f"reading {name}") as progress:
-        picture = api.decode(data, progress=progress, **options, **part)
-    if strip:
+        picture = api.decode(
+            data, frame=how.frame, max_pixels=how.max_pixels, progress=progress, **part
+        )
+    if how.strip_profile:
         picture = api.without_profile(picture)
     state_notes(name, picture.notes)
     return picture
@@ -45,7 +45,8 @@ def decode_input(source: str, data: bytes, args: argparse.Namespace, **part: Any
 
 def state_notes(name: str, notes: Iterable[str]) -> None:
     for note in notes:
-        warn(f"{name}: {note}")
+        hint = "; choose with --frame" * note.startswith(("only frame ", "only page "))
+        warn(f"{name}: {note}{hint}")
 
 
 def check_output(target: str, force: bool, sources: Iterable[str]) -> None:

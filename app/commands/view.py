@@ -11,6 +11,7 @@ from app.commands.patterns import Inputs, at_home
 from codec import catalog
 from codec.base import files
 from codec.base.errors import CodecError
+from codec.measures.registry import MEASURES
 
 
 def add_parser(subparsers: Any) -> None:
@@ -20,14 +21,21 @@ def add_parser(subparsers: Any) -> None:
         description="Open the viewer, or save a picture of it without a display.",
     )
     parser.add_argument(
-        "file", nargs="?", action=Inputs, metavar="FILE", help="a picture, a stream or a folder"
+        "files",
+        nargs="*",
+        action=Inputs,
+        metavar="FILE",
+        help="a picture, a stream or a folder; any more files are set against it",
     )
     parser.add_argument(
         "--codec", metavar="C", help=f"the codec on the right (default: {catalog.DEFAULT_LOSSY})"
     )
     parser.add_argument("--left", metavar="C", help="a codec on the left, not the original")
     parser.add_argument(
-        "--bpp", type=arguments.positive(float), metavar="R", help="start at R bits a pixel"
+        "--bpp", type=arguments.amount("bpp"), metavar="R", help="start at R bits a pixel"
+    )
+    parser.add_argument(
+        "--metric", type=str.lower, choices=tuple(MEASURES), help="what to judge by (default: psnr)"
     )
     parser.add_argument("--original", action=Inputs, metavar="F", help="what FILE was made from")
     parser.add_argument(
@@ -47,25 +55,35 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from app.viewer import system
+    from codec.comparison.candidates import Choice
 
-    file, original = (Path(name) if name else None for name in (args.file, args.original))
-    for name in filter(None, (args.codec, args.left)):
-        catalog.find(name)
-    if args.original and not args.file:
+    paths = [Path(name) for name in args.files]
+    original = Path(args.original) if args.original else None
+    left, right = (Choice.parse(name) if name else None for name in (args.left, args.codec))
+    if original and not paths:
         raise CodecError("--original needs the FILE that was made from it")
     if args.screenshot:
         if args.screenshot.suffix.lower() != ".png":
             raise CodecError("a screenshot is a PNG file; end its name with .png")
-        inputs = filter(None, (file, original))
-        files.check_target(args.screenshot, overwrite=args.force, inputs=list(inputs))
+        files.check_target(
+            args.screenshot, overwrite=args.force, inputs=[*paths, *filter(None, [original])]
+        )
     system.prepare_qt(needs_display=not args.screenshot)
 
     from app.viewer import launch
-    from app.viewer.model.source import Reading
 
-    reading = Reading(**arguments.reading_options(args))
-    sides = (file, original, args.left, args.codec, args.bpp)
-    start = launch.Start(reading, *sides, args.size, args.theme or "")
+    start = launch.Start(
+        arguments.reading(args),
+        file=next(iter(paths), None),
+        copies=tuple(paths[1:]),
+        original=original,
+        left=left,
+        codec=right,
+        bpp=args.bpp,
+        judge=MEASURES.get(args.metric),
+        size=args.size,
+        theme=args.theme or "",
+    )
     if not args.screenshot:
         return launch.show_window(start)
     for note in launch.save_screenshot(start, args.screenshot, overwrite=args.force):

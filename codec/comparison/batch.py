@@ -1,11 +1,11 @@
 """Run many codecs on many files. A task is one codec on one file, and can cross to a process."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 from numbers import Real
-from typing import TypeVar
+from typing import NamedTuple
 
 from codec import catalog
 from codec.base import files
@@ -13,13 +13,17 @@ from codec.base.errors import CodecError
 from codec.base.job import Job, Progress
 from codec.base.picture import MAX_PIXELS
 from codec.comparison import exports
-from codec.comparison.defaults import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES
-from codec.comparison.measuring import BrokenFile, Meter
+from codec.comparison.candidates import Choice, Reading
+from codec.comparison.defaults import DEFAULT_ANCHOR, DEFAULT_CODECS, DEFAULT_RATES, DEFAULT_SCORE
+from codec.comparison.findings import EYE, Findings, Row
+from codec.comparison.inputs import Input, examine, find_inputs, load
+from codec.comparison.measuring import Meter
+from codec.comparison.preparation import Preparation
 from codec.comparison.report import page
-from codec.comparison.results import Findings, Row, Source
-from codec.comparison.sources import examine, find_sources, load
-
-Result = TypeVar("Result")
+from codec.comparison.store import Answer
+from codec.comparison.tasks import run_tasks
+from codec.contract.target import Target
+from codec.measures.registry import find_measure
 
 
 class Comparison(Findings):
@@ -35,6 +39,15 @@ class Comparison(Findings):
         return page.to_html(self)
 
 
+class _Run(NamedTuple):
+    """One codec at some rates, with None for lossless; or else at one score."""
+
+    name: str
+    choice: Choice
+    rates: tuple[float | None, ...] = (None,)
+    score: float | None = None
+
+
 def compare(
     paths: files.PathLike | Iterable[files.PathLike],
     codecs: str | Iterable[str] = DEFAULT_CODECS,
@@ -42,6 +55,12 @@ def compare(
     rates: Iterable[float] = DEFAULT_RATES,
     lossless: bool = True,
     anchor: str | None = None,
+    metric: str = "psnr",
+    score: float | None = DEFAULT_SCORE,
+    recursive: bool = False,
+    resize: str | None = None,
+    flatten: str | None = None,
+    depth: int | None = None,
     frame: int = 0,
     max_pixels: int = MAX_PIXELS,
     executor: Executor | None = None,
@@ -53,30 +72,39 @@ def compare(
     `failures`. Each codec gets one thread. The executor is used as it is and left running; with
     none, the work is done here.
     """
-    rates = _checked_rates(rates)
-    plan = _plan(codecs, rates, lossless)
-    anchor = _choose_anchor(anchor, [name for name in plan if plan[name] != (None,)])
-    job = Job(progress)
+    rates, measure, job = _checked_rates(rates), find_measure(metric), Job(progress)
+    opening = (Reading(frame, False, max_pixels), Preparation.parse(resize, flatten, depth))
+    choices, missing = _choices(codecs)
+    runs = _runs(choices, rates, lossless, measure.tune)
+    anchor = _choose_anchor(anchor, [run.name for run in runs if run.rates != (None,)])
+    names, score = tuple(run.name for run in runs), _checked_score(score) if anchor else None
+    if score is not None:
+        if codecs is DEFAULT_CODECS:  # or the smallest that a browser opens might be missed
+            usable = (e for e in catalog.CODECS.values() if e.in_browsers and not e.unavailable)
+            choices |= {entry.name: Choice(entry.name) for entry in usable if entry.lossy}
+        lossy = ((name, choice) for name, choice in choices.items() if choice.entry.lossy)
+        runs += [_Run(name, choice.tuned(EYE.tune), score=score) for name, choice in lossy]
 
-    found = find_sources(paths)
-    looks = [partial(_examine, source, frame, max_pixels) for source in found]
-    sources = [
-        Source(source.path, error=seen) if isinstance(seen, str) else seen
-        for source, seen in zip(found, _run(looks, executor, job.part(0, 0.02)), strict=True)
+    found, skipped = find_inputs(paths, recursive=recursive)
+    looks = [partial(_examine, each, *opening, anchor is not None) for each in found]
+    inputs = [
+        Input(each.path, error=seen) if isinstance(seen, str) else seen
+        for each, seen in zip(found, run_tasks(looks, executor, job.part(0, 0.02)), strict=True)
     ]
 
-    pairs = [(source.path, name) for source in sources if not source.error for name in plan]
-    tasks = [partial(_measure, path, name, plan[name], frame, max_pixels) for path, name in pairs]
-    rows: list[Row] = []
-    for (path, name), done in zip(pairs, _run(tasks, executor, job.part(0.02, 1)), strict=True):
+    pairs = [(each.path, run) for each in inputs if not each.error for run in runs]
+    tasks = [partial(_measure, path, run, *opening) for path, run in pairs]
+    rows, rows_at_score = list[Row](), list[Row]()
+    for (path, run), done in zip(pairs, run_tasks(tasks, executor, job.part(0.02, 1)), strict=True):
         if isinstance(done, str):
-            rows += [
-                Row(path, name, rate, "failed", None, f"{name}: {done}") for rate in plan[name]
-            ]
-        else:
-            rows += done
+            done = [Answer(None, f"{run.choice.title}: {done}", is_fault=True)] * len(run.rates)
+        made = (_row(path, run.name, *each) for each in zip(run.rates, done, strict=True))
+        (rows if run.score is None else rows_at_score).extend(made)
     job.report(1)
-    return Comparison(tuple(sources), tuple(rows), tuple(plan), rates if anchor else (), anchor)
+    return Comparison(
+        *(tuple(inputs), tuple(rows), names, rates if anchor else (), anchor, choices),
+        *(measure, score, tuple(rows_at_score), (*skipped, *missing)),
+    )
 
 
 def _checked_rates(rates: Iterable[float]) -> tuple[float, ...]:
@@ -87,84 +115,59 @@ def _checked_rates(rates: Iterable[float]) -> tuple[float, ...]:
     return tuple(sorted(set(map(float, given))))
 
 
-def _plan(
-    codecs: str | Iterable[str], rates: tuple[float, ...], lossless: bool
-) -> dict[str, tuple[float | None, ...]]:
-    """The rates at which each codec runs, with None for lossless."""
-    names = [name.strip() for name in (codecs.split(",") if isinstance(codecs, str) else codecs)]
-    plan = {}
-    for entry in map(catalog.find, catalog.CODECS if names == ["all"] else names):
-        runs = (*(rates if entry.lossy else ()), *([None] if lossless and entry.lossless else []))
-        if runs:
-            plan[entry.name] = runs
-    if not plan:
+def _checked_score(score: float | None) -> float | None:
+    if score is not None and not (isinstance(score, Real) and 0 < score <= EYE.perfect):
+        raise CodecError(f"the score must be above 0 and at most {EYE.perfect:g}, not {score!r}")
+    return score
+
+
+def _choices(codecs: str | Iterable[str]) -> tuple[dict[str, Choice], list[str]]:
+    """Each by its name with its options, and a line for each that "all" has to leave out."""
+    texts = [text.strip() for text in (codecs.split(",") if isinstance(codecs, str) else codecs)]
+    if texts != ["all"]:
+        return {choice.spec: choice for choice in map(Choice.parse, texts)}, []
+    entries = catalog.CODECS.values()
+    missing = [f"{e.title}: skipped, as {e.unavailable}" for e in entries if e.unavailable]
+    return {entry.name: Choice(entry.name) for entry in entries if not entry.unavailable}, missing
+
+
+def _runs(
+    choices: dict[str, Choice], rates: tuple[float, ...], lossless: bool, tune: str
+) -> list[_Run]:
+    runs = []
+    for name, choice in choices.items():
+        entry = choice.entry
+        if own := (*(rates if entry.lossy else ()), *[None] * (lossless and entry.lossless)):
+            runs.append(_Run(name, choice.tuned(tune), own))
+    if not runs:
         kind = "lossy " if rates and not lossless else "lossless " if not rates else ""
         raise CodecError(f"there is nothing to compare; choose at least one {kind}codec")
-    return plan
+    return runs
 
 
 def _choose_anchor(anchor: str | None, lossy: Sequence[str]) -> str | None:
     if anchor is None:
         return DEFAULT_ANCHOR if DEFAULT_ANCHOR in lossy else next(iter(lossy), None)
-    if catalog.find(anchor).name not in lossy:
+    if (name := Choice.parse(anchor).spec) not in lossy:
         raise CodecError(f"the anchor, {anchor}, must be one of the lossy codecs being compared")
-    return anchor
+    return name
 
 
-def _run(
-    tasks: Sequence[Callable[[], Result]], executor: Executor | None, job: Job
-) -> list[Result | str]:
-    """Each task's result, in order, or why there is none."""
-    results: list[Result | str] = ["a worker process died; memory may have run out"] * len(tasks)
-    if executor is None:
-        for index, task in enumerate(tasks):
-            results[index] = _attempt(task)
-            job.report((index + 1) / len(tasks))
-        return results
-    places = {}
-    try:
-        for index, task in enumerate(tasks):
-            try:
-                places[executor.submit(_attempt, task)] = index
-            except BrokenExecutor:
-                break
-        for done, future in enumerate(as_completed(places), 1):
-            if not isinstance(future.exception(), BrokenExecutor):
-                results[places[future]] = future.result()
-            job.report(done / len(tasks))
-    finally:
-        for future in places:
-            future.cancel()
-    return results
+def _examine(found: Input, how: Reading, preparation: Preparation, is_lossy: bool) -> Input:
+    return found if found.error else examine(found.path, how, preparation, is_lossy)
 
 
-def _attempt(task: Callable[[], Result]) -> Result | str:
-    try:
-        return task()
-    except CodecError as error:
-        return str(error)
-    except MemoryError:
-        return "not enough memory"
-    except Exception as error:  # one file's surprise must not cost the batch
-        return f"internal error: {error!r}"
+def _measure(path: str, run: _Run, how: Reading, preparation: Preparation) -> list[Answer]:
+    """A file that is to reach a score keeps its profile, as it would to be looked at."""
+    source = load(path, how, preparation)
+    meter = Meter(source.picture, run.choice, threads=1, bare=run.score is None)
+    targets = [source.at_rate(rate) if rate else Target() for rate in run.rates]
+    if run.score is not None:
+        targets = [Target(EYE.key, run.score)]
+    return [meter.measure(target, Job(threads=1)).answer for target in targets]
 
 
-def _examine(source: Source, frame: int, max_pixels: int) -> Source:
-    return source if source.error else examine(source.path, frame, max_pixels)
-
-
-def _measure(
-    path: str, name: str, rates: Sequence[float | None], frame: int, max_pixels: int
-) -> list[Row]:
-    picture = load(path, frame, max_pixels)
-    meter, rows = None, []
-    for rate in rates:
-        area = picture.width * picture.height
-        nbytes = None if rate is None else max(int(min(rate * area / 8, 2**50)), 1)
-        try:
-            meter = meter or Meter(picture, name, threads=1)
-            rows.append(Row(path, name, rate, "ok", meter.at(nbytes)))
-        except CodecError as error:
-            fault = isinstance(error, BrokenFile) or isinstance(error.__context__, MemoryError)
-            rows.append(Row(path, name, rate, "failed" if fault else "refused", None, str(error)))
-    return rows
+def _row(path: str, name: str, rate: float | None, answer: Answer) -> Row:
+    if not answer.problem:
+        return Row(path, name, rate, "ok", answer.result)
+    return Row(path, name, rate, "failed" if answer.is_fault else "refused", None, answer.problem)

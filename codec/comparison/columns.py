@@ -1,56 +1,59 @@
-"""The columns of a table of measurements, the same in the window, the terminal and the reports."""
+"""The columns of a table of results, the same in the window, the terminal and the reports."""
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from codec.comparison.measuring import Measurement
+from codec.comparison.result import Result
+from codec.measures.registry import MEASURES
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?", re.ASCII)
 
 
 class Column(NamedTuple):
-    key: str  # the attribute of a Measurement, and the name in CSV and JSON
+    key: str  # the attribute of a Result or the key of a measure, and the name in CSV and JSON
     title: str
     help: str
     spec: str  # how the number is formatted
     scale: float = 1  # from the attribute's unit to the title's
 
-    def value(self, measurement: Measurement) -> float | None:
-        return getattr(measurement, self.key)
+    def value(self, result: Result) -> float | None:
+        return result.score(self.key) if self.key in MEASURES else getattr(result, self.key)
 
-    def text(self, measurement: Measurement) -> str:
-        return self.format(self.value(measurement))
+    def text(self, result: Result) -> str:
+        """A dash stands for a score that the picture cannot have."""
+        is_refused = isinstance(result.scores.get(self.key), str)
+        return "–" if is_refused else self.format(self.value(result))
 
     def format(self, value: float | None) -> str:
         if value is None:
             return ""
-        if value == math.inf:
-            return "exact"
-        if self.key == "ssim" and value < 1:
-            value = min(value, 0.9999)  # only identical pictures may read 1.0000
+        if self.key in MEASURES:
+            return MEASURES[self.key].figure(value)
         return format(value * self.scale, self.spec)
 
 
+SCORES = tuple(
+    Column(m.key, f"{m.title} {m.unit}".strip(), m.help, f".{m.decimals}f")
+    for m in MEASURES.values()
+)
 COLUMNS = (
     Column("nbytes", "Bytes", "The size of the whole file", ",.0f"),
     Column("bpp", "bpp", "Bits a pixel, headers counted", ".3f"),
-    Column("ratio", "Ratio", "The raw size divided by the file's size", ".2f"),
+    Column("ratio", "Raw ratio", "The size of the raw pixels divided by the file's size", ".2f"),
     Column("ce", "CE %", "Compression efficiency: the share of the raw size that is saved", ".1f"),
-    Column(
-        "psnr", "PSNR dB", "Peak signal to noise ratio, from one error over all channels", ".2f"
-    ),
-    Column("ssim", "SSIM", "Structural similarity in 7×7 windows; 1 means identical", ".4f"),
+    *SCORES,
+    Column("quality", "Quality", "The quality number that the codec's own library was given", "g"),
     Column("encode_seconds", "Enc ms", "The time of one encode, without compiling", ",.1f", 1000),
     Column("decode_seconds", "Dec ms", "The time of one decode, without compiling", ",.1f", 1000),
     Column("encode_pcxr", "Enc PCXR", "PSNR divided by the encoding time, in dB a second", ",.0f"),
     Column("decode_pcxr", "Dec PCXR", "PSNR divided by the decoding time, in dB a second", ",.0f"),
 )
 COLUMN = {column.key: column for column in COLUMNS}
+AGAINST_FILE = ("Against file", "The size against that of the file that was opened")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -4,3 +4,5 @@
 DEFAULT_CODECS = ("ufers", "jpeg", "jpeg2000", "webp", "fh-adapt", "png")
 DEFAULT_RATES = (0.25, 0.5, 1.0, 2.0)
 DEFAULT_ANCHOR = "jpeg2000"
+#: The score at which sizes are set against each other: very high, by SSIMULACRA2.
+DEFAULT_SCORE = 80.0

@@ -1,185 +1,175 @@
-"""Measure one codec on one picture. The window and the batch comparison both use this."""
+"""Make results. The window, `encode`, `measure` and `compare` all get theirs here."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
-from codec import api, catalog
+from codec import api
 from codec.base.errors import CodecError
-from codec.base.job import Job, Progress
+from codec.base.job import Job
 from codec.base.picture import Picture
+from codec.comparison.candidates import Candidate, Choice, File
+from codec.comparison.result import Result
+from codec.comparison.store import Answer
 from codec.comparison.timing import timed
 from codec.contract.entry import Family
-from codec.contract.target import BYTES, Target
-from codec.families.standard import limits
-from codec.measures import efficiency
-from codec.measures.bd_rate import bd_rate
-from codec.measures.psnr import psnr as psnr_between
-from codec.measures.ssim import ssim as ssim_between
-from codec.measures.storage import stored_like
+from codec.contract.standard import CannotHold, Encoder, OutOfReach, Trial
+from codec.contract.target import BYTES, WHOLE, Target
+from codec.measures.registry import FOR_PSNR, MEASURES, PSNR
+from codec.measures.storage import Pair
 
 
 class BrokenFile(CodecError):
     """The codec took the picture, but its file does not give it back. A fault, not a refusal."""
 
 
-@dataclass(frozen=True)
-class Measurement:
-    """A real file, decoded again and compared with the original."""
+class Made(NamedTuple):
+    """An answer with its file, unless that was refused."""
 
-    codec: str
-    target: int | None  # the bytes allowed; None for a lossless file or a whole stream
-    nbytes: int
-    pixel_count: int
-    raw_bytes: int
-    psnr: float
-    ssim: float
-    encode_seconds: float
-    decode_seconds: float
-    notes: tuple[str, ...] = ()
+    answer: Answer
+    data: bytes | None = None
 
-    @property
-    def bpp(self) -> float:
-        return 8 * self.nbytes / self.pixel_count
 
-    @property
-    def ratio(self) -> float:
-        return efficiency.ratio(self.raw_bytes, self.nbytes)
+def unscored(picture: Picture, candidate: Candidate, nbytes: int, **known: Any) -> Result:
+    return Result(candidate, nbytes, picture.width * picture.height, picture.raw_bytes, **known)
 
-    @property
-    def ce(self) -> float:
-        return efficiency.compression_efficiency(self.raw_bytes, self.nbytes)
 
-    @property
-    def exact(self) -> bool:
-        return self.psnr == math.inf
+def scored(result: Result, pair: Pair, keys: Iterable[str], job: Job) -> Result:
+    """With the scores that it lacks among `keys`. PSNR comes first, as it tells an exact file."""
+    scores = dict(result.scores)
+    wanted = result.lacks(*dict.fromkeys((PSNR.key, *keys)))
+    for done, key in enumerate(wanted):
+        measure = MEASURES[key]
+        if scores.get(PSNR.key) == PSNR.perfect and not measure.sees_colour:
+            scores[key] = measure.perfect
+            continue
+        try:
+            scores[key] = pair.score(
+                measure, job.part(done / len(wanted), (done + 1) / len(wanted))
+            )
+        except CodecError as error:
+            scores[key] = str(error)
+    return replace(result, scores=scores)
 
-    @property
-    def encode_pcxr(self) -> float | None:
-        return None if self.exact else efficiency.pcxr(self.psnr, self.encode_seconds)
 
-    @property
-    def decode_pcxr(self) -> float | None:
-        return None if self.exact else efficiency.pcxr(self.psnr, self.decode_seconds)
+def of_file(picture: Picture, file: File, job: Job) -> tuple[Result, Pair]:
+    """A file's result, not yet scored, and its pixels beside the original's."""
+    pair = Pair.of(picture, file.decode(job))
+    return unscored(picture, file, len(file.data), notes=(*pair.copy.notes, *pair.notes)), pair
 
 
 class Meter:
-    """Measures one codec on one picture, at one size after another."""
+    """One candidate on one picture, at one target after another.
+
+    With `bare`, the codec is given the picture without its profile; the scores still go by it.
+    """
 
     def __init__(
-        self, picture: Picture, name: str, threads: int | None = None, **options: Any
+        self, picture: Picture, candidate: Candidate, threads: int | None = None, bare: bool = False
     ) -> None:
-        self._picture, self._threads, self._options = picture, threads, options
-        self._entry = catalog.find(name)
-        self._encoder = None
-        if self._entry.family is Family.STANDARD:
-            from codec.families.standard.backend import Encoder
+        self.picture, self.candidate, self._threads = picture, candidate, threads
+        self._given = replace(picture, profile=None) if bare else picture
 
-            self._encoder = Encoder(picture, name, threads, **options)
-
-    def at(self, nbytes: int | None, progress: Progress | None = None) -> Measurement:
-        picture, name, job = self._picture, self._entry.name, Job(progress)
-        lossless = nbytes is None and self._entry.lossless
-        data, encode_seconds = self._encode(nbytes, job.part(0, 0.6))
-        decoded, decode_seconds = self._decode(data, job.part(0.6, 0.85))
-        psnr = psnr_between(picture, decoded)
-        if lossless and psnr != math.inf:
-            raise BrokenFile(f"{name} did not give the exact pixels back ({psnr:.2f} dB)")
-        ssim = 1.0 if psnr == math.inf else ssim_between(picture, decoded, job.part(0.85, 1).report)
-        job.report(1)
-        sizes = (len(data), picture.width * picture.height, picture.raw_bytes)
-        notes = limits.notes(picture, name, lossless)
-        return Measurement(name, nbytes, *sizes, psnr, ssim, encode_seconds, decode_seconds, notes)
-
-    def _encode(self, nbytes: int | None, job: Job) -> tuple[bytes, float]:
-        """A standard codec is charged for one encode, not for searching or checking."""
-        encoder, name = self._encoder, self._entry.name
-        if encoder is None:
-            settings = {"progress": job.report, "threads": self._threads, **self._options}
-            return timed(lambda: api.encode(self._picture, name, nbytes=nbytes, **settings))
-        trials, target = [], Target() if nbytes is None else Target(BYTES, nbytes)
-        timed(lambda: trials.append(encoder.encode(target, job)))
-        return trials[-1].data, min(trial.seconds for trial in trials)
-
-    def _decode(self, data: bytes, job: Job) -> tuple[Picture, float]:
-        name, threads = self._entry.name, self._threads
-        decode = partial(decode_like, data, self._picture, job.report, threads)
+    def make(self, target: Target, job: Job, tried: Callable[[Made], object] | None = None) -> Made:
+        """The file, not yet scored. `tried` is told of each that a search makes on the way."""
         try:
-            if self._encoder is None:
-                return timed(decode)
-            decoded = decode()
+            return self._made(self._encode(target, job, lambda t: tried and tried(self._made(t))))
+        except OutOfReach as error:
+            answer, data = self._made(error.nearest) if error.nearest else Made(Answer())
+            return Made(answer._replace(problem=str(error)), data)
         except CodecError as error:
-            raise BrokenFile(f"the {name} file does not decode: {error}") from error
-        from codec.families.standard.decoders import run_decoder
+            step = error.step if isinstance(error, CannotHold) else ""
+            return Made(Answer(None, str(error), step, isinstance(error.__context__, MemoryError)))
 
-        return decoded, timed(partial(run_decoder, name, data, Job(threads=threads).workers))[1]
+    def measure(
+        self,
+        target: Target,
+        job: Job,
+        keys: Iterable[str] = MEASURES,
+        *,
+        made: Made | None = None,
+        tried: Callable[[Made], object] | None = None,
+    ) -> Made:
+        """The file for a target, or the one that is `made` already, decoded again and scored."""
+        answer, data = made or self.make(target, job.part(0, 0.6), tried)
+        result, candidate = answer.result, self.candidate
+        if result is None or data is None:
+            return Made(answer)
+        try:
+            if isinstance(candidate, File):
+                result, pair = of_file(self.picture, candidate, job.part(0.6, 0.75))
+            else:
+                decoded, seconds = self._timed_decode(candidate, data, job.part(0.6, 0.75))
+                pair, result = (
+                    Pair.of_coded(self.picture, decoded),
+                    replace(result, decode_seconds=seconds),
+                )
+            result = scored(result, pair, keys, job.part(0.75, 1))
+            is_lossless = isinstance(candidate, Choice) and candidate.entry.lossless
+            if target.kind == WHOLE and is_lossless and not result.exact:
+                loss = f"did not give the exact pixels back ({result.psnr:.2f} dB)"
+                raise BrokenFile(f"{candidate.title} {loss}")
+        except CodecError as error:
+            return Made(Answer(None, str(error), is_fault=True))
+        job.report(1)
+        return Made(answer._replace(result=result), data)
 
+    def _encode(self, target: Target, job: Job, tried: Callable[[Trial], object]) -> Trial:
+        candidate, job = self.candidate, replace(job, threads=self._threads)
+        if isinstance(candidate, File):
+            return Trial(candidate.data, 0)
+        entry = candidate.entry
+        api.check_request(entry, target, None)
+        if entry.family is Family.STANDARD:
+            return self._encoder.encode(target, job, tried)
+        encode = partial(
+            api.encode_ours, self._given, entry, settings=entry.settings(candidate.options)
+        )
+        if target.is_score:  # it is charged for one encode, not for the search
+            target, job = Target(BYTES, len(encode(target, job.part(0, 0.9)))), job.part(0.9, 1)
+        return Trial(*timed(partial(encode, target, job)))
 
-def decode_like(
-    data: bytes, original: Picture, progress: Progress | None = None, threads: int | None = None
-) -> Picture:
-    """Decode a file made from `original`, and give it the original's channels and depth."""
-    area = original.width * original.height
-    decoded = api.decode(data, max_pixels=area, progress=progress, threads=threads)
-    return stored_like(decoded, original)
+    def decode(self, data: bytes, job: Job) -> Picture:
+        area = self.picture.width * self.picture.height
+        try:
+            return api.decode(data, max_pixels=area, progress=job.report, threads=self._threads)
+        except CodecError as error:
+            raise BrokenFile(f"the {self.candidate.title} file does not decode: {error}") from error
+
+    def _timed_decode(self, choice: Choice, data: bytes, job: Job) -> tuple[Picture, float]:
+        """A standard codec is charged for its library alone, not for our checks of the file."""
+        if choice.entry.family is not Family.STANDARD:
+            return timed(partial(self.decode, data, job))
+        library = choice.entry.backend().run_decoder
+        decode = partial(library, choice.name, data, Job(threads=self._threads).workers)
+        return self.decode(data, job), timed(decode)[1]
+
+    def _made(self, trial: Trial) -> Made:
+        known = {"quality": trial.quality, "settings": trial.settings, "notes": trial.notes}
+        result = unscored(self.picture, self.candidate, len(trial.data), **known)
+        return Made(Answer(replace(result, encode_seconds=trial.seconds or None)), trial.data)
+
+    @cached_property
+    def _encoder(self) -> Encoder:
+        choice = self.candidate
+        assert isinstance(choice, Choice)
+        how = (choice.name, choice.tune or FOR_PSNR, self._threads)
+        return choice.entry.backend().encoder(
+            self._given, *how, **choice.entry.settings(choice.options)
+        )
 
 
 def measure(
     picture: Picture,
     name: str,
     nbytes: int | None = None,
-    *,
-    progress: Progress | None = None,
     threads: int | None = None,
     **options: Any,
-) -> Measurement:
-    """Code the picture in at most `nbytes`; with no target, losslessly if the codec can."""
-    return Meter(picture, name, threads, **options).at(nbytes, progress)
-
-
-def curve(
-    picture: Picture,
-    name: str,
-    sizes: Sequence[int],
-    *,
-    progress: Progress | None = None,
-    threads: int | None = None,
-    **options: Any,
-) -> Iterator[Measurement]:
-    """A point for each size that gives a new file. Raises only if every size is refused."""
-    meter, job = Meter(picture, name, threads, **options), Job(progress)
-    reached: set[int] = set()
-    refusal = None
-    for done, size in enumerate(sizes):
-        try:
-            point = meter.at(size, job.part(done / len(sizes), (done + 1) / len(sizes)).report)
-        except BrokenFile:
-            raise
-        except CodecError as error:
-            refusal = error
-            continue
-        if point.nbytes not in reached:
-            reached.add(point.nbytes)
-            yield point
-    if refusal is not None and not reached:
-        raise refusal
-
-
-def bd_rate_of(
-    anchor: Iterable[Measurement], test: Iterable[Measurement], metric: str = "psnr"
-) -> float | None:
-    """The BD-rate by "psnr" or "ssim", or None where the curves have too little in common."""
-    curves = [[(m.bpp, _decibels(m, metric)) for m in points] for points in (anchor, test)]
-    try:
-        return bd_rate(*curves)
-    except CodecError:
-        return None
-
-
-def _decibels(point: Measurement, metric: str) -> float:
-    """SSIM crowds towards 1, so it is interpolated on the usual logarithmic scale."""
-    if metric == "psnr" or point.exact:
-        return point.psnr
-    return -10 * math.log10(1 - point.ssim)
+) -> Result:
+    """The PSNR and the times in at most `nbytes`; with no target, losslessly if the codec can."""
+    meter = Meter(picture, Choice(name).with_options(options), threads)
+    answer, _ = meter.measure(Target() if nbytes is None else Target(BYTES, nbytes), Job(), ())
+    if answer.problem or answer.result is None:
+        raise (BrokenFile if answer.is_fault else CodecError)(answer.problem)
+    return answer.result

@@ -1,54 +1,95 @@
 """A comparison as tables of text. The first row of each is its heading."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 
-from codec.comparison.columns import COLUMNS
-from codec.comparison.results import Findings
+from codec.base.units import size_against
+from codec.comparison.columns import AGAINST_FILE, COLUMN, COLUMNS
+from codec.comparison.findings import EYE, Findings
+from codec.comparison.inputs import Input
+from codec.measures.registry import MEASURES, Measure
 
-_TITLES = [column.title for column in COLUMNS]
+#: A quality number means nothing on another picture.
+_AVERAGED = [column for column in COLUMNS if column.key != "quality"]
 
 
-def of_file(comparison: Findings, path: str) -> list[list[str]]:
+def of_file(comparison: Findings, source: Input) -> list[list[str]]:
     """Rate by rate, so that rivals stand next to each other."""
-    rows = {(row.codec, row.rate): row for row in comparison.rows_of(path)}
-    table = [["Codec", "Target", *_TITLES]]
+    rows = {(row.codec, row.rate): row for row in comparison.rows_of(source.path)}
+    size, *others = (column.title for column in COLUMNS)
+    table = [["Codec", "Target", size, AGAINST_FILE[0], *others]]
     for name, rate in _runs(comparison):
         row = rows[name, rate]
-        if row.measurement is None:
-            cells = [row.status, *[""] * (len(COLUMNS) - 1)]
+        if (result := row.measurement) is None:
+            cells = [row.status, *[""] * len(COLUMNS)]
         else:
-            cells = [column.text(row.measurement) for column in COLUMNS]
+            cells = [column.text(result) for column in COLUMNS]
+            cells.insert(1, size_against(result.nbytes, source.nbytes))
         table.append([name, _target(rate), *cells])
     return table
 
 
 def remarks(comparison: Findings, path: str) -> list[str]:
-    """Why a file's rows were refused or failed, and what a codec stored differently."""
-    rows = comparison.rows_of(path)
-    lines = (line for r in rows for line in (r.measurement.notes if r.measurement else [r.message]))
-    return list(dict.fromkeys(lines))
+    """The settings, why rows were refused or failed, and what a codec stored differently."""
+    rows, qualities = comparison.rows_of(path), defaultdict(list)
+    for row in rows:
+        if (result := row.measurement) and result.quality is not None and result.settings:
+            qualities[comparison.title(row.codec), result.settings].append(f"{result.quality:g}")
+    recipes = [
+        f"{title} at quality {', '.join(dict.fromkeys(numbers))}: {settings}"
+        for (title, settings), numbers in qualities.items()
+    ]
+    lines = (
+        each for r in rows for each in (r.measurement.remarks if r.measurement else [r.message])
+    )
+    return [*recipes, *dict.fromkeys(lines)]
 
 
 def of_means(comparison: Findings) -> list[list[str]]:
-    table = [["Codec", "Target", "Files", *_TITLES]]
+    table = [["Codec", "Target", "Files", *(column.title for column in _AVERAGED)]]
     for name, rate in _runs(comparison):
         count, values = comparison.mean(name, rate) or (0, {})
-        cells = [column.format(values.get(column.key)) for column in COLUMNS]
+        cells = [column.format(values.get(column.key)) for column in _AVERAGED]
         table.append([name, _target(rate), _share(comparison, count), *cells])
     return table
 
 
+def measures_of(comparison: Findings) -> list[Measure]:
+    """The one that ranks the codecs comes first."""
+    return sorted(MEASURES.values(), key=lambda measure: measure is not comparison.measure)
+
+
 def of_bd_rates(comparison: Findings) -> list[list[str]]:
-    table = [["Codec", "Files", "By PSNR", "By SSIM"]]
+    measures = measures_of(comparison)
+    table = [["Codec", "Files", *(f"By {measure.title}" for measure in measures)]]
     for name in comparison.ranking():
         if name != comparison.anchor:
-            means = (percent(comparison.mean_bd_rate(name, key)) for key in ("psnr", "ssim"))
-            table.append([name, _share(comparison, len(comparison.bd_rates(name))), *means])
+            gaps = (comparison.mean_gap(name, measure.key) for measure in measures)
+            share = _share(comparison, len(comparison.gaps(name)))
+            table.append([name, share, *(gap.text() if gap else "–" for gap in gaps)])
     return table
 
 
-def percent(value: float | None) -> str:
-    return "" if value is None else f"{value:+.1f} %"
+def of_sizes_at_score(
+    comparison: Findings, paths: Collection[str] | None = None
+) -> list[list[str]]:
+    table = [["Codec", "Bytes", AGAINST_FILE[0], "Browsers"]]
+    for total in comparison.totals_at_score(paths):
+        size = (
+            COLUMN["nbytes"].format(total.nbytes),
+            size_against(total.nbytes, total.source_bytes),
+        )
+        table.append([total.codec, *size, "yes" if total.in_browsers else "no"])
+    return table
+
+
+def score_in_words(comparison: Findings) -> str:
+    """Such as "SSIMULACRA2 80 (very high)"."""
+    return f"{EYE.title} {comparison.score:g} ({EYE.meaning(comparison.score or 0)})"
+
+
+def rates_in_words(rates: Collection[float]) -> str:
+    return f"{min(rates):g} to {max(rates):g} bpp"
 
 
 def _runs(comparison: Findings) -> Iterator[tuple[str, float | None]]:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from codec.base import files
 from codec.base.errors import CodecError
-from codec.base.picture import MAX_PIXELS, Picture, describe
-from codec.comparison.sources import find_sources, load
+from codec.base.picture import Picture, describe
+from codec.comparison.candidates import Reading
+from codec.comparison.inputs import find_inputs, load
+from codec.comparison.preparation import Preparation
 
 #: The side of each 8-bit grey image; None where the papers do not give it.
 _SIDES = {
@@ -48,12 +50,15 @@ def find_images(folder: files.PathLike) -> tuple[Images, list[str], list[str]]:
         raise CodecError(f"{files.shown(folder)}: there is no such folder")
     images: Images = {}
     problems = []
-    for source in find_sources(folder):
+    for source in find_inputs(folder).inputs:
         stem = Path(source.path).stem.lower()
         name = _OTHER_NAMES.get(stem, stem)
         if source.error is None and name in _SIDES and name not in images:
             try:
-                images[name] = _checked(load(source.path, 0, MAX_PIXELS), _SIDES[name])
+                images[name] = _checked(
+                    load(source.path, Reading(strip_profile=True), Preparation()).picture,
+                    _SIDES[name],
+                )
             except CodecError as error:
                 problems.append(f"{files.shown(source.path)}: {error}")
     if not images and not problems:

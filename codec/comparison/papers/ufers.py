@@ -5,8 +5,9 @@ from statistics import fmean
 
 from codec import catalog
 from codec.base.job import Job
-from codec.comparison.measuring import Measurement, measure
+from codec.comparison.measuring import measure
 from codec.comparison.papers.common import Images, Table, beside, published
+from codec.comparison.result import Result
 from codec.measures import efficiency
 
 _IMAGES = ("lena", "barbara", "goldhill", "mandrill")
@@ -17,7 +18,7 @@ _TITLES = {
     "2": "UFERS paper, table 2: PSNR in dB of the DCT coders",
 }
 
-_Points = dict[tuple[str, str, str], Measurement]  # by image, codec and rate
+_Points = dict[tuple[str, str, str], Result]  # by image, codec and rate
 
 
 def tables(images: Images, job: Job) -> list[Table]:

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Sequence
 from html import escape
 
-from codec import catalog
+from codec.comparison.findings import Findings
 
 
-def title_of(codec: str) -> str:
-    return escape(catalog.find(codec).title)
+def title_of(comparison: Findings, codec: str) -> str:
+    return escape(comparison.title(codec))
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
 
-from codec import catalog
 from codec.comparison.columns import COLUMN
+from codec.comparison.findings import Findings
+from codec.comparison.gaps import THIN_MARK, THIN_NOTE
 from codec.comparison.report.markup import bar, cell, counted, table, title_of
 from codec.comparison.report.plot import Series, plot, swatch
-from codec.comparison.results import Findings
-from codec.comparison.tables import percent
+from codec.comparison.tables import measures_of, rates_in_words
 from codec.contract.entry import Family
+from codec.measures.registry import Measure
 
 _TIMES = (COLUMN["encode_seconds"], COLUMN["decode_seconds"])
 _PARTIAL = (
@@ -50,10 +50,10 @@ def lossless(comparison: Findings) -> str:
         mean = means[name]
         kind = "partial" * (mean.files < total)
         size = COLUMN["bpp"].format(bpp[name]) + _coverage(mean.files, total)
-        ours = catalog.find(name).family is not Family.STANDARD
+        ours = comparison.choices[name].entry.family is not Family.STANDARD
         rows.append(
             [
-                cell(title_of(name), "label"),
+                cell(title_of(comparison, name), "label"),
                 cell(size, kind or "best" * (name == ranked[0])),
                 bar(0, bpp[name] / max(bpp.values()), "ours" * ours),
                 *(cell(column.format(mean.values[column.key]), kind) for column in columns),
@@ -66,8 +66,9 @@ def lossless(comparison: Findings) -> str:
     if len(complete) > 1:
         first, second = complete[:2]
         verdict = (
-            f"<b>{title_of(first)}</b> is smallest, {100 - 100 * bpp[first] / bpp[second]:.1f} % "
-            f"below {title_of(second)}. {verdict}"
+            f"<b>{title_of(comparison, first)}</b> is smallest, "
+            f"{100 - 100 * bpp[first] / bpp[second]:.1f} % "
+            f"below {title_of(comparison, second)}. {verdict}"
         )
     return (
         f'<h2>Lossless</h2><p class="verdict">{verdict}</p>'
@@ -77,7 +78,7 @@ def lossless(comparison: Findings) -> str:
 
 
 def plots(comparison: Findings, paths: Sequence[str]) -> str:
-    """PSNR and SSIM side by side. A point is drawn only if it covers every one of `paths`."""
+    """One for each measure. A point is drawn only if it covers every one of `paths`."""
     curves = {
         name: [
             mean.values
@@ -90,9 +91,11 @@ def plots(comparison: Findings, paths: Sequence[str]) -> str:
     drawn = [name for name in curves if curves[name]]
     prefix = "Mean " * (len(paths) > 1)
     figures = ""
-    for key, label in (("psnr", "PSNR in dB"), ("ssim", "SSIM")):
+    for measure in measures_of(comparison):
+        key, label = measure.key, measure.title + f" in {measure.unit}" * bool(measure.unit)
         series = [
-            _series(comparison, name, [(v["bpp"], v[key]) for v in curves[name]]) for name in drawn
+            _series(comparison, name, [(v["bpp"], v[key]) for v in curves[name] if key in v])
+            for name in drawn
         ]
         figures += plot(series, f"{prefix}{label}; higher is better", COLUMN[key].spec)
     legend = "".join(f"<span>{_label(comparison, name)}</span>" for name in drawn)
@@ -106,71 +109,84 @@ def _lossy_verdict(comparison: Findings, ranked: Sequence[str]) -> str:
     rivals = [name for name in ranked if len(comparison.bd_rates(name)) == len(scored)]
     if len(rivals) < 2:
         return ""
-    verdict = f"<b>{title_of(rivals[0])}</b> needs the fewest bytes for equal PSNR"
+    verdict = f"<b>{title_of(comparison, rivals[0])}</b> needs the fewest bytes"
+    verdict += f" for equal {comparison.measure.title}"
     if len(scored) < len(comparison.pictures):
         verdict = f"On {len(scored)} of {len(comparison.pictures)} pictures, {verdict}"
-    if rivals[0] == comparison.anchor:
-        margin = fmean(comparison.bd_rates(rivals[1]).values())
-        return f"{verdict}; {title_of(rivals[1])} needs {margin:.1f} % more."
-    margin = -fmean(comparison.bd_rates(rivals[0]).values())
-    return f"{verdict}: {margin:.1f} % fewer than {title_of(comparison.anchor)}."
+    anchor_leads = rivals[0] == comparison.anchor
+    gap = comparison.mean_gap(rivals[anchor_leads])
+    assert gap is not None
+    margin = f"{abs(gap.percent):.1f} %{THIN_MARK * gap.is_thin}"
+    if anchor_leads:
+        return f"{verdict}; {title_of(comparison, rivals[1])} needs {margin} more."
+    return f"{verdict}: {margin} fewer than {title_of(comparison, comparison.anchor)}."
 
 
 def _lossy_table(comparison: Findings, ranked: Sequence[str]) -> str:
     scores = [comparison.mean_bd_rate(name) or 0 for name in ranked]
     low = min(0, *scores)
     span = max(0, *scores) - low or 1
+    judge, *seconds = measures = measures_of(comparison)
     timed_at = min(comparison.rates, key=lambda rate: abs(math.log(rate)))
     rows = []
     for name, score in zip(ranked, scores, strict=True):
-        by_psnr, by_ssim = (_bd_rate_cell(comparison, name, key) for key in ("psnr", "ssim"))
+        first, *others = (_bd_rate_cell(comparison, name, measure) for measure in measures)
         count, times = comparison.mean(name, timed_at) or (0, {})
         kind = "partial" * (0 < count < len(comparison.pictures))
         rows.append(
             [
                 cell(_label(comparison, name), "label"),
-                by_psnr,
+                first,
                 bar(-low / span, (score - low) / span, "gain" * (score < 0)),
-                by_ssim,
-                *(_psnr_cell(comparison, name, rate) for rate in comparison.rates),
+                *others,
+                *(_score_cell(comparison, name, rate) for rate in comparison.rates),
                 *(cell(column.format(times.get(column.key)), kind) for column in _TIMES),
             ]
         )
     headings = [
         ("Codec", ""),
-        ("BD-rate", "Bytes against the anchor at equal PSNR"),
+        (f"BD-rate by {judge.title}", f"Bytes against the anchor at equal {judge.title}"),
         ("", ""),
-        ("by SSIM", "Bytes against the anchor at equal SSIM"),
-        *((f"dB at {rate:g} bpp", COLUMN["psnr"].help) for rate in comparison.rates),
+        *((f"by {m.title}", f"Bytes against the anchor at equal {m.title}") for m in seconds),
+        *((f"{judge.unit or 'Score'} at {rate:g} bpp", judge.help) for rate in comparison.rates),
         *((column.title, column.help) for column in _TIMES),
     ]
     key = (
-        '<p class="aside">BD-rate: bytes against the anchor at equal quality; lower is better. '
-        f"Under each PSNR stands the rate really reached. Times are at {timed_at:g} bpp.</p>"
+        '<p class="aside">BD-rate: bytes against the anchor at equal quality, from the files at '
+        f"{rates_in_words(comparison.rates)}; lower is better. The standard codecs are tuned for "
+        f"{judge.title}. Under each score stands the rate really reached. Times are at "
+        f"{timed_at:g} bpp.</p>"
     )
     partial = any('"partial"' in markup for row in rows for markup in row)
-    return table(headings, rows) + key + _PARTIAL * partial
+    thin = any(f"%{THIN_MARK}" in markup for row in rows for markup in row)
+    return (
+        table(headings, rows)
+        + key
+        + f'<p class="aside">{THIN_NOTE}</p>' * thin
+        + _PARTIAL * partial
+    )
 
 
-def _bd_rate_cell(comparison: Findings, name: str, metric: str) -> str:
+def _bd_rate_cell(comparison: Findings, name: str, measure: Measure) -> str:
     if name == comparison.anchor:
         return cell("anchor")
-    files, total = len(comparison.bd_rates(name, metric)), len(comparison.pictures)
-    text = percent(comparison.mean_bd_rate(name, metric)) + _coverage(files, total)
+    files, total = len(comparison.gaps(name, measure.key)), len(comparison.pictures)
+    gap = comparison.mean_gap(name, measure.key)
+    text = (gap.text() if gap else "") + _coverage(files, total)
     return cell(text or "–", "partial" * (0 < files < total))
 
 
-def _psnr_cell(comparison: Findings, name: str, rate: float) -> str:
+def _score_cell(comparison: Findings, name: str, rate: float) -> str:
     mean, total = comparison.mean(name, rate), len(comparison.pictures)
-    if mean is None:
+    key = comparison.measure.key
+    if mean is None or key not in mean.values:
         return cell("–")
-    psnr = mean.values["psnr"]
-    text = COLUMN["psnr"].format(psnr)
+    text = COLUMN[key].format(mean.values[key])
     if mean.files < total:
         return cell(text + _coverage(mean.files, total), "partial")
     means = (comparison.mean(rival, rate) for rival in comparison.lossy_codecs)
-    rivals = [other.values["psnr"] for other in means if other and other.files == total]
-    best = len(rivals) > 1 and psnr == max(rivals)
+    rivals = [other.values.get(key, -math.inf) for other in means if other and other.files == total]
+    best = len(rivals) > 1 and mean.values[key] == max(rivals)
     return cell(f"{text}<small>{COLUMN['bpp'].format(mean.values['bpp'])}</small>", "best" * best)
 
 
@@ -183,10 +199,10 @@ def _coverage(files: int, total: int) -> str:
 
 
 def _series(comparison: Findings, name: str, points: Sequence[tuple[float, float]] = ()) -> Series:
-    entry = catalog.find(name)
+    is_standard = comparison.choices[name].entry.family is Family.STANDARD
     style = comparison.lossy_codecs.index(name)
-    return Series(entry.title, style, entry.family is Family.STANDARD, sorted(points))
+    return Series(comparison.title(name), style, is_standard, sorted(points))
 
 
 def _label(comparison: Findings, name: str) -> str:
-    return swatch(_series(comparison, name)) + title_of(name)
+    return swatch(_series(comparison, name)) + title_of(comparison, name)

@@ -6,21 +6,24 @@ from html import escape
 from importlib.resources import files as package_files
 from pathlib import Path
 
-from codec import catalog
 from codec.base.files import shown
+from codec.base.units import format_bytes
 from codec.comparison import exports, tables
-from codec.comparison.columns import COLUMNS
-from codec.comparison.report import overview
+from codec.comparison.columns import AGAINST_FILE, COLUMNS
+from codec.comparison.findings import Findings
+from codec.comparison.inputs import Input
+from codec.comparison.report import overview, smallest
 from codec.comparison.report.markup import cell, counted, table, title_of
-from codec.comparison.results import Findings, Source
 
 _METHOD = (
     "Every figure comes from a real file that was decoded again, and counts the file's headers.",
-    "Standard codecs cannot be cut at a byte. Each gets the highest quality setting that fits the "
+    "Standard codecs cannot be cut at a byte. Each gets the best quality setting that fits the "
     "target, and is plotted at the size that it really reached.",
     "BD-rate is the difference in bytes at equal quality, averaged over the range of quality that "
     "two curves share, and then over the pictures.",
-    "PSNR and SSIM treat all channels alike, and neither is a measure of what looks best.",
+    "PSNR and SSIM treat all channels alike. SSIMULACRA2 models the eye; a codec that is tuned for "
+    "one kind of measure does worse by the other.",
+    "Colour profiles are left out of the files, except those that were made to reach a score.",
     "Times are of one encode or decode on one thread, and leave out compiling and the search for a "
     "setting. Other work on the machine lengthens them.",
 )
@@ -31,6 +34,7 @@ def to_html(comparison: Findings) -> bytes:
     scope = f"{counted(len(comparison.codecs), 'codec')} on {_subject(comparison)}"
     sections = [
         _problems(comparison),
+        smallest.section(comparison),
         overview.lossy(comparison),
         overview.lossless(comparison),
         _pictures(comparison),
@@ -74,18 +78,21 @@ def _pictures(comparison: Findings) -> str:
     )
 
 
-def _picture(comparison: Findings, source: Source, name: str) -> str:
+def _picture(comparison: Findings, source: Input, name: str) -> str:
     alone = len(comparison.pictures) == 1
     thumbnail = base64.b64encode(source.thumbnail).decode()
     summary = (
         f'<img alt="" src="data:image/jpeg;base64,{thumbnail}">'
-        f'<span class="name"><b>{escape(shown(name))}</b><small>{source.description}</small></span>'
+        f'<span class="name"><b>{escape(shown(name))}</b>'
+        f"<small>{source.description}, {format_bytes(source.nbytes)}</small></span>"
+        + smallest.winner(comparison, source.path)
         + "".join(_winners(comparison, source.path))
     )
-    heading, *rows = tables.of_file(comparison, source.path)
-    tips = ["", "", *(column.help for column in COLUMNS)]
+    heading, *rows = tables.of_file(comparison, source)
+    tips = ["", "", COLUMNS[0].help, AGAINST_FILE[1], *(column.help for column in COLUMNS[1:])]
     lines = [
-        [cell(title_of(codec), "label"), *map(cell, map(escape, rest))] for codec, *rest in rows
+        [cell(title_of(comparison, codec), "label"), *map(cell, map(escape, rest))]
+        for codec, *rest in rows
     ]
     starts = {i for i in range(1, len(rows)) if rows[i][1] != rows[i - 1][1]}
     return (
@@ -99,14 +106,12 @@ def _picture(comparison: Findings, source: Source, name: str) -> str:
 
 def _winners(comparison: Findings, path: str) -> Iterator[str]:
     lossy = [
-        (percent, name)
-        for name in comparison.lossy_codecs
-        if (percent := comparison.bd_rates(name).get(path)) is not None
+        (gap, name) for name in comparison.lossy_codecs if (gap := comparison.gaps(name).get(path))
     ]
     if len(lossy) > 1:
-        percent, name = min(lossy)
-        margin = "" if name == comparison.anchor else f", {tables.percent(percent)}"
-        yield f"<span><small>best BD-rate</small>{title_of(name)}{margin}</span>"
+        gap, name = min(lossy)
+        margin = "" if name == comparison.anchor else f", {gap.text()}"
+        yield f"<span><small>best BD-rate</small>{title_of(comparison, name)}{margin}</span>"
     exact = [
         (point.bpp, name)
         for name in comparison.lossless_codecs
@@ -114,17 +119,18 @@ def _winners(comparison: Findings, path: str) -> Iterator[str]:
     ]
     if exact:
         bpp, name = min(exact)
-        yield f"<span><small>smallest lossless</small>{title_of(name)}, {bpp:.3f} bpp</span>"
+        title = title_of(comparison, name)
+        yield f"<span><small>smallest lossless</small>{title}, {bpp:.3f} bpp</span>"
 
 
 def _method(comparison: Findings) -> str:
     rows = [
-        [cell(escape(text), "label") for text in (catalog.find(name).title, mode, settings)]
+        [cell(escape(text), "label") for text in (comparison.title(name), mode, settings)]
         for name, mode, settings in exports.settings(comparison)
     ]
     machine = ", ".join(f"{name} {value}" for name, value in exports.environment().items())
     return (
-        f"<h2>Method</h2>{_list(_METHOD)}"
+        f"<h2>Method</h2>{_list([*_METHOD, *comparison.skipped])}"
         + table([("Codec", ""), ("Mode", ""), ("Settings", "")], rows, kind="prose")
         + f'<p class="aside">Measured with: {escape(machine)}.</p>'
     )
