@@ -15,14 +15,13 @@ from PySide6.QtWidgets import QWidget
 import resources
 from app.viewer.imports import png_bytes
 from app.viewer.launch import application, wait_until_idle
-from app.viewer.model.choice import Choice
 from app.viewer.model.document import LEFT, RIGHT, Document
 from app.viewer.model.formatting import Target
 from app.viewer.model.scene import Mode, Subject
-from app.viewer.model.source import Reading
 from app.viewer.model.survey import Metric
 from app.viewer.preferences import Preferences
 from app.viewer.window import USUAL_SIZE, Window
+from codec.comparison.candidates import Choice, Reading
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 FLAT_COLOURS = 24  # kept exactly in a palette, so that the window's own surfaces stay clean

@@ -1,20 +1,27 @@
 """Every command of the window, once: its words, its keys, what it does and when it can."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from app.viewer.dialogs import help as help_pages
-from app.viewer.dialogs.questions import ask_display_range
+from app.viewer.dialogs.display_range import ask_display_range
+from app.viewer.dialogs.prepare import ask_to_prepare
 from app.viewer.exports import Exports
 from app.viewer.imports import Imports
-from app.viewer.model.document import LEFT, Document, Notice
+from app.viewer.model.document import LEFT, RIGHT, Document
 from app.viewer.model.formatting import sentence
+from app.viewer.model.notices import Notice
 from app.viewer.model.scene import Mode, Subject
+from app.viewer.model.side import Side
 from app.viewer.widgets import tooltip
+from codec.comparison.preparation import Background
+from codec.measures.registry import MEASURES
 
 Key = QKeySequence.StandardKey
 
@@ -35,6 +42,7 @@ class Actions(QObject):
         self._actions: dict[str, QAction] = {}
         self._conditions: list[tuple[Callable[[bool], None], Callable[[], object]]] = []
         self._add_opening(imports)
+        self._add_preparing()
         self._add_exporting(exports)
         self._add_viewing()
         self._add_coding()
@@ -99,47 +107,70 @@ class Actions(QObject):
         add("open", "&Open…", imports.ask_to_open, Key.Open, short="Open", always=True)
         add("paste", "&Paste Picture", imports.paste, Key.Paste, always=True)
         add("original", "&Give Original…", imports.ask_for_original, "Ctrl+G")
+        for name, text, index, keys in (
+            ("right_file", "&Another File on the Right…", RIGHT, ["Ctrl+Shift+O"]),
+            ("left_file", "Another File on the &Left…", LEFT, []),
+        ):
+            add(name, text, partial(imports.ask_for_file, index), *keys)
+        add(
+            "open_misfit",
+            "Open It Instead",
+            self._open_misfit,
+        )
         for name, text, step, key in (
             ("next", "&Next in Folder", 1, "PgDown"),
             ("previous", "Pre&vious in Folder", -1, "PgUp"),
         ):
-            step_on = partial(document.open_neighbour, step)
+            step_on = partial(self._step_through_folder, step)
             add(name, text, step_on, key, when=lambda: document.source and document.source.path)
         add(
             "strip_profile",
             "Strip Colour Pro&file",
-            lambda: document.reread(strip_profile=not document.reading.strip_profile),
+            lambda: document.reread(strip_profile=not document.opener.reading.strip_profile),
             tip="Leave the colour profile out of the view and of saved files.",
-            on=lambda: document.reading.strip_profile,
+            on=lambda: document.opener.reading.strip_profile,
             always=True,
         )
         add("notes", "No&tes on This Picture", self._show_notes, "N", when=lambda: document.notes)
         add("quit", "&Quit", self._window.close, "Ctrl+Q", Key.Close, always=True)
 
+    def _add_preparing(self) -> None:
+        """The last three are the steps that a codec may ask for."""
+        add, ask = self.add, partial(ask_to_prepare, self._window, self._document)
+        tip = "Resize the picture, lay it on a colour, or reduce it to 8 bits."
+        add("prepare", "P&repare…", ask, "Ctrl+R", short="Prepare", tip=tip)
+        add("flatten", "Lay It on White", partial(self._prepare, flatten=Background.parse("white")))
+        add("depth", "Bring It to 8 Bits", partial(self._prepare, eight_bits=True))
+        add("resize", "Resize…", ask)
+
     def _add_exporting(self, exports: Exports) -> None:
         add, document, left = self.add, self._document, self._document.sides[LEFT]
 
+        def can_save(side: Side) -> bool:
+            return side.choice is not None and side.refusal is None
+
         def coded() -> object:
-            return document.lead.rendition
+            return can_save(document.lead)
 
         def surveyed() -> object:
-            return document.survey.entrants
+            return document.source and document.source.has_original
 
         def save() -> None:
             exports.save(document.lead)
 
-        tip = "Save exactly the bytes on view."
+        tip = "Save the file that is on view, or that is being made."
         add("save", "&Save…", save, Key.Save, short="Save", tip=tip, when=coded)
         save_left = partial(exports.save, left)
-        add("save_left", "Save &Left Side…", save_left, "Ctrl+Shift+S", when=lambda: left.rendition)
+        add("save_left", "Save &Left Side…", save_left, "Ctrl+Shift+S", when=lambda: can_save(left))
         add("export_picture", "Export Decoded &Picture…", exports.picture, "Ctrl+E", when=coded)
         add("export_view", "Export &View…", exports.view)
         add("export_plot", "Export P&lot…", exports.plot, when=surveyed)
+        add("export_points", "Export the Plot's P&oints…", exports.points, when=surveyed)
         add("export_table", "Export &Table…", exports.table, when=surveyed)
         add("copy_picture", "Copy Decoded &Picture", exports.copy_picture, Key.Copy, when=coded)
         add("copy_view", "Copy &View", exports.copy_view, "Ctrl+Shift+C")
         add("copy_plot", "Copy P&lot", exports.copy_plot, when=surveyed)
-        add("copy_table", "Copy &Table", exports.copy_table, when=lambda: document.survey.has_rows)
+        add("copy_table", "Copy &Table", exports.copy_table, when=surveyed)
 
     def _add_viewing(self) -> None:
         add, document = self.add, self._document
@@ -204,12 +235,45 @@ class Actions(QObject):
         )
         add("more", "&More Bytes", partial(rate.step, 1), ".", when=adjustable)
         add("fewer", "&Fewer Bytes", partial(rate.step, -1), ",", when=adjustable)
-        add("target", "&Target Size or PSNR…", None, "T", "Ctrl+T", when=adjustable)
+        add("target", "&Target…", None, "T", "Ctrl+T", when=adjustable)
+        add(
+            "equal_quality",
+            "Hold to Equal &Quality",
+            lambda: rate.set_equal_quality(not rate.equal_quality),
+            "Q",
+            tip="Hold the sides and the table to one score, not to one size.",
+            on=lambda: rate.equal_quality,
+        )
+        add("judge", "&Judge by the Next Measure", self._judge_by_next, "J")
+        add(
+            "gain",
+            "Plot the &Gain",
+            lambda: document.survey.show_gain(not document.survey.shows_gain),
+            short="Gain",
+            tip="Plot each codec's lead over the reference: the left codec, if there is one.",
+            on=lambda: document.survey.shows_gain,
+        )
         add("left", "Choose the &Left Side…", None, "L")
         add("right", "Choose the &Right Side…", None, "R")
         add("swap", "&Swap Sides", document.swap_sides, "X")
         add("cancel", "C&ancel Work", document.cancel, "Ctrl+.", short="Cancel", always=True)
         add("resume", "R&esume Work", document.resume, "F5", short="Resume")
+
+    def _step_through_folder(self, step: int) -> None:
+        if source := self._document.source:
+            self._document.opener.open_neighbour(step, source.preparation)
+
+    def _open_misfit(self) -> None:
+        if path := self._document.misfit:
+            self._document.open(path)
+
+    def _prepare(self, **steps: Any) -> None:
+        if source := self._document.source:
+            self._document.prepare(replace(source.preparation, **steps))
+
+    def _judge_by_next(self) -> None:
+        measures = list(MEASURES.values())
+        self._document.judge_by(measures[measures.index(self._document.results.judge) - 1])
 
     def _go_back(self) -> None:
         if self._document.scene.is_inspecting:

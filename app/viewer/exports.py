@@ -2,34 +2,41 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
-from app.viewer.dialogs.questions import ask_where
+from app.viewer.dialogs.saving import Place, Question, ask_where
 from app.viewer.imports import png_bytes
+from app.viewer.model.awaited import Awaited, Coded
+from app.viewer.model.curves import points_csv
 from app.viewer.model.document import Document
-from app.viewer.model.formatting import bpp_text, sentence
+from app.viewer.model.formatting import against_text, bpp_text, sentence
 from app.viewer.model.frames import to_image
-from app.viewer.model.layers import Layer, Still, whole
+from app.viewer.model.layers import Layer, whole
 from app.viewer.model.side import Side
 from app.viewer.model.table import table_csv
-from app.viewer.model.workers import Priority, Task
 from codec import api
 from codec.base import files
+from codec.base.errors import CodecError
+from codec.base.job import Job
 from codec.base.picture import Picture
-from codec.base.units import format_bytes
+from codec.colour.display import Levels
+from codec.comparison.candidates import Choice, File
+from codec.contract.target import QUALITY
 from codec.formats import writing
+from codec.measures.storage import Pair
 
 #: Makes a file's bytes for a suffix, with notes on what the format leaves out.
 Maker: TypeAlias = Callable[[str], tuple[bytes, tuple[str, ...]]]
 
 
 class Exports(QObject):
-    """What is exported is what was on view when it was asked for."""
+    """What is exported is what was asked for at that moment, even if it is still being made."""
 
     def __init__(
         self, stage: QWidget, document: Document, draw_plot: Callable[[], tuple[QImage, bytes]]
@@ -39,28 +46,53 @@ class Exports(QObject):
         self._draw_plot = draw_plot
         self._folder: Path | None = None
         self._table_path: Path | None = None
-        self._lane = document.workers.lane(Priority.ASSURED)
+        self._awaited = Awaited(document)
         document.survey.changed.connect(self._write_table_when_measured)
         document.opened.connect(self._forget_table)
 
     def save(self, side: Side) -> None:
-        source, rendition = self._document.source, side.rendition
-        if source is None or rendition is None:
+        """A name that ends as another codec's files do may switch the side to that codec."""
+        _submit_typing()
+        document, choice = self._document, side.choice
+        if choice is None:
             return
-        suffix = side.codec.entry.suffix if side.codec else Path(source.name).suffix
-        name = side.codec.name if side.codec else "copy"
-        what = f"{name}-{bpp_text(source.bpp(rendition.nbytes))}bpp"
-        self._export("Save", what, [suffix], lambda _: (rendition.data, rendition.notes))
+        is_file = isinstance(choice, File)
+        suffix = side.codec.entry.suffix if side.codec else Path(choice.title).suffix
+        place = self._ask("Save", self._describe(side), [suffix], other_codecs=not is_file)
+        if place is None:
+            return
+        path, other = place
+        if other is not None:
+            document.choose(document.sides.index(side), Choice(other.name))
+        inputs = document.inputs
+
+        def write(coded: Coded) -> str:
+            against = against_text(len(coded.data), coded.request.source.file_bytes)
+            return self._written(path, coded.data, coded.notes, inputs, against)
+
+        self._awaited.order(side, write, document.told.emit, f"Writing {files.shown(path.name)}")
 
     def picture(self) -> None:
-        if decoded := self._decoded():
-            make = lambda suffix: writing.to_bytes(decoded(), suffix)  # noqa: E731
-            self._export("Export the Decoded Picture", "decoded", writing.SUFFIXES, make)
+        document = self._document
+        if place := self._ask("Export the Decoded Picture", "decoded", writing.SUFFIXES):
+            path, inputs = place.path, document.inputs
+
+            def write(coded: Coded) -> str:
+                return self._written(path, *writing.to_bytes(_decoded(coded), path.suffix), inputs)
+
+            label = f"Writing {files.shown(path.name)}"
+            self._awaited.order(document.lead, write, document.told.emit, label)
 
     def copy_picture(self) -> None:
-        source, decoded = self._document.source, self._decoded()
-        if source and decoded:
-            self._lane.queue(lambda _: to_image(source.levels.apply(decoded().pixels)), self._copy)
+        def as_shown(coded: Coded) -> QImage:
+            picture, levels = _decoded(coded), coded.request.source.levels
+            is_alike = (picture.depth, picture.profile) == (
+                levels.depth,
+                coded.request.source.picture.profile,
+            )
+            return to_image((levels if is_alike else Levels.of(picture)).apply(picture.pixels))
+
+        self._awaited.order(self._document.lead, as_shown, self._copy, "Copying the picture")
 
     def view(self) -> None:
         self._export_image("Export the View", "view", self._stage.grab().toImage())
@@ -75,30 +107,34 @@ class Exports(QObject):
         self._export("Export the Map", name, [".png"], make)
 
     def plot(self) -> None:
-        image, drawing = self._draw_plot()
+        (image, drawing), points = self._draw_plot(), points_csv(self._document)
 
         def make(suffix: str) -> tuple[bytes, tuple[str, ...]]:
-            return drawing if suffix == ".svg" else png_bytes(image), ()
+            return {".svg": drawing, ".csv": points}.get(suffix) or png_bytes(image), ()
 
-        self._export("Export the Plot", "plot", [".png", ".svg"], make)
+        self._export("Export the Plot", "plot", [".png", ".svg", ".csv"], make)
+
+    def points(self) -> None:
+        data = points_csv(self._document)
+        self._export("Export the Plot's Points", "points", [".csv"], lambda _: (data, ()))
 
     def copy_plot(self) -> None:
         self._copy(self._draw_plot()[0])
 
     def table(self) -> None:
         """The file is written once every figure has been measured."""
-        if path := self._ask("Export the Table", "table", [".csv"]):
-            self._table_path = path
+        if place := self._ask("Export the Table", "table", [".csv"]):
+            self._table_path = place.path
             self._document.survey.watch_table(self, True)
-            self._document.survey.resume()
+            self._document.resume()
 
     def copy_table(self) -> None:
-        QApplication.clipboard().setText(table_csv(self._document.survey).decode("utf-8-sig"))
+        QApplication.clipboard().setText(table_csv(self._document).decode("utf-8-sig"))
         self._document.told.emit("Copied the table, as CSV.")
 
     def _write_table_when_measured(self) -> None:
         if (path := self._table_path) and self._document.survey.is_complete:
-            data = table_csv(self._document.survey)
+            data = table_csv(self._document)
             self._forget_table()
             self._write(path, lambda _: (data, ()))
 
@@ -106,13 +142,15 @@ class Exports(QObject):
         self._table_path = None
         self._document.survey.watch_table(self, False)
 
-    def _decoded(self) -> Callable[[], Picture] | None:
-        source, rendition = self._document.source, self._document.lead.rendition
-        if source is None or rendition is None:
-            return None
-        if isinstance(layer := rendition.layer, Still):
-            return lambda: layer.picture
-        return lambda: api.decode(rendition.data, max_pixels=source.pixel_count)
+    def _describe(self, side: Side) -> str:
+        """For a file's name: the codec, and its setting if that is known yet."""
+        name = side.codec.name if side.codec else "copy"
+        source, ask = self._document.source, side.wanted
+        if ask is not None and ask.kind == QUALITY:
+            return f"{name}-q{ask.amount:g}"
+        if source is None or side.rendition is None or side.is_behind:
+            return name
+        return f"{name}-{bpp_text(source.bpp(side.rendition.nbytes))}bpp"
 
     def _copy(self, image: QImage) -> None:
         QApplication.clipboard().setImage(image)
@@ -122,28 +160,54 @@ class Exports(QObject):
         self._export(title, what, [".png"], lambda _: (png_bytes(image), ()))
 
     def _export(self, title: str, what: str, suffixes: Sequence[str], make: Maker) -> None:
-        if path := self._ask(title, what, suffixes):
-            self._write(path, make)
+        if place := self._ask(title, what, suffixes):
+            self._write(place.path, make)
 
-    def _ask(self, title: str, what: str, suffixes: Sequence[str]) -> Path | None:
-        source = self._document.source
+    def _ask(
+        self, title: str, what: str, suffixes: Sequence[str], *, other_codecs: bool = False
+    ) -> Place | None:
+        document, source = self._document, self._document.source
         if source is None:
             return None
-        self._document.rate.play(False)
+        document.rate.play(False)
         folder = self._folder or source.folder or Path.home()
         name = re.sub(r"[^\w.-]+", "-", f"{Path(source.name).stem}-{what}") + suffixes[0]
-        path = ask_where(self._stage.window(), title, folder / name, suffixes)
-        self._folder = path.parent if path else self._folder
-        return path
+        question = Question(title, suffixes, document.inputs, other_codecs)
+        try:
+            place = ask_where(self._stage.window(), question, folder / name)
+        except CodecError as error:
+            document.fail(str(error))
+            return None
+        self._folder = place.path.parent if place else self._folder
+        return place
 
     def _write(self, path: Path, make: Maker) -> None:
-        inputs = self._document.source.inputs if self._document.source else []
+        inputs = self._document.inputs
+        self._awaited.lane.queue(
+            lambda _: self._written(path, *make(path.suffix.lower()), inputs),
+            self._document.told.emit,
+            f"Writing {files.shown(path.name)}",
+        )
 
-        def work(task: Task) -> str:
-            files.check_target(path, overwrite=True, inputs=inputs)
-            data, notes = make(path.suffix.lower())
-            files.write_bytes(path, data, inputs=inputs)
-            saved = f"Saved {files.shown(path.name)}, {format_bytes(len(data))}."
-            return " ".join((saved, *map(sentence, notes)))
+    def _written(
+        self, path: Path, data: bytes, notes: Sequence[str], inputs: list[Path], against: str = ""
+    ) -> str:
+        """Write the file, on a worker, and say so."""
+        files.write_bytes(path, data, inputs=inputs)
+        size = ", ".join(filter(None, (self._document.results.size_text(len(data)), against)))
+        return " ".join((f"Saved {files.shown(path.name)}, {size}.", *map(sentence, notes)))
 
-        self._lane.queue(work, self._document.told.emit, f"Writing {path.name}")
+
+def _submit_typing() -> None:
+    """A target that has been typed but not entered counts as asked for."""
+    if isinstance(field := QApplication.focusWidget(), QLineEdit):
+        field.clearFocus()
+
+
+def _decoded(coded: Coded) -> Picture:
+    source, candidate, _ = coded.request
+    if isinstance(candidate, File):
+        return replace(candidate, data=coded.data).decode(Job())
+    return Pair.of_coded(
+        source.picture, api.decode(coded.data, max_pixels=source.pixel_count)
+    ).shown

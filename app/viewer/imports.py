@@ -6,12 +6,14 @@ from PySide6.QtCore import QBuffer, QEvent, QMimeData, QObject
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
-from app.viewer.model.document import Document
-from app.viewer.model.source import SUFFIXES
+from app.viewer.model.document import LEFT, RIGHT, Document
+from app.viewer.model.source import is_sample
 from app.viewer.preferences import Preferences
+from codec.comparison.inputs import SUFFIXES
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
 _FILTERS = f"Pictures and streams ({_PATTERNS});;All files (*)"
+_SIDE_OF = {"leftPane": LEFT, "rightPane": RIGHT}
 _QUICK_PNG = 90  # Qt's "quality": little compression
 
 
@@ -28,41 +30,49 @@ class Imports(QObject):
             self._document.open(path)
 
     def ask_for_original(self) -> None:
-        if path := self._ask("Give the Original"):
-            self._document.give_original(path)
+        if (path := self._ask("Give the Original")) and (source := self._document.source):
+            self._document.opener.give_original(source, path)
+
+    def ask_for_file(self, index: int) -> None:
+        if path := self._ask("Compare With Another File"):
+            self._document.add_files([path], index)
 
     def paste(self) -> None:
         content = QApplication.clipboard().mimeData()
-        if content is None or not self._take(content, as_original=False):
+        if content is None or not self._take(content, None):
             self._document.fail("the clipboard holds no picture; copy a picture or its file first")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QDragEnterEvent):
-            event.setAccepted(bool(_local_file(event.mimeData())) or event.mimeData().hasImage())
+            event.setAccepted(bool(_local_files(event.mimeData())) or event.mimeData().hasImage())
             return True
         if isinstance(event, QDropEvent) and event.type() == QEvent.Type.Drop:
-            source, under = self._document.source, self._window.childAt(event.position().toPoint())
-            on_left = under is not None and under.objectName() == "leftPane"
-            lacks_original = source is not None and not source.has_original
-            event.setAccepted(self._take(event.mimeData(), as_original=on_left and lacks_original))
+            under = self._window.childAt(event.position().toPoint())
+            event.setAccepted(
+                self._take(event.mimeData(), _SIDE_OF.get(under.objectName() if under else ""))
+            )
             return True
         return False
 
-    def _take(self, content: QMimeData, *, as_original: bool) -> bool:
-        if path := _local_file(content):
-            (self._document.give_original if as_original else self._document.open)(path)
+    def _take(self, content: QMimeData, index: int | None) -> bool:
+        """On a side, files are set against the picture. Anywhere else, the first is opened."""
+        document, opener = self._document, self._document.opener
+        if paths := _local_files(content):
+            if index is None or document.source is None or paths[0].is_dir():
+                opener.open(paths[0], paths[1:])
+            else:
+                document.add_files(paths, index)
         elif data := bytes(content.data("image/png").data()):
-            self._document.open_pasted(lambda: data)
+            opener.open_pasted(lambda: data)
         elif content.hasImage() and not (image := QImage(content.imageData())).isNull():
-            self._document.open_pasted(lambda: png_bytes(image, _QUICK_PNG))
+            opener.open_pasted(lambda: png_bytes(image, _QUICK_PNG))
         else:
             return False
         return True
 
     def _ask(self, title: str) -> Path | None:
-        recent = self._preferences.recent
-        folder = str(recent[0].parent) if recent else ""
-        hidden = QFileDialog.Option.HideNameFilterDetails
+        own = (path.parent for path in self._preferences.recent if not is_sample(path))
+        folder, hidden = str(next(own, "")), QFileDialog.Option.HideNameFilterDetails
         name, _ = QFileDialog.getOpenFileName(self._window, title, folder, _FILTERS, options=hidden)
         return Path(name) if name else None
 
@@ -78,5 +88,5 @@ def png_bytes(image: QImage, quality: int = -1) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _local_file(content: QMimeData) -> Path | None:
-    return next((Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()), None)
+def _local_files(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QApplication
 
 from app.viewer.imports import png_bytes
 from app.viewer.interpreter import keep_the_interpreter_nimble
-from app.viewer.model.choice import Choice
 from app.viewer.model.document import LEFT, RIGHT, Document
-from app.viewer.model.source import Reading
 from app.viewer.preferences import Preferences
 from app.viewer.window import USUAL_SIZE, Window
 from codec.base import files
 from codec.base.errors import CodecError
+from codec.comparison.candidates import Choice, Reading
+from codec.measures.registry import Measure
 
 _POLL_SECONDS = 0.003
 _CALM_TURNS = 4  # a change of layout may bring more work a turn or two later
@@ -32,10 +32,12 @@ class Start:
 
     reading: Reading
     file: Path | None = None
-    original: Path | None = None
-    left: str | None = None
-    codec: str | None = None
+    copies: tuple[Path, ...] = ()  # files to set against it
+    original: Path | None = None  # if `file` is itself a copy
+    left: Choice | None = None
+    codec: Choice | None = None
     bpp: float | None = None
+    judge: Measure | None = None
     size: tuple[int, int] | None = None
     theme: str = ""
 
@@ -86,13 +88,13 @@ def save_screenshot(start: Start, path: Path, *, overwrite: bool) -> tuple[str, 
     window.show()
     try:
         wait_until_idle(document)
-        if document.failure or any(side.problem for side in document.sides):
-            raise CodecError(document.failure or max(side.problem for side in document.sides))
+        refusals = [side.refusal.problem for side in document.sides if side.refusal]
+        if document.failure or refusals:
+            raise CodecError(document.failure or refusals[0])
         data = png_bytes(window.grab().toImage())
     finally:
         window.close()
-    inputs = document.source.inputs if document.source else []
-    files.write_bytes(path, data, overwrite=overwrite, inputs=inputs)
+    files.write_bytes(path, data, overwrite=overwrite, inputs=document.inputs)
     return document.notes
 
 
@@ -112,14 +114,17 @@ def _window(start: Start, preferences: Preferences) -> Window:
     document = window.document
     _set_sides(document, start)
     if start.file is not None:
-        document.open(start.file, start.original, partial(_set_sides, document, start))
+        then = partial(_set_sides, document, start)
+        document.opener.open(start.file, start.copies, then, start.original)
     return window
 
 
 def _set_sides(document: Document, start: Start) -> None:
-    """Called again once the file is open, since a compressed one sets the sides itself."""
-    for index, name in ((LEFT, start.left), (RIGHT, start.codec)):
-        if name and document.sides[index].choice != Choice(name):
-            document.choose(index, Choice(name))
-    if start.bpp and start.bpp != document.rate.bpp:
+    """Called again once the file is open, since that sets the rate, and may set the sides."""
+    for index, choice in ((LEFT, start.left), (RIGHT, start.codec)):
+        if choice and document.sides[index].choice != choice:
+            document.choose(index, choice)
+    if start.bpp:
         document.rate.set_bpp(start.bpp)
+    if start.judge:
+        document.judge_by(start.judge)

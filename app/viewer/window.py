@@ -10,7 +10,6 @@ from app.viewer.actions import Actions
 from app.viewer.exports import Exports
 from app.viewer.imports import Imports
 from app.viewer.model.document import Document
-from app.viewer.model.source import Reading
 from app.viewer.preferences import Preferences
 from app.viewer.theme import Theme
 from app.viewer.views.banner import Banner
@@ -24,6 +23,7 @@ from app.viewer.views.status_bar import StatusBar
 from app.viewer.views.tool_bar import ToolBar
 from app.viewer.views.welcome import Welcome, application_icon
 from app.viewer.widgets import column, holder
+from codec.comparison.candidates import Reading
 
 USUAL_SIZE = (1366, 768)
 

@@ -118,9 +118,9 @@ class _Session:
         from PySide6.QtWidgets import QWidget
 
         from app.viewer.launch import application
-        from app.viewer.model.source import Reading
         from app.viewer.preferences import Preferences
         from app.viewer.window import Window
+        from codec.comparison.candidates import Reading
 
         self.app = application()
         self.window = Window(Preferences(), Reading())
@@ -177,8 +177,8 @@ class _Session:
 
 
 def _scrub(path, name, codec):
-    from app.viewer.model.choice import Choice
     from app.viewer.model.document import RIGHT
+    from codec.comparison.candidates import Choice
 
     session = _Session()
     document, rate = session.document, session.document.rate

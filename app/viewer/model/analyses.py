@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.viewer.model.choice import Choice
 from app.viewer.model.layers import BitMap, HeatMap
 from app.viewer.model.source import Source
 from app.viewer.model.workers import Task
 from codec.base.job import Job
+from codec.comparison.candidates import Choice
 from codec.contract import container
 from codec.contract.insight import KeepsPlanesApart, PlaneAnalysis, PlaneReport, Samples
 from codec.opening import open_header
@@ -119,8 +119,8 @@ def _analyse(source: Source, choice: Choice, task: Task) -> PlaneAnalysis:
     backend, settings = entry.backend(), entry.settings(choice.options)
     is_own_file = source.stored is not None and source.stored.entry.module == entry.module
     if picture.damaged and is_own_file and isinstance(backend, KeepsPlanesApart):
-        _, header, offset = open_header(source.data, 2**63)  # it has been opened already
+        _, header, offset = open_header(source.file.data, 2**63)  # it has been opened already
         if (header.shape, header.depth) == (picture.pixels.shape, picture.depth):
-            sections, _ = container.read_sections(source.data, offset)
+            sections, _ = container.read_sections(source.file.data, offset)
             return backend.analyse_file(header, sections, entry.name, job, **settings)
     return backend.analyse(picture, entry.name, job, **settings)

@@ -2,39 +2,51 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
+from app.viewer.model.rate import BPP
 from app.viewer.model.side import Side
 from codec import catalog
 from codec.base.errors import CodecError
-from codec.base.units import parse_bytes
+from codec.base.units import parse_bytes, parse_number, plain_text, size_against, split_figure
+from codec.contract.target import BYTES, QUALITY, Target
+from codec.measures.registry import MEASURES, PSNR, SSIMULACRA2, Measure
 
-_TARGET = re.compile(r"(?:fit|reach)?\s*(?:in)?\s*([\d.,]+)\s*([a-z]*)")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+TARGET_EXAMPLES = "50 KB, 0.25 bpp, q80, 38 dB or score 80"
+_FILLER = re.compile(r"^(fit in|fit|reach|at most|at least) ")
+_NAME_FIRST = re.compile(r"(q|quality|s|score|ssim|ssimulacra ?2|psnr)[ =:]*([\d.,]+)( ?db)?")
+_KINDS = {
+    "q": QUALITY,
+    "quality": QUALITY,
+    "bpp": BPP,
+    "s": SSIMULACRA2.key,
+    "score": SSIMULACRA2.key,
+}
+_KINDS |= {name: m.key for m in MEASURES.values() for name in (m.key, m.unit.lower()) if name}
+_LARGEST = 1e15
 
 
-class Target(NamedTuple):
-    amount: float
-    unit: str  # "bytes", "bpp" or "db"
+class Typed(NamedTuple):
+    target: Target
+    decimal: bool | None = None  # whether a size was in KB, not KiB; None if it was in neither
 
 
-def parse_target(text: str, usual_unit: str) -> Target:
-    """Read "50 KB", "fit in 1.5 MiB", "0,25 bpp", "38 dB", or a number in the usual unit."""
-    refusal = CodecError(f"“{text.strip()}” is not a target; write 50 KB, 0.25 bpp or 38 dB")
-    match = _TARGET.fullmatch(text.strip().lower())
-    if match is None:
-        raise refusal
-    digits = match[1].replace(",", "" if _THOUSANDS.fullmatch(match[1]) else ".")
-    unit = (match[2] or usual_unit).lower().replace("bytes", "b")
-    try:
-        amount = float(digits)
-        if unit not in ("bpp", "db"):
-            amount, unit = amount * parse_bytes(f"1{unit or '?'}") + 1e-6, "bytes"
-    except (ValueError, CodecError):
-        raise refusal from None
-    if not 1e-6 < amount < 1e15:
-        raise refusal
-    return Target(amount, unit)
+def parse_target(text: str, usual_unit: str) -> Typed:
+    """Read "50 KB", "0,25 bpp", "38 dB", "q80", "score 80", or a number in the usual unit."""
+    words = _FILLER.sub("", plain_text(text))
+    if named := _NAME_FIRST.fullmatch(words):
+        words = f"{named[2]} {named[1].replace(' ', '')}"
+    unit = (split_figure(words) or (0, "?"))[1]
+    if not unit:
+        words, unit = f"{words} {usual_unit or '?'}", usual_unit.lower()
+    with suppress(CodecError):
+        kind = _KINDS.get(unit, BYTES)
+        amount = parse_bytes(words) if kind == BYTES else parse_number(words, unit)
+        if (amount > 0 or kind == QUALITY) and amount < _LARGEST:
+            has_prefix = kind == BYTES and unit[0] in "km"
+            return Typed(Target(kind, amount), unit[1:2] != "i" if has_prefix else None)
+    raise CodecError(f"“{text.strip()}” is not a target; write {TARGET_EXAMPLES}")
 
 
 def sentence(text: str) -> str:
@@ -62,19 +74,33 @@ def count_text(count: int) -> str:
     return f"{count / 1e3:.0f} k" if count < 999_500 else f"{count / 1e6:.1f} M"
 
 
-def psnr_text(side: Side) -> str:
-    """Such as "33.41 dB" or, for an estimate, "≈ 33.4 dB"; empty if there is none."""
-    exact = side.rendition.psnr if side.rendition else None
-    if exact is not None:
-        return f"{exact:.2f} dB" if math.isfinite(exact) else "exact"
-    estimate = side.estimated_psnr
-    return "" if estimate is None else f"≈ {estimate:.1f} dB"
-
-
-def ssim_text(side: Side) -> str:
-    if side.rendition is None or not psnr_text(side):
+def against_text(nbytes: int, file_bytes: int | None) -> str:
+    """Such as "38 % smaller". A file that grew says so in full."""
+    if file_bytes is None:
         return ""
-    ssim = side.rendition.ssim
-    if ssim is None:
-        return "SSIM …"
-    return f"SSIM {1 if ssim == 1 else min(ssim, 0.999):.3f}"  # only identical pictures read 1
+    words = size_against(nbytes, file_bytes)
+    if nbytes <= file_bytes:
+        return words
+    return f"{words} {'than' if words.endswith('larger') else 'as'} the original file"
+
+
+def score_text(side: Side, measure: Measure) -> str:
+    """Such as "33.41 dB", "≈ 33.4 dB" for an estimate, or "SSIM …"; empty if none is to come."""
+    result, source = side.result, side.results.source
+    if side.rendition is None or source is None or not source.has_original:
+        return ""
+    score = result.scores.get(measure.key) if result else None
+    if isinstance(score, str):
+        return f"{measure.title} –"
+    if score is not None:
+        return measure.text(score)
+    if measure is PSNR:
+        return "" if side.estimated_psnr is None else f"≈ {side.estimated_psnr:.1f} dB"
+    return "" if side.cancelled else f"{measure.title} …"
+
+
+def meaning_text(side: Side, measure: Measure) -> str:
+    """The score with its meaning in words, if it has one."""
+    score = side.result.score(measure.key) if side.result else None
+    meaning = "" if score is None else measure.meaning(score)
+    return score_text(side, measure) + f", {meaning}" * bool(meaning)

@@ -5,13 +5,13 @@ from enum import Enum
 from PySide6.QtCore import QObject, Signal
 
 from app.viewer.model.analyses import Plane
-from app.viewer.model.choice import Choice
 from app.viewer.model.overlays import Contrast
 from app.viewer.model.planes import Planes
 from app.viewer.model.rival import Rival
 from app.viewer.model.workers import Task
 from codec import catalog
 from codec.base.job import Job
+from codec.comparison.candidates import Choice
 from codec.contract.entry import Family
 
 _LEFT, _RIGHT = 0, 1

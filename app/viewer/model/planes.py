@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from app.viewer.model.analyses import Analyses, Plane, counterpart, plane_name
-from app.viewer.model.choice import Choice
 from app.viewer.model.formatting import sentence
 from app.viewer.model.shown import CANCELLED
 from app.viewer.model.source import Source
 from app.viewer.model.workers import Priority, Task, Workers
 from codec import api, catalog
 from codec.base.job import Job
+from codec.comparison.candidates import Choice
 from codec.contract.insight import PlaneAnalysis
 from codec.warmup import Use
 

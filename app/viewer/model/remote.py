@@ -13,7 +13,8 @@ import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import IO, TYPE_CHECKING, Any, TypeVar
+from importlib import import_module
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from codec.base.errors import Cancelled, CodecError, memory_guard
 from codec.base.picture import Picture
@@ -29,6 +30,18 @@ _GRACE_SECONDS = 0.5
 _POLL_SECONDS = 0.05
 
 
+class Link(NamedTuple):
+    """How a job in the child reaches the window. Either call may raise `Cancelled`."""
+
+    progress: Callable[[float], None]
+    tell: Callable[[object], None]
+
+
+class _End(NamedTuple):
+    result: Any = None
+    error: Exception | None = None
+
+
 class Remote:
     """Serves one thread at a time. A picture is sent once, and kept by the child."""
 
@@ -37,10 +50,15 @@ class Remote:
         self._sent: Callable[[], Picture | None] = lambda: None
         self._closed = False
 
-    def results(
-        self, job: Callable[..., Iterator[Result]], picture: Picture, task: "Task", *more: Any
-    ) -> Iterator[Result]:
-        """What `job(picture, progress, *more)` yields in the child. Take all of it."""
+    def call(
+        self,
+        job: Callable[..., Result],
+        picture: Picture,
+        task: "Task",
+        *more: Any,
+        news: Callable[[Any], object] = id,
+    ) -> Result:
+        """What `job(picture, link, *more)` returns in the child. `news` gets what it tells."""
         if self._child is None or self._child.poll() is not None:
             self._reap()
             self._child, self._sent = start_python(__name__, pipes=True), lambda: None
@@ -50,12 +68,12 @@ class Remote:
         try:
             _send(child.stdin, (job, None if self._sent() is picture else picture, more))
             self._sent = weakref.ref(picture)
-            while isinstance(answer := pickle.load(child.stdout), float | tuple):
-                if isinstance(answer, tuple):
-                    yield answer[0]
-                    task.give_way()  # only between results, as a pause would spoil their times
-                else:
+            while not isinstance(answer := pickle.load(child.stdout), _End):
+                if isinstance(answer, float):
                     task.fraction = answer
+                else:
+                    news(answer)
+                    task.give_way()  # only between results, as a pause would spoil their times
                 _send(child.stdin, task.cancelled)
         except (OSError, EOFError, pickle.UnpicklingError):
             self._reap()
@@ -63,8 +81,9 @@ class Remote:
             raise CodecError("the codec stopped unexpectedly, perhaps for lack of memory") from None
         finally:
             finished.set()
-        if answer is not None:
-            raise answer
+        if answer.error is not None:
+            raise answer.error
+        return answer.result
 
     def close(self) -> None:
         self._closed = True
@@ -102,7 +121,7 @@ def _requests(pipe: IO[bytes]) -> Iterator[Any]:
 
 
 def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
-    """An answer is a float for progress, a result in a tuple, and at last None or an exception."""
+    """An answer is a float for progress, any news, and at last an `_End`."""
     turn = threading.Lock()
 
     def tell(answer: object) -> None:
@@ -116,18 +135,21 @@ def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         picture = new_picture or picture
         try:
             with memory_guard("run this codec"):
-                for result in job(picture, lambda done: tell(float(done)), *more):
-                    tell((result,))
-            _send(outgoing, None)
+                end = _End(job(picture, Link(lambda done: tell(float(done)), tell), *more))
         except (Cancelled, CodecError) as error:
-            _send(outgoing, error)
+            end = _End(error=error)
         except Exception as error:
-            _send(outgoing, RuntimeError(repr(error)))
+            end = _End(error=RuntimeError(repr(error)))
+        _send(outgoing, end)
 
 
-if __name__ == "__main__":
+def _main() -> None:
     if hasattr(os, "nice"):
         os.nice(15)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library that prints must not garble the answers
     _serve(sys.stdin.buffer, answers)
+
+
+if __name__ == "__main__":
+    import_module("app.viewer.model.remote")._main()  # under the name that pickles know it by

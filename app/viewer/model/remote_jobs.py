@@ -1,60 +1,55 @@
-"""What the window has a `Remote` child do. Each job yields its results."""
+"""What the window has a `Remote` child do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from app.viewer.model.choice import Choice
-from codec.base.job import Job, Progress
+from app.viewer.model.remote import Link
+from codec.base.job import Job
 from codec.base.picture import Picture
-from codec.contract.standard import OutOfReach
-from codec.contract.target import BYTES, Target
+from codec.comparison.candidates import Candidate
+from codec.comparison.measuring import Made, Meter
+from codec.contract.target import Target
 
-if TYPE_CHECKING:
-    from codec.comparison.measuring import Measurement
-    from codec.families.standard.backend import Encoder
-
-
-class StandardFile(NamedTuple):
-    data: bytes
-    decoded: Picture
-    notes: tuple[str, ...]
+#: When one encode takes this long, each trial of a search is worth showing meanwhile.
+_SLOW_SECONDS = 0.25
 
 
-def encode_standard(
-    picture: Picture, progress: Progress, choice: Choice, nbytes: int | None, psnr: float | None
-) -> Iterator[StandardFile]:
-    """Where the codec cannot go as low as `nbytes`, its smallest file."""
-    from codec.comparison.measuring import decode_like
-
-    target = Target(BYTES, nbytes) if nbytes else Target("psnr", psnr) if psnr else Target()
-    try:
-        trial = _encoder(picture, choice).encode(target, Job(progress))
-    except OutOfReach as error:
-        assert error.nearest is not None
-        trial = error.nearest
-    yield StandardFile(trial.data, decode_like(trial.data, picture), trial.notes)
+class Decoded(NamedTuple):
+    made: Made
+    picture: Picture | None = None
 
 
-def measure_one(
-    picture: Picture, progress: Progress, choice: Choice, nbytes: int | None
-) -> Iterator["Measurement"]:
-    from codec.comparison.measuring import measure
+def make_and_decode(
+    picture: Picture, link: Link, candidate: Candidate, target: Target, made: Made | None
+) -> Decoded:
+    """The file for a target, unless it is `made` already. Each trial on the way is told."""
+    meter = _meter(picture, candidate)
 
-    yield measure(picture, choice.name, nbytes, progress=progress, **choice.options)
+    def tried(trial: Made) -> None:
+        result = trial.answer.result
+        is_slow = result is not None and (result.encode_seconds or 0) > _SLOW_SECONDS
+        link.tell(decoded(trial) if is_slow else Decoded(trial))
+
+    def decoded(made: Made) -> Decoded:
+        return Decoded(made, meter.decode(made.data, Job()) if made.data else None)
+
+    return decoded(made or meter.make(target, Job(link.progress), tried))
 
 
-def measure_curve(
-    picture: Picture, progress: Progress, choice: Choice, sizes: Sequence[int]
-) -> Iterator["Measurement"]:
-    from codec.comparison.measuring import curve
-
-    return curve(picture, choice.name, sizes, progress=progress, **choice.options)
+def measure(
+    picture: Picture,
+    link: Link,
+    candidate: Candidate,
+    target: Target,
+    keys: Sequence[str],
+    made: Made | None,
+) -> Made:
+    meter = _meter(picture, candidate)
+    return meter.measure(target, Job(link.progress), keys, made=made, tried=link.tell)
 
 
 @lru_cache(maxsize=1)
-def _encoder(picture: Picture, choice: Choice) -> "Encoder":
-    """Kept, because it remembers its trials: later searches take only a few."""
-    from codec.families.standard.backend import Encoder
-
-    return Encoder(picture, choice.name, **choice.entry.settings(choice.options))
+def _meter(picture: Picture, candidate: Candidate) -> Meter:
+    """Kept, because it remembers its trials."""
+    return Meter(picture, candidate)

@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from app.viewer.model.analyses import Analyses, Plane, counterpart
-from app.viewer.model.choice import Choice
 from app.viewer.model.formatting import sentence
 from app.viewer.model.overlays import Contrast
 from app.viewer.model.planes import Planes
 from app.viewer.model.workers import Task
 from codec.base.errors import CodecError
 from codec.base.job import Job
+from codec.comparison.candidates import Choice
 
 
 class Rival(QObject):

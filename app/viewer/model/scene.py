@@ -6,7 +6,6 @@ from functools import lru_cache
 from PySide6.QtCore import QObject, Signal
 
 from app.viewer.model.captions import shown_side
-from app.viewer.model.choice import ORIGINAL
 from app.viewer.model.inside import MAP_TITLES, Inside
 from app.viewer.model.inspection import Inspection, Map
 from app.viewer.model.layers import Difference, DraftDifference, Layer, Still
@@ -14,7 +13,7 @@ from app.viewer.model.overlays import Overlay
 from app.viewer.model.plane_captions import shown_plane
 from app.viewer.model.planes import Planes
 from app.viewer.model.shown import BUSY, CANCELLED, Scale, Shown
-from app.viewer.model.side import Side
+from app.viewer.model.side import ORIGINAL, Side
 from app.viewer.model.source import Source
 from codec.base.units import format_bytes
 

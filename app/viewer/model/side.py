@@ -1,88 +1,115 @@
-"""One side of the comparison: its codec, and the picture that it gives at the slider's size."""
+"""One side of the comparison: its candidate, and the picture that it gives at its target."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from app.viewer.model.choice import FILE, ORIGINAL, Choice
-from app.viewer.model.codings import Coding, PlaneCoding, Rendition, StandardCoding, StreamCoding
-from app.viewer.model.layers import Still
+from app.viewer.model.codings import Coding, Rendition, StreamCoding, codings_of
+from app.viewer.model.layers import HeatMap
 from app.viewer.model.remote import Remote
-from app.viewer.model.source import Source
+from app.viewer.model.results import Results
+from app.viewer.model.source import Source, codec_of
 from app.viewer.model.workers import Priority, Task, Workers
-from codec import api
-from codec.base.job import available_cores
+from codec.base.job import Job
 from codec.base.picture import Array
+from codec.comparison.candidates import Candidate, Choice, File
+from codec.comparison.measuring import Made, scored
+from codec.comparison.result import Result
+from codec.comparison.store import Answer
 from codec.contract.entry import Family
-from codec.measures.psnr import psnr as psnr_between
-from codec.measures.ssim import ssim as ssim_between
+from codec.contract.target import BYTES, Target
+from codec.measures.registry import MEASURES, SSIMULACRA2
+from codec.measures.storage import Pair
 from codec.warmup import Use
 
-#: A picture of more samples than each of these is first coded up to one more low rate.
-_STAGED_SAMPLES = (4_000_000, 16_000_000)
-_FIRST_STAGE_BPP, _LAST_STAGE_BPP = 0.5, 4.0
+#: The choice of a side that shows the source itself.
+ORIGINAL = None
 _ESTIMATED_POINTS = 160
 
 
 class Side(QObject):
-    changed = Signal()  # the rendition, its measures or the problem
+    changed = Signal()  # the rendition, its scores or the refusal
+    landed = Signal()  # the same, but not for a draft or a trial
     recoded = Signal()  # the choice, the coding or its estimated curve
 
-    def __init__(self, parent: QObject, workers: Workers, choice: Choice) -> None:
+    def __init__(
+        self, parent: QObject, workers: Workers, results: Results, choice: Candidate | None
+    ) -> None:
         super().__init__(parent)
-        self.choice = choice
+        self.choice, self.results = choice, results
+        self.candidate = choice  # the choice, tuned for the measure in use
+        self.codec = choice if isinstance(choice, Choice) else None  # also that of one of our files
         self.coding: Coding | None = None
         self.rendition: Rendition | None = None
+        self.refusal: Answer | None = None
         self.estimate: tuple[Array, Array] | None = None  # sizes, and the PSNR at each
-        self.problem = ""
-        self._source: Source | None = None
-        self._wanted = 0  # the slider's size
-        self._asked: int | None = None  # the same, as the coding can give it
-        self._goal: Callable[[], None] | None = None
+        self.error_map: HeatMap | str | None = None  # or why there is none
+        self.cancelled = False
+        self.wanted: Target | None = None  # None while it waits to hear what the other side gives
+        self.asked: Target | None = None  # the same, as the coding can give it
+        self._holds_picture, self._shows_error_map = True, False
         self._remote = Remote()
         self._coder, self._decoder = workers.lane(Priority.URGENT), workers.lane()
-        self._measurer = workers.lane(Priority.BACKGROUND)
+        self._scorer = workers.lane(Priority.BACKGROUND)
         workers.closing.connect(self._remote.close)
 
     @property
-    def codec(self) -> Choice | None:
-        """The codec at work here: for an opened file, the one that made it."""
-        if self.choice == FILE and self._source is not None:
-            return self._source.stored
-        return self.choice if self.choice.is_codec else None
+    def title(self) -> str:
+        return self.candidate.title if self.candidate else "Original"
 
     @property
-    def title(self) -> str:
-        if self.codec is not None:
-            return self.codec.title
-        return "This file" if self.choice == FILE else "Original"
+    def result(self) -> Result | None:
+        """That of the picture on view, as the store has it. A draft has none."""
+        made = self.rendition.made if self.rendition else None
+        result = made.answer.result if made else None
+        return result and self.results.store.latest(result)
+
+    @property
+    def answer(self) -> Answer | None:
+        """To what is wanted now; None while that is to come."""
+        if self.is_settled and self.rendition and self.rendition.made:
+            return self.rendition.made.answer._replace(result=self.result)
+        return self.refusal
 
     @property
     def task(self) -> Task | None:
-        """The coding or decoding under way. A side that is unfinished without one was cancelled."""
+        """The coding or decoding under way."""
         tasks = (*self._decoder.tasks, *self._coder.tasks)
         return next((task for task in tasks if not task.cancelled), None)
 
     @property
     def is_behind(self) -> bool:
-        """Whether the rendition is still that of an earlier size."""
-        return self.rendition is not None and self.rendition.asked != self._asked
+        """Whether the picture on view is not yet the one that is wanted."""
+        rendition = self.rendition
+        is_asked = rendition is not None and self.asked and rendition.asked == self.asked
+        return not is_asked or self.is_cut_short
 
     @property
-    def is_coded(self) -> bool:
-        """Whether every size is there to be had."""
-        coding = self.coding
-        return coding.complete if isinstance(coding, StreamCoding) else coding is not None
+    def is_settled(self) -> bool:
+        return not self.is_behind and self.result is not None
 
     @property
     def is_cut_short(self) -> bool:
-        """Whether all that has been coded so far is on view, and more is to come."""
-        coding = self.coding
-        return coding is not None and not self.is_coded and self._wanted > len(coding.data)
+        """Whether the target lies past what has been coded so far."""
+        coding, wanted = self.coding, self.wanted
+        if coding is None or coding.complete or wanted is None:
+            return False
+        return wanted.kind != BYTES or wanted.amount > len(coding.data)
+
+    @property
+    def is_adjustable(self) -> bool:
+        """Also while it is being coded, since disabling the slider would end a drag."""
+        if not self._holds_picture or self.coding is not None:
+            return self._holds_picture and self.coding is not None and self.coding.has_many_sizes
+        entry = self.codec.entry if self.codec else None
+        return entry is not None and (entry.lossy or entry.family is Family.LOSSLESS)
+
+    @property
+    def is_standard(self) -> bool:
+        return self.codec is not None and self.codec.entry.family is Family.STANDARD
 
     @property
     def estimated_psnr(self) -> float | None:
@@ -91,154 +118,183 @@ class Side(QObject):
         sizes, values = self.estimate
         return float(np.interp(math.log(self.rendition.nbytes), np.log(sizes), values))
 
-    def load(self, source: Source | None, choice: Choice, bpp: float) -> None:
+    def tuned(self, choice: Candidate | None) -> Candidate | None:
+        return choice.tuned(self.results.judge.tune) if isinstance(choice, Choice) else choice
+
+    def load(self, choice: Candidate | None, first_bpp: float) -> None:
         """Start anew. Views hear of it at `announce`, once the whole document is consistent."""
         self.cancel()
-        self._source, self.choice, self.problem = source, choice, ""
-        self.coding = self.rendition = self.estimate = self._asked = None
-        if source is not None and choice != ORIGINAL:
-            work = partial(self._code, source, self.codec, choice == FILE, bpp)
-            self._coder.submit(work, None, f"Coding with {self.title}", failed=self._fail)
+        self.choice, self.candidate = choice, self.tuned(choice)
+        self.codec = self.candidate if isinstance(self.candidate, Choice) else None
+        self.coding = self.rendition = self.refusal = self.estimate = self.error_map = None
+        self.asked, self.cancelled, self._holds_picture = None, False, True
+        if (source := self.results.source) and self.candidate:
+            work = partial(self._code, source, self.candidate, first_bpp)
+            label = f"{'Coding with' if self.codec else 'Reading'} {self.title}"
+            self._coder.submit(work, None, label, failed=partial(self._fail, None))
 
     def announce(self) -> None:
         self.recoded.emit()
         self.changed.emit()
 
     def cancel(self) -> None:
-        self._goal = None
-        for lane in (self._coder, self._decoder, self._measurer):
+        self.cancelled = True
+        for lane in (self._coder, self._decoder, self._scorer):
             lane.cancel()
 
-    def seek(self, nbytes: int) -> None:
-        """Follow the slider: at once for a stream, and otherwise as fast as the codec can."""
-        was_cut_short, self._wanted = self.is_cut_short, nbytes
-        if self.coding is None or self.coding.snap(nbytes) == self._asked:
+    def resume(self, first_bpp: float) -> None:
+        """Take up what Cancel ended. The next `seek` asks again for whatever is missing."""
+        is_curveless = isinstance(self.coding, StreamCoding) and self.estimate is None
+        if self.coding is None or not self.coding.complete or is_curveless:
+            self.load(self.choice, first_bpp)
+            return
+        self.cancelled = False
+        if self.is_settled:
+            self._score()
+        else:
+            self.asked = None
+
+    def seek(self, target: Target | None) -> None:
+        """Follow the target: at once for a stream, and otherwise as fast as the codec can."""
+        was_cut_short, self.wanted = self.is_cut_short, target
+        if self.coding is None or self.cancelled:
+            return
+        if target is None and not self.coding.has_many_sizes:
+            target = Target()
+        asked = target and self.coding.snap(target)
+        if asked == self.asked:
             if self.is_cut_short != was_cut_short:
                 self.changed.emit()
             return
-        self._asked = self.coding.snap(nbytes)
-        if draft := self.coding.draft(self._asked):
+        self.asked = asked
+        if asked is None or self.is_settled:
             self._decoder.cancel()
-            self._show(draft)
+            self._score()
+        elif draft := self.coding.draft(asked):
+            self._decoder.cancel()
+            self._scorer.cancel()
+            self.rendition, self.refusal, self.error_map = draft, None, None
         else:
-            self._decode(interrupt=False)
-            self.changed.emit()
+            self.refusal = self.refusal if not self._holds_picture else None
+            self._make(interrupt=asked.is_score)
+        self.changed.emit()
 
     def settle(self) -> None:
         """The handle rests: get the exact picture, and drop work for sizes that it has left."""
-        if self.rendition is not None and not isinstance(self.rendition.layer, Still):
-            self._decode(interrupt=True)
+        is_draft = self.rendition is not None and self.rendition.made is None
+        if (
+            is_draft
+            and not self.cancelled
+            and not any(not t.cancelled for t in self._decoder.tasks)
+        ):
+            self._make(interrupt=True)
         else:
             self._decoder.skip_to_newest()
 
-    def reach(self, psnr: float, found: Callable[[int, str], None]) -> None:
-        """Find the size that gives `psnr`, and word any shortfall, once the stream is whole."""
-        coding, self._goal = self.coding, partial(self.reach, psnr, found)
-        if coding is None or not self.is_coded:
-            return
-        self._goal = None
-        if self.rendition is None or self.is_behind or self.rendition.psnr is None:
-            self._asked = None  # its decoding is about to be interrupted
-        title = self.title
+    def watch_error_map(self, on_view: bool) -> None:
+        if on_view != self._shows_error_map:
+            self._shows_error_map = on_view
+            self._score()
 
-        def work(task: Task) -> None:
-            nbytes = coding.reach(psnr, task)
-            best = _measured(coding, coding.snap(nbytes), task).psnr or 0.0
-            shortfall = f"{title} reaches at most {best:.2f} dB here, not {psnr:g}."
-            task.deliver(found, nbytes, shortfall if best < psnr else "")
+    def _code(self, source: Source, candidate: Candidate, first_bpp: float, task: Task) -> None:
+        codec = codec_of(candidate, task) if isinstance(candidate, File) else candidate
+        for coding in codings_of(source, candidate, self._remote, first_bpp, task):
+            task.deliver(self._set_coding, coding, codec)
+            if isinstance(coding, StreamCoding) and codec and source.has_original:
+                task.prepare(codec.entry, Use.CURVE, source.picture.depth)
+                task.deliver(self._set_estimate, _estimate(coding, task))
 
-        self._decoder.submit(work, None, f"Searching for {psnr:g} dB")
-
-    def _code(
-        self, source: Source, codec: Choice | None, stored: bool, bpp: float, task: Task
-    ) -> None:
-        if codec is None:
-            task.deliver(self._set_coding, Coding(source, source.data))
-        elif codec.entry.family is Family.STANDARD:
-            task.deliver(self._set_coding, StandardCoding(source, codec, self._remote))
-        elif codec.entry.family is Family.LOSSLESS:
-            task.prepare(codec.entry, Use.FILES, source.picture.depth)
-            data = source.data if stored else _encode(source, codec, None, None, task)
-            task.deliver(self._set_coding, PlaneCoding(source, data, task))
-        else:
-            task.prepare(codec.entry, Use.SCRUBBING, source.picture.depth)
-            parts = [(source.data, True)] if stored else _in_stages(source, codec, bpp, task)
-            for data, complete in parts:
-                coding = StreamCoding(source, data, task, complete=complete)
-                task.deliver(self._set_coding, coding)
-                if source.has_original:
-                    task.prepare(codec.entry, Use.CURVE, source.picture.depth)
-                    task.deliver(self._set_estimate, _estimate(coding, task))
-
-    def _set_coding(self, coding: Coding) -> None:
-        self.coding = coding
-        self.recoded.emit()
-        if self._goal is not None:
-            self._goal()
+    def _set_coding(self, coding: Coding, codec: Choice | None) -> None:
+        self.coding, self.codec = coding, codec
+        self.announce()
 
     def _set_estimate(self, estimate: tuple[Array, Array] | None) -> None:
         self.estimate = estimate
         self.announce()
 
-    def _decode(self, *, interrupt: bool) -> None:
-        coding, asked = self.coding, self._asked
+    def _make(self, *, interrupt: bool) -> None:
+        coding, asked = self.coding, self.asked
         if coding is None or asked is None:
             return
-        work = partial(_measured, coding, asked)
-        verb = "Coding with" if isinstance(coding, StandardCoding) else "Decoding"
-        label = f"{verb} {self.title}"
-        self._decoder.submit(work, self._show, label, failed=self._fail, interrupt=interrupt)
+        known = self.results.made(coding.candidate, asked)
 
-    def _show(self, rendition: Rendition) -> None:
-        self.rendition, self.problem = rendition, ""
-        self._measurer.cancel()
-        layer, source = rendition.layer, self._source
-        if source and isinstance(layer, Still) and source.has_original and rendition.ssim is None:
-            self._measurer.submit(
-                lambda task: ssim_between(source.picture, layer.picture, task.progress),
-                lambda ssim: self._show(replace(rendition, ssim=ssim)),
-                "Measuring SSIM",
-            )
+        def work(task: Task) -> Rendition | Made:
+            task.prepare_measures([asked.kind])
+            return coding.make(asked, known, task, partial(task.deliver, self._take_trial))
+
+        label = f"{'Coding with' if self.is_standard else 'Decoding'} {self.title}"
+        if asked.is_score:
+            label = f"Bringing {self.title} to {MEASURES[asked.kind].goal(asked.amount)}"
+        done, failed = partial(self._take, coding.candidate, asked), partial(self._fail, asked)
+        self._decoder.submit(work, done, label, failed=failed, interrupt=interrupt)
+
+    def _take_trial(self, made: Made, rendition: Rendition | None) -> None:
+        self.results.add_trial(rendition.made if rendition and rendition.made else made)
+        if rendition is not None:
+            self._scorer.cancel()
+            self.rendition, self.refusal, self.error_map = rendition, None, None
+            self.changed.emit()
+
+    def _take(self, candidate: Candidate, asked: Target, outcome: Rendition | Made) -> None:
+        if isinstance(outcome, Made):
+            self.results.record(candidate, asked, outcome)
+            self._refuse(asked, outcome.answer)
+            return
+        assert outcome.made is not None
+        self.rendition, self.refusal, self.error_map = outcome, None, None
+        self._holds_picture = True
+        self.results.record(candidate, asked, outcome.made)
+        self._score()
+        self.changed.emit()
+        self.landed.emit()
+
+    def _score(self) -> None:
+        """Work out what is still missing of the picture on view, the judge's score first."""
+        result, pair = self.result, self.rendition.pair if self.rendition else None
+        source = self.results.source
+        self._scorer.cancel()
+        if not (result and pair and source and source.has_original) or self.cancelled:
+            return
+        if missing := result.lacks(self.results.judge.key) or result.lacks():
+            work, label = partial(_scored, result, pair, missing[0]), MEASURES[missing[0]].title
+            self._scorer.submit(work, self._take_score, f"Measuring {label}")
+        elif self._shows_error_map and self.error_map is None:
+            done, label = self._take_error_map, "Mapping the errors"
+            self._scorer.submit(partial(_error_map, pair), done, label, failed=done)
+
+    def _take_score(self, result: Result) -> None:
+        self.results.add(result)
+        self._score()
+        self.changed.emit()
+        self.landed.emit()
+
+    def _take_error_map(self, error_map: HeatMap | str) -> None:
+        self.error_map = error_map
         self.changed.emit()
 
-    def _fail(self, problem: str) -> None:
-        self.rendition, self.problem = None, problem
+    def _fail(self, asked: Target | None, problem: str) -> None:
+        self._refuse(asked, Answer(None, problem))
+
+    def _refuse(self, asked: Target | None, answer: Answer) -> None:
+        """A score may be beyond a picture that the codec can hold."""
+        self._scorer.cancel()
+        self.rendition, self.refusal = None, answer
+        self._holds_picture &= asked is not None and asked.is_score and not answer.step
         self.announce()  # the slider may now be the other side's to drive
+        self.landed.emit()
 
 
-def _measured(coding: Coding, nbytes: int, task: Task) -> Rendition:
-    rendition = coding.exact(nbytes, task)
-    task.check()
-    if not coding.source.has_original:
-        return rendition
-    assert isinstance(rendition.layer, Still)
-    return replace(rendition, psnr=psnr_between(coding.source.picture, rendition.layer.picture))
+def _scored(result: Result, pair: Pair, key: str, task: Task) -> Result:
+    """On this thread alone, so that it gives way to the slider at once."""
+    task.prepare_measures([key])
+    return scored(result, pair, [key], Job(task.progress, threads=1))
 
 
-def _encode(
-    source: Source, codec: Choice, nbytes: int | None, threads: int | None, task: Task
-) -> bytes:
-    how = {"nbytes": nbytes, "progress": task.progress, "threads": threads, **codec.options}
-    return api.encode(source.picture, codec.name, **how)
-
-
-def _in_stages(
-    source: Source, codec: Choice, bpp: float, task: Task
-) -> Iterator[tuple[bytes, bool]]:
-    """Ever longer starts of the stream, and whether each is all of it."""
-    stages = sum(source.picture.pixels.size > samples for samples in _STAGED_SAMPLES)
-    rates = (max(bpp, _FIRST_STAGE_BPP) * 4**stage for stage in range(stages))
-    profile_bytes = len(source.picture.profile or b"")
-    budgets = [source.nbytes(rate) + profile_bytes for rate in rates if rate <= _LAST_STAGE_BPP]
-    threads = None
-    for budget in (*budgets, None):
-        data = _encode(source, codec, budget, threads, task)
-        complete = budget is None or len(data) < budget
-        yield data, complete
-        if complete:
-            return
-        task.label = f"Coding the higher rates of {codec.title}"
-        threads = max(available_cores() - 1, 1)  # one core is the slider's from now on
+def _error_map(pair: Pair, task: Task) -> HeatMap:
+    task.prepare_measures([SSIMULACRA2.key])
+    method = import_module(SSIMULACRA2.module)  # which loads Numba, so not before it is needed
+    losses = method.error_map(pair.original, pair.copy, Job(task.progress, threads=1))
+    return HeatMap(losses, 1, method.ERROR_MAP_TOP)
 
 
 def _estimate(coding: StreamCoding, task: Task) -> tuple[Array, Array] | None:

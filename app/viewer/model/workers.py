@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from enum import Enum, auto
 from functools import partial
@@ -16,6 +16,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from codec import warmup
 from codec.base.errors import Cancelled, CodecError, memory_guard
 from codec.contract.entry import Entry
+from codec.measures.registry import MEASURES
 
 Result = TypeVar("Result")
 
@@ -57,13 +58,20 @@ class Task:
 
     def prepare(self, entry: Entry, use: warmup.Use, depth: int) -> None:
         """On a first run, wait for the codec's kernels to be compiled, and say so."""
+        self._compile(entry.title, partial(warmup.ensure, entry, use, depth))
+
+    def prepare_measures(self, keys: Iterable[str]) -> None:
+        for measure in (MEASURES[key] for key in keys if key in MEASURES):
+            self._compile(measure.title, partial(warmup.ensure_measure, measure))
+
+    def _compile(self, title: str, ensure: Callable[[Callable[[], None]], None]) -> None:
         label = self.label
 
         def waiting() -> None:
-            self.label, self.fraction = f"Compiling {entry.title} for this computer, once", None
+            self.label, self.fraction = f"Compiling {title} for this computer, once", None
             self.check()
 
-        warmup.ensure(entry, use, depth, waiting)
+        ensure(waiting)
         self.label = label
 
     def deliver(self, callback: Callable[..., object], *values: Any) -> None:
@@ -172,6 +180,7 @@ class Workers(QObject):
     progressed = Signal()  # now and then while there is labelled work, and once after it
     failed = Signal(str)
     closing = Signal()
+    finished = Signal()  # after closing, once even the assured work is done
     _posted = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
@@ -219,12 +228,13 @@ class Workers(QObject):
 
     def close(self) -> None:
         """Cancel everything, and wait for the threads to notice."""
-        self.closed = True
         for lane in self._lanes:
             lane.cancel()
-        self.closing.emit()
+        self.closing.emit()  # the last chance to queue assured work
+        self.closed = True
         for lane in self._lanes:
             lane.join()
+        self.finished.emit()
 
     def _release(self) -> None:
         self.held = False

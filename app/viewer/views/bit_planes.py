@@ -1,7 +1,6 @@
 """The page of the plane strip: which lossless codec, which component, and what they come to."""
 
 from app.viewer.actions import Actions
-from app.viewer.model.choice import Choice
 from app.viewer.model.document import Document
 from app.viewer.model.inspection import PREDICTORS
 from app.viewer.model.plane_captions import RESIDUALS_ARE, colours_in_words
@@ -21,6 +20,7 @@ from app.viewer.widgets import (
     tooltip,
 )
 from codec.base.units import format_bytes
+from codec.comparison.candidates import Choice
 from codec.contract.insight import Samples
 
 _HELP = (

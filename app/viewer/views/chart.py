@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QEvent, QMargins, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem
 
 from app.viewer.theme import colours, is_restyling, scaled_font
+from app.viewer.views.legend import CIRCLE, SOLID, Legend, Style, draw_marker
 from app.viewer.widgets import Align, draw_box, draw_paragraph, draw_text
 
 _SIDES = ("left", "bottom")
@@ -19,9 +19,14 @@ class Series(NamedTuple):
     x: Any
     y: Any
     colour: str
+    dashes: tuple[float, ...] | None = SOLID
+    shape: int = CIRCLE
     name: str = ""  # for the legend
-    dashed: bool = False
-    dotted: bool = False  # with a dot on each point
+    dotted: bool = False  # with a marker on each point
+
+    @property
+    def style(self) -> Style:
+        return Style(self.colour, self.dashes, self.shape)
 
 
 class Dot(NamedTuple):
@@ -29,6 +34,8 @@ class Dot(NamedTuple):
     y: float
     colour: str
     filled: bool = True
+    shape: int = CIRCLE
+    words: str = ""  # written beside it
 
 
 class _Axis(pg.AxisItem):
@@ -47,15 +54,14 @@ class Chart(pg.PlotWidget):
         self.message = ""
         self._curves: list[Any] = []
         self._x_title = self._y_title = ""
-        self._cached, self._legend_corner = cached, (1, 0)
+        self._cached = cached
+        self._legend: Legend | None = None
         self.pixel_ratio: float | None = None  # of an export; otherwise the screen's
         super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in _SIDES})
         self._plot = plot = self.getPlotItem()
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         plot.showGrid(True, True, 0.18)
-        line = self.fontMetrics().height()
-        plot.layout.setContentsMargins(2, line + 8, 12, line - 2)
         for name in _SIDES:
             axis = plot.getAxis(name)
             axis.setStyle(tickFont=scaled_font(self, 0.85), maxTickLevel=0, tickTextOffset=4)
@@ -86,11 +92,11 @@ class Chart(pg.PlotWidget):
             curve.setData(
                 each.x,
                 each.y,
-                pen=_pen(each, self.pixel_ratio or self.devicePixelRatioF()),
+                pen=each.style.pen(self.pixel_ratio or self.devicePixelRatioF()),
                 antialias=True,
             )
         self._plot.setRange(xRange=x_range, yRange=y_range, padding=0.03)
-        self._legend_corner = _emptiest_corner(series, x_range, y_range)
+        self._make_room()
         self._plot.show()
         self.viewport().update()
 
@@ -98,9 +104,12 @@ class Chart(pg.PlotWidget):
         """Only the band between the old marks and the new is repainted."""
         if (dots, rule) == (self.dots, self.rule):
             return
-        values = [*(dot.x for dot in (*dots, *self.dots)), rule, self.rule]
+        values = [*(dot.x for dot in set(dots) ^ set(self.dots)), rule, self.rule]
+        has_words = any(dot.words for dot in set(dots) ^ set(self.dots))
         self.dots, self.rule = dots, rule
-        if places := [round(self.place_of(x, 0).x()) for x in values if x is not None]:
+        if has_words:
+            self.viewport().update()
+        elif places := [round(self.place_of(x, 0).x()) for x in values if x is not None]:
             area = self._plot.vb.sceneBoundingRect().toAlignedRect().adjusted(0, -6, 0, 6)
             area.setLeft(min(places) - 8)
             area.setRight(max(places) + 8)
@@ -117,6 +126,11 @@ class Chart(pg.PlotWidget):
     def x_at(self, place: QPointF) -> float:
         return self._plot.vb.mapSceneToView(place).x()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if "_plot" in vars(self):
+            self._make_room()
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if is_restyling(event) and "_plot" in vars(self):
@@ -131,49 +145,49 @@ class Chart(pg.PlotWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(scaled_font(self, 0.85))
         area, line = self._plot.vb.sceneBoundingRect(), self.fontMetrics().height()
-        above = QRectF(8, area.top() - line - 7, whole.width() - 16, line)
+        above = QRectF(8, 0, whole.width() - 16, line)
         below = QRectF(8, whole.bottom() - line, whole.width() - 18, line)
         draw_text(painter, above, self._y_title, look.muted, Align.AlignLeft)
         draw_text(painter, below, self._x_title, look.muted, Align.AlignRight)
+        if self._legend is not None and exposed.top() < area.top() - 6:
+            self._legend.draw(painter, QPointF(8, line * bool(self._y_title)))
         painter.setClipRect(area.adjusted(-5, -5, 5, 5))
         if self.rule is not None:
             x = self.place_of(self.rule, 0).x()
             painter.setPen(QPen(QColor(look.muted), 1))
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
-        self._draw_legend(painter, area, QRectF(exposed))
         painter.setPen(Qt.PenStyle.NoPen)
         for each in self.series:
             painter.setBrush(QColor(each.colour))
             for point in zip(each.x, each.y, strict=True) if each.dotted else ():
-                painter.drawEllipse(self.place_of(*point), 2.2, 2.2)
+                draw_marker(painter, self.place_of(*point), each.shape, 2.2)
+        painter.setClipping(False)
         for dot in self.dots:
-            painter.setPen(QPen(QColor(look.window if dot.filled else dot.colour), 1.5))
-            painter.setBrush(QColor(dot.colour if dot.filled else look.window))
-            painter.drawEllipse(self.place_of(dot.x, dot.y), *[4 + dot.filled] * 2)
+            if area.adjusted(-5, -5, 5, 5).contains(self.place_of(dot.x, dot.y)):
+                self._draw_dot(painter, dot, area)
 
-    def _draw_legend(self, painter: QPainter, area: QRectF, exposed: QRectF) -> None:
-        named = [each for each in self.series if each.name]
-        if not named:
-            return
-        metrics = painter.fontMetrics()
-        width = min(max(metrics.horizontalAdvance(each.name) for each in named) + 36, area.width())
-        box = QRectF(0, 0, width, len(named) * metrics.height() + 6)
-        room = area.adjusted(4, 4, -4, -4)
-        across, up = self._legend_corner
-        left = room.right() - width if across else room.left()
-        box.moveTo(left, room.top() if up else room.bottom() - box.height())
-        if not box.intersects(exposed):
-            return
-        draw_box(painter, box, colours().window, colours().line)
-        box = QRectF(box.left() + 3, box.top() + 3, width - 3, metrics.height())
-        for each in named:
-            painter.setPen(_pen(each))
-            middle = box.center().y()
-            painter.drawLine(QPointF(box.left() + 3, middle), QPointF(box.left() + 21, middle))
-            draw_text(
-                painter, box.adjusted(27, 0, 0, 0), each.name, colours().text, Align.AlignLeft
-            )
-            box.translate(0, box.height())
+    def _draw_dot(self, painter: QPainter, dot: Dot, area: QRectF) -> None:
+        look, place = colours(), self.place_of(dot.x, dot.y)
+        painter.setPen(QPen(QColor(look.window if dot.filled else dot.colour), 1.5))
+        painter.setBrush(QColor(dot.colour if dot.filled else look.window))
+        draw_marker(painter, place, dot.shape, 4 + dot.filled)
+        if dot.words:
+            size = painter.fontMetrics().size(0, dot.words).grownBy(QMargins(5, 2, 5, 2))
+            box = QRectF(place + QPointF(8, 4), size)
+            box.moveLeft(max(min(box.left(), self.viewport().width() - box.width() - 2), 2))
+            if box.bottom() > area.bottom():
+                box.moveBottom(place.y() - 8)
+            draw_box(painter, box, look.window, look.line)
+            painter.setPen(QColor(look.text))
+            painter.drawText(box.adjusted(5, 2, 0, 0), dot.words)
+
+    def _make_room(self) -> None:
+        """Above the curves: for the title, if there is one, and then for the legend."""
+        keys = [(each.name, each.style) for each in self.series if each.name]
+        metrics, line = QFontMetrics(scaled_font(self, 0.85)), self.fontMetrics().height()
+        self._legend = Legend(keys, metrics, self.viewport().width() - 16)
+        top = 8 + line * bool(self._y_title) + self._legend.height
+        self._plot.layout.setContentsMargins(2, top, 12, line - 2)
 
     def _cache(self, item: Any) -> None:
         if self._cached:
@@ -187,22 +201,3 @@ class Chart(pg.PlotWidget):
             axis.setPen(look.line)
             axis.setTickPen(look.muted)
             axis.setTextPen(look.muted)
-
-
-def _emptiest_corner(
-    series: Sequence[Series], x_range: Sequence[float], y_range: Sequence[float]
-) -> tuple[int, int]:
-    """As (across, up), each 0 or 1."""
-    x = np.interp(np.concatenate([each.x for each in series]), x_range, (0, 1))
-    y = np.interp(np.concatenate([each.y for each in series]), y_range, (0, 1))
-    corners = ((1, 0), (0, 1), (1, 1), (0, 0))
-    return min(corners, key=lambda c: np.sum((abs(x - c[0]) < 0.45) & (abs(y - c[1]) < 0.3)))
-
-
-def _pen(series: Series, device_pixels: float | None = None) -> QPen:
-    """A curve's pen must ignore the plot's scale, so its width counts device pixels."""
-    pen = QPen(QColor(series.colour), 1.8 * (device_pixels or 1))
-    pen.setCosmetic(device_pixels is not None)
-    if series.dashed:
-        pen.setDashPattern([2.5, 2.0])
-    return pen

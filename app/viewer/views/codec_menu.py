@@ -7,9 +7,9 @@ from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from app.viewer.model.document import Document
-from app.viewer.model.survey import Survey
 from app.viewer.widgets import CHOOSING_KEYS, tooltip
 from codec import catalog
+from codec.comparison.candidates import Choice
 from codec.contract.entry import Entry, Family
 
 
@@ -24,6 +24,10 @@ def codec_groups() -> Iterator[tuple[str, list[Entry]]]:
         yield title, [entry for entry in entries if (entry.family, entry.lossy) == (family, lossy)]
 
 
+def entry_tip(entry: Entry) -> str:
+    return f"Unavailable: {entry.unavailable}." if entry.unavailable else entry.summary
+
+
 def add_heading(menu: QMenu, text: str) -> QAction:
     menu.addSeparator()
     heading = menu.addAction(text)
@@ -34,9 +38,9 @@ def add_heading(menu: QMenu, text: str) -> QAction:
 class SurveyMenu(QMenu):
     """Which codecs are plotted and tabled. It stays open, so that several can be ticked."""
 
-    def __init__(self, parent: QWidget, survey: Survey, *, lossy_only: bool = False) -> None:
+    def __init__(self, parent: QWidget, document: Document, *, lossy_only: bool = False) -> None:
         super().__init__("&Compare With", parent, toolTipsVisible=True)
-        self._survey = survey
+        self._sides, self._survey = document.sides, document.survey
         self._ticks: dict[str, QAction] = {}
         for title, entries in codec_groups():
             if entries and (entries[0].lossy or not lossy_only):
@@ -44,11 +48,11 @@ class SurveyMenu(QMenu):
                 for entry in entries:
                     self._ticks[entry.name] = tick = self.addAction(entry.title)
                     tick.setCheckable(True)
-                    tick.setToolTip(tooltip(entry.summary))
+                    tick.setToolTip(tooltip(entry_tip(entry)))
                     tick.triggered.connect(partial(self._toggle, entry.name))
         self.addSeparator()
-        self.addAction("All").triggered.connect(lambda: survey.choose(self._ticks))
-        self.addAction("None").triggered.connect(lambda: survey.choose(()))
+        self.addAction("All").triggered.connect(self._choose_all)
+        self.addAction("None").triggered.connect(lambda: self._survey.choose(()))
         self.aboutToShow.connect(self._follow)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -61,17 +65,23 @@ class SurveyMenu(QMenu):
 
     def _tick_active(self) -> bool:
         action = self.activeAction()
-        if action is None or not action.isCheckable():
+        if action is None or not (action.isCheckable() and action.isEnabled()):
             return False
         action.trigger()
         return True
+
+    def _choose_all(self) -> None:
+        self._survey.choose(name for name in self._ticks if not catalog.CODECS[name].unavailable)
 
     def _toggle(self, name: str, _: bool = False) -> None:
         self._survey.choose(set(self._survey.chosen) ^ {name})
 
     def _follow(self) -> None:
+        """A side's codec always takes part."""
+        on_sides = {side.choice for side in self._sides}
         for name, tick in self._ticks.items():
-            tick.setChecked(name in self._survey.chosen)
+            tick.setChecked(name in self._survey.chosen or Choice(name) in on_sides)
+            tick.setEnabled(Choice(name) not in on_sides and not catalog.CODECS[name].unavailable)
 
 
 class OptionsMenu(QMenu):
@@ -85,7 +95,9 @@ class OptionsMenu(QMenu):
     def _fill(self) -> None:
         self.clear()
         choice = self._document.sides[self._index].choice
-        for option in choice.entry.options if choice.is_codec else ():
+        if not isinstance(choice, Choice):
+            return
+        for option in choice.entry.options:
             if not option.choices:
                 continue
             group = QActionGroup(add_heading(self, option.title))
@@ -100,4 +112,5 @@ class OptionsMenu(QMenu):
     def _choose(self, action: QAction) -> None:
         name, value = action.data()
         choice = self._document.sides[self._index].choice
+        assert isinstance(choice, Choice)
         self._document.choose(self._index, choice.with_options({name: value}))

@@ -36,7 +36,9 @@ class Docks(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._preferences = window, document, preferences
-        self._quality = TabbedDock("qualityDock", QualityPage(document), PixelStoryPage(document))
+        self._quality = TabbedDock(
+            "qualityDock", QualityPage(document, actions), PixelStoryPage(document)
+        )
         self._quality.offer_only(self._quality.pages[0])
         self._probe = TabbedDock("probeDock", EstimativnessPage(document), CostsPage(document))
         pages = (BitPlanesPage(document, actions), InsideStreamPage(document), TablePage(document))

@@ -34,15 +34,19 @@ class MenuBar(QMenuBar):
         self._recent.aboutToShow.connect(self._list_recent)
         self._maps.aboutToShow.connect(self._list_maps)
         export = self._menu(
-            "&Export", "export_picture export_view", self._maps, "export_plot export_table"
+            "&Export",
+            "export_picture export_view",
+            self._maps,
+            "export_plot export_points export_table",
         )
         copy = self._menu("&Copy", "copy_picture copy_view copy_plot copy_table")
         panels = self._menu("&Panels", " ".join(docks.action_names), "- panels reset_layout")
-        survey = SurveyMenu(self, document.survey)
+        survey = SurveyMenu(self, document)
         for menu in (
             self._menu(
                 "&File",
-                *("open", self._recent, "paste next previous - original strip_profile notes -"),
+                *("open", self._recent, "paste next previous - right_file left_file original -"),
+                *("prepare strip_profile notes -",),
                 *("save save_left", export, copy, "- quit"),
             ),
             self._menu(
@@ -52,7 +56,11 @@ class MenuBar(QMenuBar):
                 *(panels, self._theme_menu()),
             ),
             self._menu(
-                "&Codec", "left right swap", survey, "- target play more fewer - cancel resume"
+                "&Codec",
+                "left right swap",
+                survey,
+                "judge equal_quality gain -",
+                "target play more fewer - cancel resume",
             ),
             self._menu("&Help", "shortcuts terms about"),
         ):

@@ -5,19 +5,25 @@ from PySide6.QtGui import QAction, QColor, QFocusEvent, QKeyEvent, QPaintEvent, 
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from app.viewer.actions import Actions
-from app.viewer.model.codings import StandardCoding
 from app.viewer.model.document import Document
 from app.viewer.model.formatting import bpp_text, parse_target, ratio_text
 from app.viewer.theme import colours
 from app.viewer.views.slider import BitrateSlider
-from app.viewer.widgets import Align, draw_box, explained, label, painting, row
+from app.viewer.widgets import Align, combo, draw_box, explained, label, painting, row
 from codec.base.errors import CodecError
+from codec.contract.target import QUALITY
+from codec.measures.registry import PSNR
 
-_ROOMY_LINES = 56
+_ROOMY_LINES = 64
 _BPP_HELP = "Bits a pixel: the whole file's size, header included, over the number of pixels."
-_SIZE_HELP = "The size that both sides are held to. A KiB is 1,024 bytes; “50 KB” is 50,000."
-_RATIO_HELP = "The compression ratio: the raw size over the file's size."
-_TARGET_HELP = "Type a size to fit in, such as 50 KB, or a PSNR to reach, such as 38 dB."
+_SIZE_HELP = "The size of the file on view. A KiB is 1,024 bytes, and a KB 1,000."
+_RATIO_HELP = "The compression ratio: the size of the raw pixels over the file's size."
+_TARGET_HELP = (
+    "Type a size to fit in (50 KB, 0.25 bpp), a standard codec's own quality number (q80), "
+    "a PSNR (38 dB) or a SSIMULACRA2 score (score 80)."
+)
+_HOLD_HELP = "Whether the other side and the table are held to the size or to the score on view."
+_HOLDS = ("Equal size", "Equal quality")
 
 
 class RateBar(QWidget):
@@ -27,19 +33,24 @@ class RateBar(QWidget):
         self.slider = slider = BitrateSlider(document)
         self._bpp = _Field(document, slider, "bpp", "bppField", "0.00000")
         self._size = _Field(document, slider, "KiB", "sizeField", "00,000.0")
-        self._target = _Field(document, slider, "", "targetField", "50 KB or 38 dB…")
-        self._target.setPlaceholderText("50 KB or 38 dB")
+        self._target = _Field(document, slider, "", "targetField", "50 KB, q80, score 80…")
         self._target.setAlignment(Align.AlignLeft)
-        self._ratio = explained(label(), "Compression ratio", _RATIO_HELP)
-        self._ratio.setFixedWidth(self.fontMetrics().horizontalAdvance("000,000:1"))
+        self._unit = label("KiB", muted=True)
+        self._ratio = explained(label(muted=True), "Compression ratio", _RATIO_HELP)
+        self._ratio.setObjectName("ratioReadout")
+        self._ratio.setFixedWidth(self.fontMetrics().horizontalAdvance("00,000:1 to raw"))
         self._ratio.setAlignment(Align.AlignCenter)
+        self._hold = combo("Hold to", _HOLD_HELP, flat=True)
+        self._hold.setObjectName("holdChooser")
+        self._hold.addItems(_HOLDS)
+        self._hold.activated.connect(lambda index: document.rate.set_equal_quality(bool(index)))
         self._extras = (self._ratio, label("Target", muted=True))
         layout = row(
             *(_PlayButton(actions["play"]), slider),
             *(explained(self._bpp, "Bits a pixel", _BPP_HELP), label("bpp", muted=True)),
-            *(explained(self._size, "Size", _SIZE_HELP), label("KiB", muted=True)),
+            *(explained(self._size, "Size", _SIZE_HELP), self._unit),
             *self._extras,
-            explained(self._target, "Target", _TARGET_HELP),
+            *(explained(self._target, "Target", _TARGET_HELP), self._hold),
             margins=(8, 2),
         )
         layout.setStretchFactor(slider, 1)
@@ -54,21 +65,38 @@ class RateBar(QWidget):
             extra.setVisible(self.width() > _ROOMY_LINES * self.fontMetrics().height())
 
     def _follow(self) -> None:
-        source, rate, rendition = self._document.source, self._document.rate, None
+        source, rate, results = self._document.source, self._document.rate, self._document.results
         if source is None:
             return
-        lead = self._document.lead
-        is_inexact = isinstance(rate.driver, StandardCoding) and rate.driver is lead.coding
-        if not rate.is_adjustable or (is_inexact and not lead.is_behind):
-            rendition = lead.rendition  # the file there is, not the size that was asked for
-        nbytes = rendition.nbytes if rendition else rate.nbytes
-        known = rate.is_adjustable or rendition is not None
-        kibibytes = f"{nbytes / 1024:,.{1 if nbytes >= 1024 else 3}f}"
-        self._bpp.show_value(bpp_text(source.bpp(nbytes)) * known)
-        self._size.show_value(kibibytes * known)
-        self._ratio.setText(ratio_text(source.picture.raw_bytes / nbytes) * known)
-        for field in (self._bpp, self._size, self._target):
+        unit, kilo = ("KB", 1000) if results.decimal else ("KiB", 1024)
+        if nbytes := rate.figure:
+            bpp, size = (
+                bpp_text(source.bpp(nbytes)),
+                f"{nbytes / kilo:,.{1 if nbytes >= kilo else 3}f}",
+            )
+            ratio = f"{ratio_text(source.picture.raw_bytes / nbytes)} to raw"
+        else:
+            bpp = size = ratio = ""
+        self._bpp.show_value(bpp)
+        self._size.show_value(size)
+        self._ratio.setText(ratio)
+        self._unit.setText(unit)
+        self._size.unit = unit
+        by_psnr = results.judge is PSNR
+        self._target.unit = "" if by_psnr else results.judge.key
+        self._target.setPlaceholderText(self._placeholder())
+        self._hold.setCurrentIndex(rate.equal_quality)
+        for field in (self._bpp, self._size):
             field.setEnabled(rate.is_adjustable)
+
+    def _placeholder(self) -> str:
+        """What was asked for, where the fields cannot say it; or else examples."""
+        ask, judge = self._document.rate.ask, self._document.results.judge
+        if ask.kind == QUALITY:
+            return f"q{ask.amount:g}"
+        if ask.kind == judge.key:
+            return judge.goal(ask.amount)
+        return "50 KB, q80, " + ("38 dB" if judge is PSNR else "score 80")
 
 
 class _Field(QLineEdit):
@@ -77,7 +105,7 @@ class _Field(QLineEdit):
     def __init__(self, document: Document, home: QWidget, unit: str, name: str, widest: str):
         super().__init__(alignment=Align.AlignRight)
         self.setObjectName(name)
-        self._document, self._home, self._unit, self._value = document, home, unit, ""
+        self._document, self._home, self.unit, self._value = document, home, unit, ""
         self.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 20)
         self.setAcceptDrops(False)  # a dropped file is the window's to open
 
@@ -106,12 +134,11 @@ class _Field(QLineEdit):
         typed = self.text()
         if typed.strip() and (self.isModified() or typed != self._value):
             try:
-                target = parse_target(typed, self._unit)
+                self._document.aim(parse_target(typed, self.unit))
             except CodecError as error:
                 self._document.fail(str(error))
                 self.selectAll()
                 return False
-            self._document.aim(target)
         self.setText(self._value)
         return True
 

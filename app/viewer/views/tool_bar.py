@@ -25,11 +25,13 @@ class ToolBar(QToolBar):
         self._gain.addItems([f"× {gain}" for gain in GAINS])
         self._gain.activated.connect(lambda index: scene.set_gain(GAINS[index]))
         self._back = button(actions["back"])
-        self._sides = [SideChooser(document, pane) for pane in (LEFT, RIGHT)]
+        self._sides = [SideChooser(document, actions, pane) for pane in (LEFT, RIGHT)]
         self._maps = [MapChooser(scene.plane, pane) for pane in (LEFT, RIGHT)]
         modes = _segments(*(button(actions[mode.name.lower()]) for mode in Mode))
         self._zooms = _segments(button(actions["fit"]), button(actions["actual"]))
-        self._files = holder(row(button(actions["open"]), button(actions["save"])))
+        self._files = holder(
+            row(button(actions["open"]), button(actions["prepare"]), button(actions["save"]))
+        )
         choosers = (*self._sides, *self._maps)
         self._row = row(self._files, self._back, *choosers, None, self._gain, modes, self._zooms)
         content = holder(self._row)

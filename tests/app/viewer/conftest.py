@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QFileDialog
 
 import codec
 import resources
-from app.viewer.model.source import Reading
 from app.viewer.preferences import Preferences
 from app.viewer.window import USUAL_SIZE, Window
+from codec.comparison.candidates import Reading
 from tests.app.viewer.driver import Driver
 
 
@@ -59,7 +59,7 @@ def photo(tmp_path):
 @pytest.fixture
 def opened(viewer, photo):
     """A window on the photograph at 1:1, with all its work done."""
-    viewer.document.open(photo, then=viewer.action("actual").trigger)
+    viewer.document.opener.open(photo, then=viewer.action("actual").trigger)
     viewer.rest()
     return viewer
 

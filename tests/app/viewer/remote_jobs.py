@@ -4,14 +4,14 @@ import os
 import time
 
 
-def process_id(picture, progress):
-    yield os.getpid()
+def process_id(picture, link):
+    return os.getpid()
 
 
-def crash(picture, progress):
+def crash(picture, link):
     os._exit(1)
 
 
-def sleep_deafly(picture, progress, seconds):
-    yield "asleep"
+def sleep_deafly(picture, link, seconds):
+    link.tell("asleep")
     time.sleep(seconds)

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import codec
-from app.viewer.model.choice import Choice
 from codec import catalog
+from codec.comparison.candidates import Choice
 from codec.contract.entry import Family
 
 

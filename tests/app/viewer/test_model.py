@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from app.viewer.model.choice import Choice
 from app.viewer.model.curves import Line, verdict
 from app.viewer.model.formatting import parse_target, sentence
 from app.viewer.model.frames import render_frame
@@ -16,6 +15,7 @@ from app.viewer.model.source import neighbour
 from app.viewer.model.viewport import View
 from app.viewer.model.workers import Task
 from codec.base.errors import Cancelled, CodecError
+from codec.comparison.candidates import Choice
 from tests.app.viewer.driver import pixels_of
 from tests.app.viewer.remote_jobs import crash, process_id, sleep_deafly
 from tests.pictures import noise

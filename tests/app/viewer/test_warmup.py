@@ -17,7 +17,7 @@ def first_run(monkeypatch):
 
 
 def test_a_child_compiles_once_and_outlives_a_cancel(first_run):
-    marker = warmup._Need(FH2, warmup.Use.FILES, 8).marker
+    marker = warmup._Need(FH2.module, FH2.name, warmup.Use.FILES, 8).marker
     marker.unlink(missing_ok=True)
 
     def give_up():
