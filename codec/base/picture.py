@@ -1,12 +1,14 @@
 """Pixels, and what must travel with them."""
 
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from codec.base.annotations import Resolution, Tags
 from codec.base.errors import CodecError
 
 Array: TypeAlias = NDArray[Any]
@@ -30,6 +32,9 @@ class Picture:
     (N, channels), of an indexed file, so that it can be written as one again. `profile` is an ICC
     profile. `notes` state whatever was changed or left out on the way here, and `damaged` is set
     when the pixels are just the sound part of a damaged file.
+
+    A frame of an animation is shown for `duration` milliseconds, and the animation is played
+    `loops` times, or for ever if that is 0.
     """
 
     pixels: Array = field(repr=False)
@@ -38,6 +43,10 @@ class Picture:
     profile: bytes | None = field(default=None, repr=False)
     palette: Array | None = field(default=None, repr=False)
     damaged: bool = False
+    resolution: Resolution | None = None
+    metadata: Tags | None = field(default=None, repr=False)
+    duration: float | None = None
+    loops: int | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.pixels, str | bytes | PathLike):
@@ -63,6 +72,14 @@ class Picture:
         object.__setattr__(self, "notes", tuple(self.notes))
         if self.palette is not None:
             object.__setattr__(self, "palette", self._checked_palette(np.asarray(self.palette)))
+        if self.resolution is not None:
+            object.__setattr__(self, "resolution", Resolution.checked(self.resolution))
+        if self.metadata is not None:
+            object.__setattr__(self, "metadata", Tags.checked(self.metadata))
+        for name, kind, noun in (("duration", Real, "number"), ("loops", Integral, "whole number")):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, kind) and 0 <= float(value) < 2**32):
+                raise CodecError(f"{name} must be a {noun} from 0 to under 2³², not {value!r}")
 
     def _checked_palette(self, palette: Array) -> Array:
         if palette.shape[1:] != (self.channels,) or len(palette) == 0:

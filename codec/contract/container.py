@@ -5,15 +5,21 @@ See docs/reference/format.md.
 
 import struct
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from codec.base.annotations import Resolution, Tags
 from codec.base.errors import CodecError
-from codec.base.picture import MAX_PIXELS, Array, check_size, dtype_for
+from codec.base.picture import MAX_PIXELS, Array, check_size
+from codec.contract import attachments
 
-VERSION = 1
+#: The latest. A file has the lowest version that can say what it holds.
+VERSION = 2
 EMBEDDED_MAGIC = b"\x89UFS"
 LOSSLESS_MAGIC = b"\x89FHZ"
 
@@ -22,11 +28,32 @@ PARAMETER_BYTES = 4
 CRC_BYTES = 4
 #: An embedded payload has a checksum after each chunk of this size: 0.1 % of the file.
 CHUNK_BYTES = 4096
-#: Real profiles stay under a few megabytes; the limit stops a forged one from inflating further.
-MAX_ATTACHMENT_BYTES = 2**26
 
 _FIELDS = struct.Struct(">4sBBBBII4s")  # magic version codec layout flags width height parameters
-_HAS_PROFILE, _HAS_PALETTE = 1, 2
+#: The header's fields that follow it as sections, in this order, and their flags.
+_FLAGS = {"place": 16, "profile": 1, "palette": 2, "resolution": 4, "metadata": 8}
+_FLAGS_OF_VERSION_1 = 3
+_TITLES = {"place": "frame's header", "profile": "colour profile"}
+#: Of a fixed size, so that it can be filled in after the last frame.
+_TOTALS = struct.Struct(">IQ?I")
+
+
+class Totals(NamedTuple):
+    """What the first frame says of the whole sequence."""
+
+    frames: int
+    pixels: int
+    loops: int | None
+
+
+class Place(NamedTuple):
+    """Of a frame in a sequence."""
+
+    number: int
+    follows: bool  # it needs the frame before; any other is a key frame
+    length: int  # of the codec's sections
+    duration: float | None
+    totals: Totals | None = None  # in frame 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +67,13 @@ class Header:
     parameters: bytes  # the codec's own; it must validate them
     profile: bytes | None = None
     palette: Array | None = None
-    version: int = VERSION
+    resolution: Resolution | None = None
+    metadata: Tags | None = None
+    place: Place | None = None
+
+    @property
+    def version(self) -> int:
+        return 2 if self.resolution or self.metadata or self.place else 1
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -53,49 +86,74 @@ def is_ours(data: bytes) -> bool:
     return data[:4] in (EMBEDDED_MAGIC, LOSSLESS_MAGIC)
 
 
-def pack_header(header: Header) -> bytes:
-    """The fixed header, followed by the profile and the palette if there are any."""
-    flags, attachments = 0, []
-    if header.profile:
-        flags |= _HAS_PROFILE
-        attachments.append(header.profile)
-    if header.palette is not None:
-        flags |= _HAS_PALETTE
-        attachments.append(header.palette.astype(_palette_type(header.depth)).tobytes())
-    if any(len(attachment) > MAX_ATTACHMENT_BYTES for attachment in attachments):
-        raise CodecError("the colour profile or palette is too large to store; strip it")
+def pack_header(header: Header, before: Header | None = None) -> bytes:
+    """The fixed header and its attachments. One that is as in the frame `before` is left empty."""
+    packers: dict[str, Callable[[Any], bytes]] = {
+        "place": _pack_place,
+        "profile": attachments.deflated,
+        "palette": lambda palette: attachments.pack_palette(palette, header.depth),
+        "resolution": attachments.pack_resolution,
+        "metadata": attachments.pack_tags,
+    }
+    flags, sections = 0, []
+    for name, flag in _FLAGS.items():
+        value = getattr(header, name)
+        if value is None or len(value) == 0:
+            continue
+        flags |= flag
+        known: Any = getattr(before, name, None)
+        repeats = np.array_equal(value, known) if name == "palette" else value == known
+        try:
+            sections.append(b"" if repeats else packers[name](value))
+        except ValueError:
+            raise CodecError(f"the {_title(name)} is too large to store; strip it") from None
     layout = (header.channels - 1) << 4 | (header.depth - 1)
     fields = _FIELDS.pack(
         *(header.magic, header.version, header.codec_id, layout, flags),
         *(header.width, header.height, header.parameters),
     )
-    return sealed(fields) + pack_sections([zlib.compress(body, 9) for body in attachments])
+    return sealed(fields) + pack_sections(sections)
 
 
-def read_header(data: bytes, max_pixels: int = MAX_PIXELS) -> tuple[Header, int]:
-    """The header, and the offset at which the codec's bytes begin."""
-    if not is_ours(data):
+def read_header(
+    data: bytes, max_pixels: int = MAX_PIXELS, start: int = 0, before: Header | None = None
+) -> tuple[Header, int]:
+    """The header at `start`, and the offset at which the codec's bytes begin."""
+    fixed = data[start : start + HEADER_BYTES]
+    if not is_ours(fixed):
         raise CodecError("not a Planescope file (.ufers or .fhz)")
-    if len(data) < HEADER_BYTES:
-        raise CodecError(f"the file ends inside its header: {len(data)} of {HEADER_BYTES} bytes")
-    if sealed(data[: _FIELDS.size]) != data[:HEADER_BYTES]:
+    if len(fixed) < HEADER_BYTES:
+        raise CodecError(f"the file ends inside its header: {len(fixed)} of {HEADER_BYTES} bytes")
+    if sealed(fixed[: _FIELDS.size]) != fixed:
         raise CodecError("the header is damaged: its checksum does not match")
-    magic, version, codec_id, layout, flags, width, height, parameters = _FIELDS.unpack_from(data)
+    magic, version, codec_id, layout, flags, width, height, parameters = _FIELDS.unpack_from(fixed)
     if version > VERSION:
         raise CodecError(f"the file has format version {version}; update Planescope to open it")
     channels, depth = (layout >> 4) + 1, (layout & 15) + 1
-    if version < 1 or channels > 4 or flags & ~(_HAS_PROFILE | _HAS_PALETTE):
+    defined = sum(_FLAGS.values()) - _FLAGS["place"] * (magic == EMBEDDED_MAGIC)
+    if version != (1 if flags <= _FLAGS_OF_VERSION_1 else 2) or channels > 4 or flags & ~defined:
         raise CodecError("the header is damaged: it has values that the format does not define")
     check_size(width, height, max_pixels)
 
-    profile, palette, offset = None, None, HEADER_BYTES
-    if flags & _HAS_PROFILE:
-        profile, offset = _read_attachment(data, offset, "colour profile")
-    if flags & _HAS_PALETTE:
-        table, offset = _read_attachment(data, offset, "palette")
-        palette = _unpack_palette(table, channels, depth)
-    size = (width, height, channels, depth)
-    return Header(magic, codec_id, *size, parameters, profile, palette, version), offset
+    unpackers: dict[str, Callable[[bytes], Any]] = {
+        "place": _unpack_place,
+        "profile": attachments.inflated,
+        "palette": lambda stored: attachments.unpack_palette(stored, channels, depth),
+        "resolution": attachments.unpack_resolution,
+        "metadata": attachments.unpack_tags,
+    }
+    found: dict[str, Any] = {}
+    offset = start + HEADER_BYTES
+    for name in (name for name, flag in _FLAGS.items() if flags & flag):
+        if (section := _read_section(data, offset)) is None:
+            raise CodecError(f"the file is cut or damaged inside its {_title(name)}")
+        stored, offset = section
+        repeats = not stored and before is not None and "place" in found and found["place"].follows
+        try:
+            found[name] = getattr(before, name) if repeats else unpackers[name](stored)
+        except (ValueError, CodecError):
+            raise CodecError(f"the file's {_title(name)} is damaged") from None
+    return Header(magic, codec_id, width, height, channels, depth, parameters, **found), offset
 
 
 def sealed(body: bytes) -> bytes:
@@ -137,7 +195,10 @@ def pack_sections(bodies: list[bytes]) -> bytes:
 
 
 def read_sections(data: bytes, offset: int) -> tuple[list[bytes], list[int]]:
-    """The sound sections up to the first that is cut or damaged, and the offset after each."""
+    """The sound sections, and the offset after each.
+
+    They end at the first that is cut or damaged, or at the header of the next frame.
+    """
     bodies, ends = [], []
     while section := _read_section(data, offset):
         body, offset = section
@@ -176,28 +237,32 @@ def _read_section(data: bytes, offset: int) -> tuple[bytes, int] | None:
     return (data[start:end], end + CRC_BYTES) if data[end : end + CRC_BYTES] == crc else None
 
 
-def _read_attachment(data: bytes, offset: int, name: str) -> tuple[bytes, int]:
-    section = _read_section(data, offset)
-    if section is None:
-        raise CodecError(f"the file is cut or damaged inside its {name}")
-    inflater = zlib.decompressobj()
-    try:
-        body = inflater.decompress(section[0], MAX_ATTACHMENT_BYTES)
-    except zlib.error:
-        body = b""
-    if not body or not inflater.eof:
-        raise CodecError(f"the file's {name} is damaged")
-    return body, section[1]
+def _title(name: str) -> str:
+    return _TITLES.get(name, name)
 
 
-def _palette_type(depth: int) -> np.dtype[np.generic]:
-    return np.dtype("u1" if depth <= 8 else ">u2")
+def _pack_place(place: Place) -> bytes:
+    numbers = [2 * place.number + place.follows, place.length, 0]
+    if place.duration is not None:
+        duration = Fraction(float(place.duration)).limit_denominator(2**16)
+        numbers[2:] = duration.denominator, duration.numerator
+    packed = b"".join(map(pack_varint, numbers))
+    if place.totals is None:
+        return packed
+    frames, pixels, loops = place.totals
+    return packed + _TOTALS.pack(frames, pixels, loops is not None, loops or 0)
 
 
-def _unpack_palette(table: bytes, channels: int, depth: int) -> Array:
-    stored = _palette_type(depth)
-    if len(table) % (channels * stored.itemsize) == 0:
-        palette = np.frombuffer(table, stored).reshape(-1, channels)
-        if int(palette.max()) >> depth == 0:
-            return palette.astype(dtype_for(depth))
-    raise CodecError("the file's palette is damaged")
+def _unpack_place(stored: bytes) -> Place:
+    position, offset = read_varint(stored, 0)
+    length, offset = read_varint(stored, offset)
+    denominator, offset = read_varint(stored, offset)
+    numerator, offset = read_varint(stored, offset) if denominator else (0, offset)
+    duration = numerator / denominator if denominator else None
+    totals_bytes = 0 if position else _TOTALS.size
+    if position == 1 or len(stored) != offset + totals_bytes or (duration or 0) >= 2**32:
+        raise ValueError
+    if position:
+        return Place(position >> 1, bool(position & 1), length, duration)
+    frames, pixels, has_loops, loops = _TOTALS.unpack_from(stored, offset)
+    return Place(0, False, length, duration, Totals(frames, pixels, loops if has_loops else None))

@@ -27,7 +27,7 @@ def test_no_mutated_file_crashes_hangs_or_leaves_its_arrays():
 @pytest.mark.parametrize("entry", OURS, ids=lambda entry: entry.name)
 def test_a_flipped_bit_in_checked_data_is_never_silent(entry):
     case = "chunks" if entry.lossy else "rgb"
-    data = (FOLDER / f"v{container.VERSION}" / f"{entry.name}.{case}{entry.suffix}").read_bytes()
+    data = (FOLDER / "v1" / f"{entry.name}.{case}{entry.suffix}").read_bytes()
     checked = container.HEADER_BYTES + container.CHUNK_BYTES + 4 if entry.lossy else len(data)
     rng = random.Random(entry.codec_id)
     for at in [*range(container.HEADER_BYTES), *rng.sample(range(checked), 60), checked - 1]:

@@ -15,7 +15,6 @@ from PIL import ImageCms
 import codec
 import resources
 from codec import catalog
-from codec.contract import container
 from codec.contract.entry import Family
 from tests.pictures import noise, photo_like
 
@@ -89,7 +88,7 @@ def _cases(entry):
 
 
 def main():
-    folder = FOLDER / f"v{container.VERSION}"
+    folder = FOLDER / "v1"
     folder.mkdir(exist_ok=True)
     record = folder / "digests.json"
     digests = json.loads(record.read_text()) if record.exists() else {}

@@ -5,7 +5,6 @@ import pytest
 
 import codec
 from codec import catalog
-from codec.contract import container
 from tests.golden.files import FOLDER, digest, golden_files
 
 
@@ -32,6 +31,6 @@ def test_a_lossy_file_decodes_within_one_level(path):
     assert picture.notes == ()
 
 
-def test_every_codec_of_ours_has_files_of_the_present_version():
-    kept = {path.name.split(".")[0] for path in (FOLDER / f"v{container.VERSION}").iterdir()}
+def test_every_codec_of_ours_has_files_of_version_1():
+    kept = {path.name.split(".")[0] for path in (FOLDER / "v1").iterdir()}
     assert {name for name, entry in catalog.CODECS.items() if entry.codec_id} <= kept

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from codec import CodecError
-from codec.contract import container
+from codec.contract import attachments, container
 from codec.contract.container import Header
 from codec.opening import open_header
 
@@ -39,7 +39,8 @@ def test_a_profile_and_a_palette_come_back(depth):
         (b"GIF89a" * 5, "not a Planescope file"),
         (container.pack_header(HEADER)[:10], "ends inside its header"),
         (container.pack_header(HEADER)[:23] + b"?", "checksum"),
-        (with_byte(4, 2), "version 2; update"),
+        (with_byte(4, 3), "version 3; update"),
+        (with_byte(4, 2), "does not define"),
         (with_byte(4, 0), "does not define"),
         (with_byte(5, 99), "unknown codec"),
         (with_byte(5, 0), "unknown codec"),
@@ -61,7 +62,7 @@ def test_a_malformed_header_is_refused_with_its_cause(data, cause):
 
 
 def test_a_profile_cannot_inflate_without_limit():
-    bomb = zlib.compress(bytes(container.MAX_ATTACHMENT_BYTES + 9), 1)
+    bomb = zlib.compress(bytes(attachments.MAX_BYTES + 9), 1)
     with pytest.raises(CodecError, match="profile is damaged"):
         container.read_header(with_byte(7, 1) + container.pack_sections([bomb]))
 
