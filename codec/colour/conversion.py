@@ -67,7 +67,7 @@ class Space:
         light = light.repeat(3, axis=2) if self.is_grey else _mixed(light, self.meaning.matrix)
         if self.meaning.hdr == curves.HLG:
             light = _with_system_gamma(light, curves.HLG_SYSTEM_GAMMA)
-        return light if self.meaning.hdr is None else _toned(light, curves.tone_mapped)
+        return light if self.meaning.hdr is None else toned(light, curves.tone_mapped)
 
     def from_linear_srgb(self, values: Array, depth: int) -> Array:
         """The inverse of `to_linear_srgb`. A grey picture takes the luminance."""
@@ -81,7 +81,7 @@ class Space:
         if self.is_grey:
             light = (light @ _LUMINANCE)[..., None]
         if self.meaning.hdr is not None:
-            light = _toned(light, curves.tone_unmapped)
+            light = toned(light, curves.tone_unmapped)
         if self.meaning.hdr == curves.HLG:
             light = _with_system_gamma(light, 1 / curves.HLG_SYSTEM_GAMMA)
         if not self.is_grey:
@@ -129,7 +129,7 @@ def _mixed(light: Array, matrix: Array) -> Array:
     return light @ np.ascontiguousarray(matrix.T, np.float32)
 
 
-def _toned(light: Array, curve: curves.Curve) -> Array:
+def toned(light: Array, curve: curves.Curve) -> Array:
     """Scale each pixel as `curve` does its brightest channel, which keeps its hue."""
     brightest = np.maximum(light[..., 0], _DARKEST)
     for channel in range(1, light.shape[2]):

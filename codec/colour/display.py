@@ -12,11 +12,13 @@ from codec.colour.colour_table import ColourTable
 from codec.colour.conversion import Space, space_for
 from codec.colour.curves import HDR_NAMES
 
-#: Values that span at most this part of a scan's range are stretched to fill the screen's.
-_NARROW = 1 / 4
+#: Values that span at most this part of a scan's range are stretched to fill the screen's. That
+#: takes in 13 bits stored in 16, and leaves out a night scene with any light in it.
+_NARROW = 1 / 8
 #: The share of samples at each end that may be outliers, such as a sensor's hot pixels.
 _OUTLIERS = 0.001
 _SURVEYED_PIXELS = 2**20
+_FEW_VALUES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,17 +101,27 @@ def _ramp(depth: int, black: int, white: int, new_depth: int) -> Array:
 def _display_range(picture: Picture) -> tuple[int, int]:
     """The whole range, unless the picture is a scan that would be nearly black or flat in it.
 
-    A scan is deep and grey, and has no profile. Any other picture is as dark as it was meant to be.
+    A scan is deep and grey, has no profile, and was not scaled up from 8 bits. Any other picture is
+    as dark as it was meant to be.
     """
     whole = (0, picture.peak)
     if picture.depth <= 8 or picture.channels >= 3 or picture.profile:
         return whole
     step = max(1, round((picture.width * picture.height / _SURVEYED_PIXELS) ** 0.5))
     samples = np.atleast_3d(picture.pixels)[::step, ::step, 0]
-    ranks = np.bincount(samples.ravel()).cumsum()
+    counts = np.bincount(samples.ravel())
+    if _were_eight_bits(np.flatnonzero(counts), picture.peak):
+        return whole
+    ranks = counts.cumsum()
     spare = int(samples.size * _OUTLIERS)
     wanted = [0, spare, samples.size - 1 - spare, samples.size - 1]
     least, low, high, most = map(int, ranks.searchsorted(wanted, side="right"))
     if most - least <= 2 * (high - low) or high == low:
         low, high = least, most
     return (low, high) if 0 < high - low <= picture.peak * _NARROW else whole
+
+
+def _were_eight_bits(values: Array, peak: int) -> bool:
+    """A few values, such as a mask's, may fall on those steps by chance."""
+    steps = np.rint(np.rint(values * (255 / peak)) * (peak / 255))
+    return len(values) > _FEW_VALUES and bool((values == steps).all())

@@ -6,7 +6,8 @@ import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.base.samples import by_bands, rescaled
-from codec.colour.conversion import Space, space_for
+from codec.colour.conversion import Space, space_for, toned
+from codec.colour.curves import tone_mapped
 from codec.colour.display import Levels
 
 
@@ -17,7 +18,10 @@ def flattened(picture: Picture, srgb: Sequence[int]) -> Picture:
     if picture.channels < 3 and len(set(srgb)) > 1:
         picture = _in_srgb(picture, picture.depth)
     light = space_for(None, 8, False).to_linear_srgb(np.array([[srgb]], np.uint8))
-    paper = Space.of(picture).from_linear_srgb(light, picture.depth)
+    space = Space.of(picture)
+    if space.meaning.hdr is not None:  # or white would become the brightest light that there is
+        light = toned(light, tone_mapped)
+    paper = space.from_linear_srgb(light, picture.depth)
 
     def lay(band: Array) -> Array:
         alpha = band[..., -1:] / np.float32(picture.peak)

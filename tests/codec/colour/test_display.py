@@ -61,6 +61,13 @@ def test_a_dark_photograph_stays_dark(channels, profile):
     np.testing.assert_array_equal(shown(picture), np.rint(picture.pixels / 257))
 
 
+@pytest.mark.parametrize(
+    "values", [np.arange(200, 11000, 7), np.arange(20) * 257], ids=["night", "from 8 bits"]
+)
+def test_a_dark_grey_photograph_needs_no_profile_to_stay_dark(values):
+    np.testing.assert_array_equal(shown(Picture(np.uint16([values])))[0], np.rint(values / 257))
+
+
 @pytest.mark.parametrize("channels", [1, 3, 4])
 def test_deep_shadows_are_converted_at_their_own_precision(channels):
     levels = np.arange(40)  # in linear light, the first 13 lie below one step of 8 bits
