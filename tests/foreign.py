@@ -47,6 +47,27 @@ def zipped(*members):
     return file.getvalue()
 
 
+def photoshop(samples, mode, *, bits=0, runs=False, large=False, table=b"", resources=(), layers=0):
+    """A PSD file, or with `large` a PSB. `layers` is only their count."""
+    height, width, channels = samples.shape
+    word = "Q" if large else "I"
+    planes = np.vstack(np.moveaxis(samples, 2, 0)).astype(samples.dtype.newbyteorder(">"))
+    rows = [(np.packbits(row) if bits == 1 else row).tobytes() for row in planes]
+    if runs:
+        rows = [imagecodecs.packbits_encode(row) for row in rows]
+        rows.insert(0, np.array([*map(len, rows)], ">u4" if large else ">u2").tobytes())
+    blocks = b"".join(
+        struct.pack(">4sH2xI", b"8BIM", code, len(body)) + body + bytes(len(body) % 2)
+        for code, body in dict(resources).items()
+    )
+    listed = struct.pack(f">{word}h", 2, layers) if layers else b""
+    sizes = (channels, height, width, bits or 8 * samples.itemsize)
+    data = struct.pack(">4sH6xHIIHH", b"8BPS", 1 + large, *sizes, mode)
+    for form, section in (("I", table), ("I", blocks), (word, listed)):
+        data += struct.pack(f">{form}", len(section)) + section
+    return data + struct.pack(">H", runs) + b"".join(rows)
+
+
 def png_chunk(name, body):
     return struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
 
@@ -144,6 +165,8 @@ def rarer_files():
     cases |= {"extra_channels.jxl": "JPEG XL", "code_size_11.gif": "GIF", "ultra_hdr.jpg": "JPEG"}
     cases |= dict.fromkeys(["old_jpeg_grey.tif", "planar_ycbcr.tif", "lab.tif"], "TIFF")
     return {label: (name, (CASES / label).read_bytes()) for label, name in cases.items()} | {
+        "psb": ("Photoshop", photoshop(photo * np.uint16(257), 3, runs=True, large=True)),
+        "packbits": ("TIFF", by_tifffile(photo, photometric="rgb", compression="packbits")),
         "adam7": ("PNG", rows),
         "pfm": ("PFM", b"PF\n40 24\n-1.0\n" + fractions[::-1].tobytes()),
         "floats": (

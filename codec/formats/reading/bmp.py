@@ -155,7 +155,7 @@ class BmpReader(Reader):
                 x, y, offset = x + across, y + down, offset + code
                 continue
             if x + count > self.width + 32 // self.bits:  # some writers code the padding too
-                raise Damaged("a run passes the end of its row")
+                self.metadata.mark_doubtful(Damaged("a run passes the end of its row"))
             run, at = run[: max(0, min(count, self.width - x))], y * self.width + x
             flat[at : at + len(run)] = run
             x += count

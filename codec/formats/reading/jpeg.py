@@ -2,8 +2,10 @@
 
 import re
 import struct
+from bisect import bisect_left
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import imagecodecs
 
@@ -23,6 +25,7 @@ _ARITHMETIC = 0xC9  # and above, where the decoder is meant to read past the end
 _FRAMES = {*range(0xC0, 0xD0), _JPEG_LS} - {0xC4, 0xC8, 0xCC}
 #: Within coded data, FF is followed by a byte under 80 or by a restart marker.
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")
+_FALSE_MARKER = re.compile(rb"\xff[\x01-\xbf]")
 _SEARCH_BYTES = 2**20
 
 
@@ -47,8 +50,9 @@ class JpegReader(Reader):
             raise Unsupported(f"{self.channels} components, which is neither grey nor colour")
         with ThreadPoolExecutor(1, "codec") as pool:
             examined = pool.submit(self.examine)
-            samples = self._samples(self.stream)
-        self.report(examined.result(), samples)
+            samples, is_valid = self._valid_samples()
+        if is_valid:
+            self.report(examined.result(), samples)
         if self.channels == 4 and self.process != _JPEG_LS:  # inverted, as Photoshop began it
             return from_cmyk((1 << self.depth) - 1 - samples, self.depth, self.metadata)
         return Picture(samples, self.depth)
@@ -151,9 +155,33 @@ class JpegReader(Reader):
 
     def _reads_past_the_end(self, samples: Array | None) -> bool:
         """A sound stream never reads what is added to it."""
-        padded = b"".join([self.stream[:-2], b"\x55" * 64, _END_MARK])
+        stuffing = b"\0" * (self.stream[-3] == 0xFF)
+        padded = b"".join([self.stream[:-2], stuffing, b"\x55" * 64, _END_MARK])
         samples = self._samples(self.stream) if samples is None else samples
         return bool((self._samples(padded) != samples).any())
+
+    def _valid_samples(self) -> tuple[Array, bool]:
+        """The samples, and whether they are from the whole stream.
+
+        libjpeg gives up at a false marker or a bad table, so the stream is then ended before it.
+        """
+        try:
+            return self._samples(self.stream), True
+        except imagecodecs.JpegError:
+            ends = [scan.end for scan in self.scans[:-1]]
+            markers = (_FALSE_MARKER.search(self.stream, *scan) for scan in self.scans)
+            ends = sorted(ends + [marker.start() for marker in markers if marker])
+            usable = bisect_left(ends, True, key=lambda end: self._samples_before(end) is None)
+            if not usable or (samples := self._samples_before(ends[usable - 1])) is None:
+                raise
+        cause = Damaged(f"it is invalid from byte {self.start + ends[usable - 1]:,}")
+        self.metadata.mark_damaged(cause, "part of the picture is missing")
+        return samples, False
+
+    def _samples_before(self, end: int) -> Array | None:
+        with suppress(imagecodecs.JpegError):
+            return self._samples(b"".join([self.stream[:end], _END_MARK]))
+        return None
 
     def _samples(self, stream: bytes | memoryview) -> Array:
         if self.process != _JPEG_LS:

@@ -89,6 +89,10 @@ class Metadata:
         self.notes.append(f"the file is damaged: {cause}; {effect}")
         self.damaged = True
 
+    def mark_doubtful(self, cause: Damaged) -> None:
+        """For a fault that does not show which pixels it spoilt."""
+        self.mark_damaged(cause, "some pixels may be wrong")
+
     def take_damage(self, inner: "Metadata") -> None:
         """That of a file within this one."""
         self.notes += inner.notes

@@ -85,7 +85,8 @@ class PcxReader(Reader):
             needed = int(counts.cumsum().searchsorted(length - filled)) + 1
             expanded = values[:needed].repeat(counts[:needed])
             if filled + len(expanded) > length:
-                raise Damaged("a run passes the end of the picture")
+                self.metadata.mark_doubtful(Damaged("a run passes the end of the picture"))
+                expanded = expanded[: length - filled]
             result[filled : filled + len(expanded)] = expanded
             filled, offset = filled + len(expanded), offset + int(ends[:needed][-1])
         return result, filled, offset

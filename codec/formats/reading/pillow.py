@@ -1,6 +1,7 @@
 """Every other format that Pillow decodes by itself."""
 
 import io
+import re
 import struct
 import threading
 import warnings
@@ -13,7 +14,7 @@ from PIL import Image, ImageFile
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array, Picture, check_size
-from codec.formats.reading.colour import from_cmyk, from_lab
+from codec.formats.reading.colour import from_cmyk
 from codec.formats.reading.guard import Unsupported
 from codec.formats.reading.numbers import unsigned
 from codec.formats.reading.reader import Reader
@@ -24,15 +25,17 @@ Image.init()
 warnings.filterwarnings("ignore", "Image was not the expected size", module="PIL.IcoImagePlugin")
 
 #: Those with readers of our own, and those that need an outside program or a handler.
-_LEFT_OUT = {"AVIF", "BMP", "GIF", "JPEG", "JPEG2000", "PCX", "PNG", "TIFF", "WEBP"}
+_LEFT_OUT = {"AVIF", "BMP", "GIF", "JPEG", "JPEG2000", "PCX", "PNG", "PSD", "TIFF", "WEBP"}
 _LEFT_OUT |= {"EPS", "BUFR", "GRIB", "HDF5", "MPEG", "WMF"}
 #: Their first bytes are common in other files, so only a whole header counts.
 _WEAK_SIGNATURES = {"CUR", "DIB", "FLI", "GBR", "ICO", "PPM", "XBM"}
-_NAMES = {"PSD": "Photoshop", "SUN": "Sun raster", "XVTHUMB": "XV thumbnail", "PCD": "Photo CD"}
+_NAMES = {"SUN": "Sun raster", "XVTHUMB": "XV thumbnail", "PCD": "Photo CD"}
 _PLAIN_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16B", "I;16L", "I;16N")
 #: The most that padding, read as codes, can take for a pixel.
 _ROOM_A_PIXEL = 16
-_PSD_EXIF = 1058
+#: Pillow looks for a Sun raster's spare byte after each pixel, but it comes before.
+_SUN_LAYOUTS = {"RGBX": "XRGB", "BGRX": "XBGR"}
+_FITS_LAYERS = re.compile(rb"NAXIS3  = +(\d+)")
 
 
 class _Limit(threading.local):
@@ -83,19 +86,23 @@ def format_name(data: bytes) -> str | None:
 def _recognised(data: bytes) -> str | None:
     """The first format whose header this is; failing that, one whose signature it has."""
     claimed = None
-    for key in Image.ID:
+    for key in sorted(Image.ID, key=_has_signature, reverse=True):
         opener, accepts = Image.OPEN[key]
         if key in _LEFT_OUT or not opener.__module__.startswith("PIL."):
             continue
         with suppress(Exception):  # each has its own way to say no
             if accepts and not accepts(data[:16]):
                 continue
-            if accepts and key not in _WEAK_SIGNATURES:
+            if _has_signature(key):
                 claimed = claimed or key
             with suppress(CodecError), _limit.of(0):  # which stops it before any pixel
                 opener(io.BytesIO(data), "")
             return key
     return claimed
+
+
+def _has_signature(key: str) -> bool:
+    return Image.OPEN[key][1] is not None and key not in _WEAK_SIGNATURES
 
 
 class PillowReader(Reader):
@@ -104,7 +111,7 @@ class PillowReader(Reader):
         self.file = _WatchedFile(self.data)
         with _limit.of(self.max_pixels):
             self.image = self._open(self.file)
-            self.count = 1 if self.key == "PSD" else getattr(self.image, "n_frames", 1)
+            self.count = getattr(self.image, "n_frames", 1)
 
     def frame_count(self) -> int:
         return self.count
@@ -112,9 +119,8 @@ class PillowReader(Reader):
     def size(self, frame: int) -> tuple[int, int]:
         if frame:
             with _limit.of(self.max_pixels):
-                check_size(
-                    self.image.width, self.image.height, self.max_pixels
-                )  # the frames before are decoded
+                width, height = self.image.size
+                check_size(width, height, self.max_pixels)  # the frames before are decoded
                 self.image.seek(frame)
         return self.image.size
 
@@ -152,6 +158,8 @@ class PillowReader(Reader):
         if self.key == "IPTC" and any("raw" not in tile.args for tile in image.tile):
             # Pillow would hand it to whichever of its readers claims it, even that for EPS.
             raise Unsupported("another file wrapped in it; take that out first")
+        if self.key == "SUN":
+            image.tile = [_with_spare_byte_first(tile) for tile in image.tile]
         return image
 
     def _read_metadata(self, image: Any) -> None:
@@ -165,13 +173,9 @@ class PillowReader(Reader):
             metadata.notes.append("16 bits reduced to 8")
         if self.key == "DDS" and int.from_bytes(self.data[112:116], "little"):
             metadata.notes.append("only the first face or slice of the texture was read")
-        if self.key == "PSD":
-            if image._layers_position is not None:
-                metadata.notes.append("layers left out: this is the file's own merged picture")
-            if (count := int.from_bytes(self.data[12:14])) > len(image.getbands()):
-                metadata.note_channels(count - len(image.getbands()), count)
-            if any(resource[0] == _PSD_EXIF for resource in image.resources):
-                metadata.drop("EXIF")
+        layers = _FITS_LAYERS.search(self.data, 0, 2880) if self.key == "FITS" else None
+        if layers and int(layers[1]) > 1:
+            metadata.notes.append(f"only the first of its {int(layers[1]):,} planes was read")
 
     def _picture(self, image: Any) -> Picture:
         if image.mode == "1":
@@ -180,16 +184,17 @@ class PillowReader(Reader):
             return indexed(np.asarray(image), _palette(image), self.metadata)
         if image.mode == "CMYK":
             return from_cmyk(np.asarray(image), 8, self.metadata)
-        if image.mode == "LAB":
-            return from_lab(
-                np.dstack([np.asarray(band) for band in image.split()]), 8, self.metadata
-            )
         if image.mode not in _PLAIN_MODES:
             image = image.convert("RGBA" if image.has_transparency_data else "RGB")
         samples = np.array(image)
         if self.key == "FITS" and samples.itemsize == 2:
             samples = samples.astype(np.int16)
         return Picture(*unsigned(samples, self.metadata))
+
+
+def _with_spare_byte_first(tile: Any) -> Any:
+    layout, *rest = (tile.args,) if isinstance(tile.args, str) else tile.args
+    return tile._replace(args=(_SUN_LAYOUTS.get(layout, layout), *rest))
 
 
 def _palette(image: Image.Image) -> Array:

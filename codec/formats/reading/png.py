@@ -59,9 +59,8 @@ class PngReader(Reader):
                 self._read_chunk(name, body, fault)
         except Damaged as error:
             self.early_end = error
-        if self.frames and not self.frames[-1].content.pieces:
-            self.frames.pop()
-        if not self.frames or not all(frame.content.pieces for frame in self.frames):
+        self._drop_empty_frames()
+        if not self.frames:
             raise self.early_end or Damaged("it has no image data")
         png_metadata.read_chunks(self.chunks, self.metadata)
 
@@ -73,6 +72,12 @@ class PngReader(Reader):
         picture = compose(self.width, self.height, patches, self._decode_patch)
         self.metadata.note_early_end(self.early_end)
         return picture
+
+    def _drop_empty_frames(self) -> None:
+        whole = [frame for frame in self.frames if frame.content.pieces]
+        if len(whole) < len(self.frames) and not self.early_end:
+            self.metadata.notes.append("the file is damaged: a frame with no data was skipped")
+        self.frames = whole
 
     def _chunks(self) -> Iterator[tuple[bytes, memoryview, Damaged | None]]:
         """Each with the fault of its checksum. Image data that is cut comes before the error."""
@@ -139,7 +144,7 @@ class PngReader(Reader):
         passes, rows, length = layout.sound_part(filtered)
         if length == layout.size():
             if cause:
-                self.metadata.mark_damaged(cause, "some pixels may be wrong")
+                self.metadata.mark_doubtful(cause)
             return self._picture(layout.unfiltered(filtered))
         cause = cause or Damaged("a row has an unknown filter")
         if not (passes if self.interlaced else rows):
@@ -177,7 +182,8 @@ class PngReader(Reader):
         if transparency and self.kind in (GREY, RGB):
             key = struct.Struct(">H" if self.kind == GREY else ">HHH")
             if len(transparency) == key.size:
-                samples = keyed(samples, key.unpack(transparency), self.bits)
+                colour = tuple(value % 2**self.bits for value in key.unpack(transparency))
+                samples = keyed(samples, colour, self.bits)
             else:
                 self.metadata.drop("an invalid transparent colour")
         depth = int.from_bytes(self.chunks.get(DEPTH_CHUNK, b"")[:1])

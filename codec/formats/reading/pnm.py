@@ -97,7 +97,9 @@ class PnmReader(Reader):
     def _picture(self, samples: Array, header: Header) -> Picture:
         pixels = samples.astype(samples.dtype.newbyteorder("="))
         if pixels.max() > header.maximum:
-            raise Damaged(f"a sample is above its stated maximum of {header.maximum}")
+            cause = Damaged(f"a sample is above its stated maximum of {header.maximum}")
+            self.metadata.mark_damaged(cause, "such samples were lowered to it")
+            pixels = pixels.clip(0, header.maximum)
         if header.kind in (1, 4):
             return Picture(samples == 0)
         depth = header.maximum.bit_length()

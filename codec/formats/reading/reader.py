@@ -48,7 +48,6 @@ class Reader(ABC):
     def rows(self, offset: int, count: int, stride: int) -> tuple[Array, int]:
         """Rows of bytes, and how many of them the file has whole. The others are zero."""
         whole = min(count, (len(self.data) - offset) // stride)
-        rows = np.frombuffer(self.part(offset, max(whole, 1) * stride), np.uint8).reshape(
-            -1, stride
-        )
+        stored = self.part(offset, max(whole, 1) * stride)
+        rows = np.frombuffer(stored, np.uint8).reshape(-1, stride)
         return rows if whole == count else np.pad(rows, ((0, count - whole), (0, 0))), whole

@@ -43,13 +43,14 @@ _FORMATS = (
     Format("PNM", "pnm", ".pbm .pgm .ppm .pnm .pam", rb"P[1-7](?! 332)[\s#]"),
     Format("PFM", "pfm", ".pfm", rb"P[fF]\s"),
     Format("PCX", "pcx", ".pcx", rb"\x0a[\0\x02-\x05][\0\x01][\x01\x02\x04\x08]"),
+    Format("Photoshop", "photoshop", ".psd .psb", rb"8BPS\0[\x01\x02]"),
     Format("ZIP", "zip", "", rb"PK\x03\x04"),
 )
 
 #: Those of Pillow's that name nothing but pictures.
 _PILLOW_SUFFIXES = """
     .blp .bw .cur .dcx .dds .dib .fit .fits .flc .fli .ftc .ftu .gbr .icb .icns .ico .im .msp .pcd
-    .psd .pxr .qoi .ras .rgb .rgba .sgi .tga .vda .vst .xbm .xpm
+    .pxr .qoi .ras .rgb .rgba .sgi .tga .vda .vst .xbm .xpm
 """
 SUFFIXES = tuple(" ".join([*(kind.suffixes for kind in _FORMATS), _PILLOW_SUFFIXES]).split())
 

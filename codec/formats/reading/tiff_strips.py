@@ -3,6 +3,7 @@
 tifffile would give up at the first bad one, or in newer releases fill it with black in silence.
 """
 
+from bisect import bisect_left
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -30,6 +31,9 @@ _FAX = {
     COMPRESSION.CCITTFAX4: fax.Scheme.GROUP_4,
 }
 _LOWEST_BIT_FIRST = 2
+_INVALID = "a strip or tile has invalid codes"
+#: Enough to complete any packet that is cut. What is left over does nothing.
+_PACKBITS_ENDING = b"\x80" * 129
 
 
 class Strips:
@@ -74,6 +78,10 @@ class Strips:
         if self.bad_lines:
             effect = f"{self.bad_lines:,} of {self.height:,} lines are wrong"
             self.metadata.mark_damaged(Damaged("some fax codes are invalid"), effect)
+        colours = self.planes - len(self.page.extrasamples)
+        if 0 < colours < self.planes and not is_sound[colours:].any():
+            self.metadata.mark_damaged(cause, "its extra channels are lost")
+            samples, is_sound = samples[:, :, :colours], is_sound[:colours]
         samples = samples.reshape(self.height, self.width, -1)
         if is_sound.all():
             self.metadata.note_early_end(cause if isinstance(cause, CutShort) else None)
@@ -109,14 +117,32 @@ class Strips:
         if self.page.compression in _DEFLATE:
             inflated = inflate(strip, rows * stride)
             if inflated.is_invalid:
-                raise Damaged
+                self.metadata.mark_doubtful(Damaged(_INVALID))
             found = inflated.data
         elif self.page.compression == COMPRESSION.NONE:
             found = np.frombuffer(strip, np.uint8)
         else:
-            decompress = tifffile.TIFF.DECOMPRESSORS[self.page.compression]
-            found = np.frombuffer(decompress(strip, out=rows * stride), np.uint8)
+            found = np.frombuffer(self._expanded(strip, rows * stride), np.uint8)
         return found[: min(rows, len(found) // stride) * stride].reshape(-1, stride)
+
+    def _expanded(self, strip: memoryview, size: int) -> bytes:
+        """A decoder that fails gives nothing, so search for the longest start that it takes."""
+        decompress = tifffile.TIFF.DECOMPRESSORS[self.page.compression]
+        with suppress(RuntimeError):
+            return decompress(strip, out=size)
+        ending = _PACKBITS_ENDING if self.page.compression == COMPRESSION.PACKBITS else b""
+
+        def attempt(length: int) -> bytes | None:
+            with suppress(RuntimeError):
+                found = decompress(b"".join([strip[:length], ending]), out=size + 2 * len(ending))
+                return found[: max(0, len(found) - len(ending))]
+            return None
+
+        length = bisect_left(range(1, len(strip) + 1), True, key=lambda n: attempt(n) is None)
+        found = attempt(length) or b""
+        if found and (length < len(strip) or len(found) >= size):
+            self.metadata.mark_doubtful(Damaged(_INVALID))
+        return found
 
     def _unpacked(self, rows: Array) -> Array:
         page, bits, stored = self.page, self.page.bitspersample, rows.reshape(-1)

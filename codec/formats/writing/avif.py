@@ -41,8 +41,8 @@ def avif_file(
     """
     draft = Draft("AVIF", picture)
     profile, cicp = draft.suitable_profile(), stated_cicp(draft.picture)
+    is_hdr = cicp is not None and cicp[1] in HDR_NAMES
     if quality is not None and picture.depth == 8:
-        is_hdr = cicp is not None and cicp[1] in HDR_NAMES
         settings: dict[str, Any] = {
             "subsampling": "4:4:4" if picture.channels >= 3 else "4:0:0",
             "icc_profile": None if is_hdr else profile,
@@ -62,7 +62,7 @@ def avif_file(
     settings |= {"speed": speed, "bitspersample": picture.depth, "numthreads": threads}
     level = _LOSSLESS if quality is None else quality
     data = bytes(imagecodecs.avif_encode(picture.pixels, level, **settings))
-    return _with_profile(data, profile) if profile and not cicp else data, tuple(draft.notes)
+    return _with_profile(data, profile) if profile and not is_hdr else data, tuple(draft.notes)
 
 
 def _with_profile(data: bytes, profile: bytes) -> bytes:

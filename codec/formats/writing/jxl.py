@@ -38,10 +38,8 @@ def jxl_file(
 
 
 def _named_colour(picture: Picture, exact: bool) -> tuple[int, int, int] | None:
-    primaries, transfer = (stated_cicp(picture) if exact else icc.cicp_of(picture.profile)) or (
-        0,
-        0,
-    )
+    cicp = stated_cicp(picture) if exact else icc.cicp_of(picture.profile)
+    primaries, transfer = cicp or (0, 0)
     return (*GAMUTS[primaries], transfer) if primaries in GAMUTS and transfer in CURVES else None
 
 

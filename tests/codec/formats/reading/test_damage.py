@@ -17,20 +17,7 @@ from tests.pictures import photo_like
 
 FILES = one_of_each() | rarer_files()
 #: Pillow does not tell where these end.
-PILLOWS = {
-    "QOI",
-    "TGA",
-    "SGI",
-    "DDS",
-    "DIB",
-    "BLP",
-    "Sun raster",
-    "MSP",
-    "XBM",
-    "ICO",
-    "SPIDER",
-    "Photoshop",
-}
+PILLOWS = {"QOI", "TGA", "SGI", "DDS", "DIB", "BLP", "Sun raster", "MSP", "XBM", "ICO", "SPIDER"}
 PHOTO = photo_like(96, 64, 3).pixels
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -156,3 +143,25 @@ def test_stray_bytes_after_a_jpegs_codes_are_reported_unless_few():
     result = load(data[:-2] + bytes(30) + data[-2:])
     assert_same(result, load(data))
     assert "stray bytes" in result.notes[0]
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}])
+def test_a_jpeg_opens_as_far_as_a_false_marker(options):
+    data = by_pillow(PHOTO, "JPEG", quality=90, **options)
+    place = len(data) - 200
+    result = load(data[:place] + b"\xff\x42" + data[place:])
+    assert result.damaged and "invalid from byte" in result.notes[0]
+    assert np.abs(result.pixels.astype(int) - load(data).pixels)[:32].mean() < 3
+
+
+def test_a_progressive_jpeg_opens_as_far_as_a_bad_table():
+    data = bytearray(by_pillow(PHOTO, "JPEG", quality=90, progressive=True))
+    data[data.rindex(b"\xff\xc4") + 12] = 250
+    result = load(bytes(data))
+    assert result.damaged and np.abs(result.pixels.astype(int) - PHOTO).mean() < 8
+
+
+def test_a_jpeg_may_be_cut_within_a_stuffed_byte():
+    data = by_pillow(PHOTO, "JPEG", quality=100, progressive=True)
+    assert load(data[: data.rindex(b"\xff\0") + 1]).damaged
+    assert_same(load(data[:-1]), load(data))

@@ -23,11 +23,6 @@ static char *x[] = {
 """
 
 
-def photoshop(mode, *planes):
-    header = struct.pack(">4sH6xHIIHH", b"8BPS", 1, len(planes), 1, 1, 8, mode)
-    return header + bytes(14) + bytes(planes)
-
-
 def iptc(compression, payload):
     fields = {(3, 60): b"\1\0", (3, 20): b"\1", (3, 30): b"\1", (3, 120): bytes([compression])}
     fields[8, 10] = payload
@@ -49,22 +44,26 @@ def test_each_mode_reads_as_in_pillow(mode):
     ("data", "name", "pixels"),
     [
         (XPM, "XPM", [[[255, 0, 0], [0, 0, 255]]]),
-        (photoshop(4, 0, 255, 255, 255), "Photoshop", [[[0, 255, 255]]]),
-        (photoshop(9, 255, 128, 128), "Photoshop", [[[255, 255, 255]]]),
+        (
+            struct.pack(">8I4B", 0x59A66A95, 1, 1, 32, 4, 1, 0, 0, 0, 3, 2, 1),
+            "Sun raster",
+            [[[1, 2, 3]]],
+        ),
         (iptc(1, b"\7"), "IPTC", [[7]]),
         (b"P7 332\n#END\n1 1 255\n\xe0", "XV thumbnail", [[[255, 0, 0]]]),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_rare_formats_give_their_colours(data, name, pixels):
     assert (format_name(data), load(data).pixels.tolist()) == (name, pixels)
 
 
-def test_fits_is_signed():
-    cards = {"SIMPLE": "T", "BITPIX": 16, "NAXIS": 2, "NAXIS1": 2, "NAXIS2": 1}
+def test_fits_is_signed_and_may_be_a_cube():
+    cards = {"SIMPLE": "T", "BITPIX": 16, "NAXIS": 3, "NAXIS1": 2, "NAXIS2": 1, "NAXIS3": 3}
     header = "".join(f"{key:8}= {value:>20}".ljust(80) for key, value in cards.items()) + "END"
     picture = load(header.ljust(2880).encode() + struct.pack(">2h", -5, 300).ljust(2880, b"\0"))
     assert picture.pixels.tolist() == [[32763, 33068]]
+    assert "first of its 3 planes" in picture.notes[0]
 
 
 def test_an_icon_gives_its_largest_size_and_says_so():

@@ -148,3 +148,16 @@ def test_the_still_picture_before_an_animation_is_frame_0_and_is_not_painted_on(
     assert frame_count(data) == 3
     corners = [load(data, frame=n).pixels[0, 0].tolist() for n in range(3)]
     assert corners == [[10, 0, 0, 128], [20, 0, 0, 128], [27, 0, 0, 192]]
+
+
+def test_a_colour_key_has_only_the_bits_of_its_samples():
+    picture = load(by_hand(0, 1, 2, zlib.compress(b"\0\x80"), png_chunk(b"tRNS", b"\0\xff")))
+    assert picture.pixels[0, :, 1].tolist() == [False, True]
+
+
+def test_a_frame_with_no_data_is_skipped_with_a_note():
+    still, second = (Image.fromarray(noise(4, 5, seed=seed).pixels) for seed in (0, 1))
+    data = by_pillow(still, "PNG", save_all=True, append_images=[second])
+    start = data.rindex(b"fcTL") - 4
+    picture = load(data[: start + 38] + data[start:], frame=1)
+    assert (picture.pixels == second).all() and "no data" in picture.notes[-1]

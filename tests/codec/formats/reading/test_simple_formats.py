@@ -58,8 +58,6 @@ def test_an_odd_maximum_keeps_its_values_and_says_so():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"P5 1 1 9\n\x0a", "above its stated maximum"),
-        (b"P2 1 1 9 99999999999999999999\n", "above its stated maximum"),
         (b"P2 2 1 9 1 -1\n", "whole numbers"),
         (b"P2 2 1 255 17 ", "cut short"),
         (b"P5 1 1 65536\n\0\0", "maximum value"),
@@ -125,3 +123,21 @@ def test_a_pcx_of_four_planes_reads_as_in_pillow():
 def test_a_long_pcx_is_expanded_across_steps():
     picture = Picture(noise(500, 600, 3).pixels | 0x80)
     assert_same(load(by_pillow(picture.pixels, "PCX")), picture)
+
+
+PCX_HEADER = struct.pack("<4B4H53xBH60x", 10, 5, 1, 1, 0, 0, 15, 0, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("data", "pixels", "cause"),
+    [
+        (b"P5 2 1 15\n\3\x10", [3, 15], "above its stated maximum"),
+        (b"P2 2 1 15 3 99999999999999999999\n", [3, 15], "above its stated maximum"),
+        (bmp(2, 1, 8, 1, b"\0\0\0\0\7\7\7\0", b"\1\0\x20\1\0\1"), [0, 7], "end of its row"),
+        (PCX_HEADER + b"\xc9\xff", [True] * 16, "end of the picture"),
+    ],
+    ids=range(4),
+)
+def test_a_value_or_a_run_that_goes_too_far_is_clipped_and_marked(data, pixels, cause):
+    picture = load(data)
+    assert picture.pixels.tolist() == [pixels] and picture.damaged and cause in picture.notes[0]

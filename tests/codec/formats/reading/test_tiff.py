@@ -237,3 +237,20 @@ def test_a_stack_under_one_directory_gives_frames_as_far_as_it_goes(imagej):
     assert frame_count(file.getvalue()) == 6
     assert_same(load(file.getvalue(), frame=5), Picture(stack[5]))
     assert any("6 slices" in note for note in load(file.getvalue()[:-200]).notes)
+
+
+@pytest.mark.parametrize("compression", ["lzw", "zlib", "packbits"])
+@pytest.mark.parametrize("ending", [b"", b"\xf0" * 900], ids=["cut", "invalid"])
+def test_a_lone_strip_opens_as_far_as_it_is_sound(compression, ending):
+    picture = photo_like(64, 64)
+    data = by_tifffile(picture.pixels, compression=compression)
+    read = load(with_strip(data, 0, lambda strip: strip[: len(strip) // 2] + ending))
+    assert read.damaged and (read.pixels[:16] == picture.pixels[:16]).all()
+
+
+def test_a_lost_plane_of_alpha_spares_the_colours():
+    picture = noise(8, 8, 4)
+    planes = np.moveaxis(picture.pixels, 2, 0)
+    data = by_tifffile(planes, planarconfig="separate", **kind_of(picture))
+    read = load(with_strip(data, 3, lambda strip: b""))
+    assert read.damaged and (read.pixels == picture.pixels[..., :3]).all()

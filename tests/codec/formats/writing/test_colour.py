@@ -50,9 +50,9 @@ def test_jpeg_xl_and_avif_keep_the_colour_description(name, label, channels, dep
     assert np.abs(load(data).pixels.astype(int) - picture.pixels).mean() < picture.peak / 100
 
 
-@pytest.mark.parametrize("channels", [3, 4])
-def test_pillow_finds_the_profile_that_we_add_to_an_avif(channels):
-    picture = picture_in("Adobe", channels, 8)
+@pytest.mark.parametrize(("label", "channels"), [("Adobe", 3), ("Adobe", 4), ("P3", 3)])
+def test_pillow_finds_the_profile_that_we_add_to_an_avif(label, channels):
+    picture = picture_in(label, channels, 8)
     image = Image.open(io.BytesIO(avif_file(picture)[0]))
     assert image.info["icc_profile"] == picture.profile
     np.testing.assert_array_equal(image, picture.pixels)
