@@ -132,7 +132,3 @@ def _recoloured(copy: Picture, like: Picture) -> Picture:
     if copy.has_alpha:
         pixels = np.dstack([pixels, rescaled(copy.pixels[..., -1], copy.peak, like.depth)])
     return Picture(pixels, like.depth)
-
-
-def stored_like(decoded: Picture, original: Picture) -> Picture:
-    return Pair.of_coded(original, decoded).alike[1]

@@ -32,7 +32,7 @@ from codec.families.ufersx import (
 from codec.families.ufersx.tree import HALVE_HEIGHT, HALVE_WIDTH, MAX_LOG
 from codec.measures.bd_rate import bd_rate
 from codec.measures.registry import FOR_THE_EYE, MEASURES
-from codec.measures.storage import stored_like
+from codec.measures.storage import Pair
 from tests.bench.material import loaded, saved, tiled
 from tests.bench.scale import memory_row
 from tests.bench.timing import race, row, seconds
@@ -99,7 +99,7 @@ def points(corpus, name, codec_name, key):
         made = [stream[:size] for size in sizes]
     else:
         made = [trial.data for trial in trials(corpus, name, codec_name, measure.tune)]
-    scores = [measure.score(picture, stored_like(codec.decode(d), picture), Job()) for d in made]
+    scores = [Pair.of_coded(picture, codec.decode(d)).score(measure, Job()) for d in made]
     return [(len(d), measure.straightened(score)) for d, score in zip(made, scores, strict=True)]
 
 

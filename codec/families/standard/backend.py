@@ -9,7 +9,7 @@ from codec.families.standard import encoder as _encoder
 from codec.families.standard.decoders import run_decoder
 from codec.families.standard.entries import ENTRIES
 from codec.families.standard.rivals import description
-from codec.measures.registry import FOR_PSNR, TUNINGS
+from codec.measures.registry import TUNINGS
 
 __all__ = ["encoder", "run_decoder", "settings"]
 
@@ -33,13 +33,3 @@ def _checked(name: str, tune: str, options: dict[str, Any]) -> dict[str, Any]:
     if tune not in TUNINGS:
         raise CodecError(f"tune must be {' or '.join(TUNINGS)}, not {tune!r}")
     return ENTRY_NAMED[name].settings(options)
-
-
-class Encoder(_encoder.Encoder):
-    """Tuned for PSNR, for callers that do not yet say."""
-
-    def __init__(
-        self, picture: Picture, name: str, threads: int | None = None, **options: Any
-    ) -> None:
-        options, workers = _checked(name, FOR_PSNR, options), Job(threads=threads).workers
-        super().__init__(picture, ENTRY_NAMED[name], FOR_PSNR, workers, options)

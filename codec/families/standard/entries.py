@@ -7,34 +7,6 @@ from typing import Any
 
 from codec.contract.entry import Entry, Family, Option, Quality
 
-#: With a target. Libraries' defaults are changed wherever they would handicap the codec.
-LOSSY_SETTINGS = {
-    "jpeg": "libjpeg-turbo; progressive, with optimised Huffman tables; "
-    "4:2:0 or 4:4:4, whichever gives the higher PSNR",
-    "jpeg2000": "OpenJPEG; 9/7 wavelet (5/3 up to 4 bits), colour transform on, bare codestream",
-    "webp": "libwebp; method 6; colours under transparent pixels are coded too; "
-    "the format is always 4:2:0",
-    "avif": "libavif; 4:4:4, speed 6, one tile, tuned for PSNR (8-bit pictures only)",
-    "jpegxl": "libjxl; effort 7; it aims at perceived quality, which PSNR underrates",
-    "jpegli": "jpegli",
-    "htj2k": "OpenJPH",
-}
-
-#: With no target.
-LOSSLESS_SETTINGS = {
-    "jpeg2000": "OpenJPEG; 5/3 wavelet, reversible colour transform on, bare codestream",
-    "webp": "libwebp; method 5, quality 90; colours under transparent pixels are kept",
-    "avif": "libavif; 4:4:4, speed 6, no colour transform",
-    "jpegxl": "libjxl; effort 7",
-    "htj2k": "OpenJPH",
-    "png": "deflate at level 9; with a palette if that is smaller",
-    "jpegls": "CharLS; samples interleaved, no colour transform",
-    "gif": "the picture's own colours, never quantised; not interlaced",
-    "pcx": "run lengths; with a palette if that is smaller",
-    "zip": "deflate at level 9 of one PNM or PAM file",
-    "g4": "libtiff; a TIFF file of one strip, with white as zero",
-}
-
 _SUBSAMPLING = Option(
     "subsampling",
     "Chroma",

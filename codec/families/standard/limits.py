@@ -67,19 +67,6 @@ def held(picture: Picture, entry: Entry, lossy: bool = False) -> Picture:
     return replace(picture, notes=tuple(notes))
 
 
-def notes(picture: Picture, name: str, lossless: bool) -> tuple[str, ...]:
-    """For callers that have no trial to read its notes from."""
-    from codec.base.job import Job
-    from codec.contract.target import QUALITY, Target
-    from codec.families.standard.entries import ENTRIES
-
-    if name not in [entry.name for entry in ENTRIES]:
-        return ()
-    corner = replace(picture, pixels=picture.pixels[:8, :8])
-    target = Target() if lossless else Target(QUALITY, 50)
-    return ENTRIES[0].backend().Encoder(corner, name, 1).encode(target, Job()).notes
-
-
 def _listed(depths: Sequence[int]) -> str:
     *most, last = map(str, depths)
     return f"{', '.join(most)} or {last}" if most else last

@@ -15,7 +15,7 @@ from codec.families.standard.rivals import DIALS, EXACT
 from codec.formats.libraries import library_errors
 from codec.formats.reading import load
 from codec.measures.registry import Measure
-from codec.measures.storage import stored_like
+from codec.measures.storage import Pair
 
 _BYTES_KEPT = 2**25  # of files; sizes and scores are all kept
 
@@ -63,8 +63,9 @@ class Trials:
     def score(self, setting: Setting, measure: Measure, job: Job) -> float:
         key = setting, measure.key
         if key not in self._scores:
-            decoded = self._decoded(self.file(setting).data)
-            self._scores[key] = measure.score(self._picture, decoded, job)
+            picture = self._picture
+            decoded = load(self.file(setting).data, max_pixels=picture.width * picture.height)
+            self._scores[key] = Pair.of_coded(picture, decoded).score(measure, job)
         return self._scores[key]
 
     def _make(self, setting: Setting) -> Trial:
@@ -76,11 +77,6 @@ class Trials:
                 held = self._held_lossily
                 trial = self.dials[setting.dial].encode(setting.quality)
         return replace(trial, quality=setting.quality, notes=(*held.notes, *trial.notes))
-
-    def _decoded(self, data: bytes) -> Picture:
-        picture = self._picture
-        decoded = stored_like(load(data, max_pixels=picture.width * picture.height), picture)
-        return replace(decoded, profile=decoded.profile or picture.profile)
 
     @cached_property
     def _held_lossily(self) -> Picture:

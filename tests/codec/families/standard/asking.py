@@ -8,7 +8,7 @@ from codec.base.job import Job
 from codec.contract.target import WHOLE, Target
 from codec.families.standard import backend
 from codec.families.standard.entries import ENTRIES
-from codec.measures.storage import stored_like
+from codec.measures.storage import Pair
 
 LOSSY = [entry.name for entry in ENTRIES if entry.lossy and not entry.unavailable]
 
@@ -26,7 +26,7 @@ def ask(picture, name, kind=WHOLE, amount=0, tune="psnr", threads=1, tried=None,
 
 
 def decode_like(data, picture):
-    return stored_like(codec.decode(data), picture)
+    return Pair.of_coded(picture, codec.decode(data)).alike[1]
 
 
 def psnr_of(data, picture):
