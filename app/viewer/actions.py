@@ -77,8 +77,12 @@ class Actions(QObject):
         when: Callable[[], object] = lambda: True,
         on: Callable[[], object] | None = None,
         always: bool = False,
+        in_menu: bool = True,
     ) -> QAction:
-        """It needs a picture unless `always`, and `when` too. With `on`, it shows a tick."""
+        """It needs a picture unless `always`, and `when` too. With `on`, it shows a tick.
+
+        One that is in no menu is a remedy that only the banner offers.
+        """
         action = self._actions[name] = QAction(text, self, checkable=on is not None)
         action.setObjectName(f"{name}Action")
         bound = (
@@ -95,7 +99,8 @@ class Actions(QObject):
             self._conditions.append((action.setEnabled, lambda: self._document.source and when()))
         if on is not None:
             self._conditions.append((action.setChecked, on))
-        self._window.addAction(action)
+        if in_menu:
+            self._window.addAction(action)
         return action
 
     def refresh(self) -> None:
@@ -112,11 +117,7 @@ class Actions(QObject):
             ("left_file", "Another File on the &Left…", LEFT, []),
         ):
             add(name, text, partial(imports.ask_for_file, index), *keys)
-        add(
-            "open_misfit",
-            "Open It Instead",
-            self._open_misfit,
-        )
+        add("open_misfit", "Open It Instead", self._open_misfit, in_menu=False)
         for name, text, step, key in (
             ("next", "&Next in Folder", 1, "PgDown"),
             ("previous", "Pre&vious in Folder", -1, "PgUp"),
@@ -139,9 +140,14 @@ class Actions(QObject):
         add, ask = self.add, partial(ask_to_prepare, self._window, self._document)
         tip = "Resize the picture, lay it on a colour, or reduce it to 8 bits."
         add("prepare", "P&repare…", ask, "Ctrl+R", short="Prepare", tip=tip)
-        add("flatten", "Lay It on White", partial(self._prepare, flatten=Background.parse("white")))
-        add("depth", "Bring It to 8 Bits", partial(self._prepare, eight_bits=True))
-        add("resize", "Resize…", ask)
+        add(
+            "flatten",
+            "Lay It on White",
+            partial(self._prepare, flatten=Background.parse("white")),
+            in_menu=False,
+        )
+        add("depth", "Bring It to 8 Bits", partial(self._prepare, eight_bits=True), in_menu=False)
+        add("resize", "Resize…", ask, in_menu=False)
 
     def _add_exporting(self, exports: Exports) -> None:
         add, document, left = self.add, self._document, self._document.sides[LEFT]
@@ -180,6 +186,15 @@ class Actions(QObject):
             choose = partial(scene.set_mode, mode)
             name, when = mode.name.lower(), partial(scene.offers, mode)
             add(name, text, choose, key, short=mode.value, tip=tip, when=when, on=is_on)
+        add(
+            "error_map",
+            "&Error Map",
+            scene.toggle_error_maps,
+            "E",
+            tip="Where each side loses its SSIMULACRA2 points against the original.",
+            when=lambda: not scene.is_inspecting,
+            on=lambda: scene.shows_error_maps,
+        )
         add(
             "fit",
             "&Fit",

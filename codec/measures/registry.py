@@ -33,6 +33,8 @@ class Measure:
     straightened: Callable[[float], float] = float
     #: From which score each phrase holds, highest first.
     meanings: tuple[tuple[float, str], ...] = ()
+    #: Below this the scores tell little, so a plot leaves them out.
+    floor: float = -math.inf
     #: It reads each picture through its own colour description, so they need not be stored alike.
     sees_colour: bool = False
     has_kernels: bool = False
@@ -117,6 +119,7 @@ SSIMULACRA2 = Measure(
         (30, "low"),
         (-math.inf, "very low"),
     ),
+    floor=0,
     sees_colour=True,
     has_kernels=True,
 )

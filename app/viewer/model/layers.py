@@ -88,13 +88,13 @@ class _Held:
 class Still(_Held):
     def __init__(self, picture: Picture, levels: Levels) -> None:
         super().__init__(picture.width, picture.height)
-        self.picture, self._levels = picture, levels
+        self.picture, self.levels = picture, levels
 
     def _part(self, rows: slice, columns: slice) -> Array:
         return self.picture.pixels[rows, columns]
 
     def _paint(self, part: Array, reduce: int) -> Array:
-        return averaged(self._levels.apply(part), reduce)
+        return averaged(self.levels.apply(part), reduce)
 
 
 class BitMap(_Held):
@@ -186,14 +186,20 @@ class Prefix:
 
 
 class Difference(_Held):
-    """|left − right|, amplified. It is taken before any reduction, which would hide it."""
+    """|left − right|, amplified. It is taken before any reduction, which would hide it.
+
+    Pictures that are stored differently have no samples in common, and differ as on the screen.
+    """
 
     def __init__(self, left: Still, right: Still, gain: float) -> None:
         super().__init__(*left.size)
-        self._pair, self._gain = (left.picture.pixels, right.picture.pixels), gain
+        self._stills, self._by_samples = (left, right), left.levels is right.levels
+        span = left.levels.white - left.levels.black if self._by_samples else 255
+        self._gain = gain * 255 / span
 
     def _part(self, rows: slice, columns: slice) -> Array:
-        return _distance(*(pixels[rows, columns] for pixels in self._pair))
+        parts = ((still.picture.pixels[rows, columns], still.levels) for still in self._stills)
+        return _distance(*(p if self._by_samples else levels.apply(p) for p, levels in parts))
 
     def _paint(self, part: Array, reduce: int) -> Array:
         return averaged(_amplified(part, self._gain), reduce)
@@ -220,6 +226,8 @@ class DraftDifference:
 
 
 def _distance(first: Array, second: Array) -> Array:
+    if first.shape != second.shape:
+        first, second = (np.asarray(Image.fromarray(p).convert("RGBA")) for p in (first, second))
     if first.dtype == np.bool_:
         return (first ^ second).view(np.uint8)
     return np.maximum(first, second) - np.minimum(first, second)

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from PySide6.QtCore import QObject, Signal
 
-from app.viewer.model.captions import shown_side
+from app.viewer.model.captions import shown_error_map, shown_side
 from app.viewer.model.inside import MAP_TITLES, Inside
 from app.viewer.model.inspection import Inspection, Map
-from app.viewer.model.layers import Difference, DraftDifference, Layer, Still
+from app.viewer.model.layers import Difference, DraftDifference, HeatMap, Layer, Still
 from app.viewer.model.overlays import Overlay
 from app.viewer.model.plane_captions import shown_plane
 from app.viewer.model.planes import Planes
@@ -47,6 +47,7 @@ class Scene(QObject):
         self.subject = Subject.PICTURES
         self.wipe = 0.5
         self.gain = 8
+        self.maps_errors = False  # Diff shows each side's error map, not one difference
         self.pointer: tuple[int, int] | None = None
         self.pointed_pane = 1
         self.shown = (Shown(), Shown())
@@ -66,6 +67,15 @@ class Scene(QObject):
         """A difference is shown only of the subject that it was asked for."""
         is_void = self.subject is not self._diffed
         return Mode.SIDE if self._mode is Mode.DIFF and is_void else self._mode
+
+    @property
+    def shows_error_maps(self) -> bool:
+        return self.maps_errors and self.mode is Mode.DIFF and not self.is_inspecting
+
+    @property
+    def arrangement(self) -> Mode:
+        """Of the panes: each side has an error map of its own."""
+        return Mode.SIDE if self.shows_error_maps else self.mode
 
     @property
     def is_inspecting(self) -> bool:
@@ -111,8 +121,12 @@ class Scene(QObject):
         self.rearranged.emit()
 
     def set_gain(self, gain: int) -> None:
-        self.gain = gain
+        self.gain, self.maps_errors = gain, False
         self.set_mode(Mode.DIFF)
+
+    def toggle_error_maps(self) -> None:
+        self.maps_errors = not self.shows_error_maps
+        self.set_mode(Mode.DIFF if self.maps_errors else Mode.SIDE)
 
     def inspect(self, subject: Subject) -> None:
         self.subject = subject
@@ -131,6 +145,9 @@ class Scene(QObject):
             maps |= {f"Bits spent on {name}": plane.spent} if plane.spent else {}
             coloured = (shown for shown in self.shown if isinstance(shown.layer, Overlay))
             maps |= {f"{s.title}, {name}, in colour": s.layer for s in coloured if s.layer}
+        for side in self._sides:
+            if isinstance(side.error_map, HeatMap):
+                maps[f"Errors of {side.title}"] = side.error_map
         if look := self._inside.look:
             maps |= zip(MAP_TITLES, look.maps, strict=True)
         return maps
@@ -157,23 +174,28 @@ class Scene(QObject):
 
     def _compose(self) -> None:
         source = self._source
+        for side in self._sides:
+            side.watch_error_map(self.shows_error_maps)
         if source is None:
             shown = (Shown(), Shown())
         elif self.is_plane:
             shown = shown_plane(self.plane, source.still, diff=self.mode is Mode.DIFF)
         elif self.is_inspecting:
             shown = self._stream(source)
+        elif self.shows_error_maps:
+            left, right = (shown_error_map(side, source) for side in self._sides)
+            shown = (left, right)
         else:
             left, right = (shown_side(side, source) for side in self._sides)
-            shown = (left, self._compared(left, right, source) if self.mode is Mode.DIFF else right)
+            shown = (left, self._compared(left, right) if self.mode is Mode.DIFF else right)
         if shown != self.shown:
             self.shown = shown
             self.changed.emit()
 
-    def _compared(self, left: Shown, right: Shown, source: Source) -> Shown:
+    def _compared(self, left: Shown, right: Shown) -> Shown:
         if left.message or right.message or left.layer is None or right.layer is None:
             return right if right.message else left
-        layer = self._difference(left.layer, right.layer, self.gain, source)
+        layer = self._difference(left.layer, right.layer, self.gain)
         title = f"|{left.title} − {right.title}| × {self.gain}"
         return Shown(layer, title, right.detail if self._sides[0].choice == ORIGINAL else "")
 
@@ -199,7 +221,7 @@ class Scene(QObject):
         return left._replace(subband_levels=levels), right._replace(subband_levels=levels)
 
 
-def _difference(left: Layer, right: Layer, gain: int, source: Source) -> Layer:
+def _difference(left: Layer, right: Layer, gain: int) -> Layer:
     if isinstance(left, Still) and isinstance(right, Still):
-        return Difference(left, right, gain * 255 / (source.levels.white - source.levels.black))
+        return Difference(left, right, gain)
     return DraftDifference(left, right, gain)

@@ -51,7 +51,7 @@ class MenuBar(QMenuBar):
             ),
             self._menu(
                 "&View",
-                "side wipe flicker diff - fit actual zoom_in zoom_out -",
+                "side wipe flicker diff error_map - fit actual zoom_in zoom_out -",
                 "display_range bits_spent back -",
                 *(panels, self._theme_menu()),
             ),

@@ -32,6 +32,6 @@ def draw_plot(document: Document) -> tuple[QImage, bytes]:
         plot.redraw()
         with QPainter(device) as painter:
             plot.render(painter, QRectF(area), area)
-    plot.close()
+    plot.hide()  # pyqtgraph's own close() deletes the viewport while it can still get events
     plot.deleteLater()
     return image, bytes(drawing.data().data())

@@ -14,7 +14,7 @@ from codec.base.errors import CodecError
 from codec.contract.target import QUALITY
 from codec.measures.registry import PSNR
 
-_ROOMY_LINES = 64
+_NARROWEST_LINES, _ROOMY_LINES = 40, 64
 _BPP_HELP = "Bits a pixel: the whole file's size, header included, over the number of pixels."
 _SIZE_HELP = "The size of the file on view. A KiB is 1,024 bytes, and a KB 1,000."
 _RATIO_HELP = "The compression ratio: the size of the raw pixels over the file's size."
@@ -55,6 +55,7 @@ class RateBar(QWidget):
         )
         layout.setStretchFactor(slider, 1)
         self.setLayout(layout)
+        self.setMinimumWidth(_NARROWEST_LINES * self.fontMetrics().height())  # without the extras
         document.rate.changed.connect(self._follow)
         document.scene.changed.connect(self._follow)
         actions["target"].triggered.connect(self._target.setFocus)

@@ -158,10 +158,13 @@ class RdPlot(Chart):
         values = [
             p.value for p in points if p.value is not None and self._x.holds(math.log10(p.bpp))
         ]
+        judge, curves = self._document.results.judge, list[float]()
         for line in self._lines:
-            values += line.values[(line.rates >= ends[0]) & (line.rates <= ends[1])].tolist()
-            values += (value for end in ends if (value := line.at(end)) is not None)
-        judge = self._document.results.judge
+            curves += line.values[(line.rates >= ends[0]) & (line.rates <= ends[1])].tolist()
+            curves += (value for end in ends if (value := line.at(end)) is not None)
+        has_floor = not self._document.survey.shows_gain and max(curves, default=0) > judge.floor
+        is_above = has_floor and min(values, default=math.inf) >= judge.floor
+        values += (max(value, judge.floor) if is_above else value for value in curves)
         low, high = (min(values), max(values)) if values else (0, min(judge.perfect, 60))
         spare = max((high - low) / 50, 10 ** (1 - judge.decimals))
         has_exact = any(point.value is None for point in points)

@@ -40,7 +40,7 @@ class Stage(QWidget):
 
     def _arrange(self) -> None:
         scene, width, height = self._document.scene, self.width(), self.height()
-        mode, left, right = scene.mode, self.rect(), self.rect()
+        mode, left, right = scene.arrangement, self.rect(), self.rect()
         if mode is Mode.SIDE:
             half = (width - _GAP) // 2
             left, right = QRect(0, 0, half, height), QRect(width - half, 0, half, height)

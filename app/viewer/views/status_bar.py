@@ -97,7 +97,7 @@ class StatusBar(QStatusBar):
         if scene.pointer is not None:
             x, y = scene.pointer
             parts.append(f"x {x} y {y}")
-            names = ("left", "difference" if scene.mode is Mode.DIFF else "right")
+            names = ("left", "difference" if scene.arrangement is Mode.DIFF else "right")
             has_values = not (scene.is_plane and scene.mode is Mode.DIFF)
             for name, shown in zip(names, scene.shown, strict=True):
                 if has_values and (layer := shown.layer) is not None and not shown.message:

@@ -13,6 +13,10 @@ from app.viewer.views.side_chooser import SideChooser
 from app.viewer.widgets import button, combo, holder, row
 
 _MARGINS = 14
+_DIFF_HELP = (
+    "How much the difference is amplified; or the error map, which shows where each side loses "
+    "its SSIMULACRA2 points against the original."
+)
 
 
 class ToolBar(QToolBar):
@@ -21,9 +25,10 @@ class ToolBar(QToolBar):
         self.setObjectName("toolBar")
         self.toggleViewAction().setVisible(False)
         self._scene = scene = document.scene
-        self._gain = combo("Amplification", "How much the difference is amplified.")
-        self._gain.addItems([f"× {gain}" for gain in GAINS])
-        self._gain.activated.connect(lambda index: scene.set_gain(GAINS[index]))
+        self._gain = combo("Kind of difference", _DIFF_HELP)
+        self._gain.setObjectName("diffChooser")
+        self._gain.addItems([*(f"× {gain}" for gain in GAINS), "Error map"])
+        self._gain.activated.connect(self._choose_difference)
         self._back = button(actions["back"])
         self._sides = [SideChooser(document, actions, pane) for pane in (LEFT, RIGHT)]
         self._maps = [MapChooser(scene.plane, pane) for pane in (LEFT, RIGHT)]
@@ -50,10 +55,16 @@ class ToolBar(QToolBar):
     def _open_chooser(self, pane: int) -> None:
         (self._maps[pane].maps if self._scene.is_plane else self._sides[pane].codecs).showPopup()
 
+    def _choose_difference(self, index: int) -> None:
+        if index < len(GAINS):
+            self._scene.set_gain(GAINS[index])
+        elif not self._scene.shows_error_maps:
+            self._scene.toggle_error_maps()
+
     def _follow(self) -> None:
         scene = self._scene
         self._gain.setVisible(scene.mode is Mode.DIFF and not scene.is_plane)
-        self._gain.setCurrentIndex(GAINS.index(scene.gain))
+        self._gain.setCurrentIndex(len(GAINS) if scene.maps_errors else GAINS.index(scene.gain))
         self._back.setVisible(scene.is_inspecting)
         for side, chooser in zip(self._sides, self._maps, strict=True):
             side.setVisible(not scene.is_plane)
