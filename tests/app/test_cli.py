@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -40,6 +41,12 @@ def in_a_process(*words, **keywords):
         ("out.FHZ", "fh-adapt", {}),
         ("out.fhz --codec fh3 --coding log", "fh3", {"coding": "log"}),
         ("out.jpeg --bytes 3000", "jpeg", {"nbytes": 3000}),
+        ("out --codec JPG --quality q80", "jpeg", {"quality": 80}),
+        ("out.jpg --psnr 36dB", "jpeg", {"psnr": 36}),
+        ("out.ufers --bpp 0,5", "ufers", {"bpp": 0.5}),
+        ("out.ufers --bytes .002MB", "ufers", {"nbytes": 2000}),
+        ("out.webp --ssimulacra2 60", "webp", {"ssimulacra2": 60, "tune": "perceptual"}),
+        ("out.webp --bpp 1 --tune perceptual", "webp", {"bpp": 1, "tune": "perceptual"}),
     ],
 )
 def test_encode_writes_what_python_gives(run, arguments, name, keywords):
@@ -48,6 +55,19 @@ def test_encode_writes_what_python_gives(run, arguments, name, keywords):
     assert (status, errors) == (0, "")
     assert Path(arguments.split()[0]).read_bytes() == expected
     assert f"{len(expected):,} bytes" in output
+
+
+def test_encode_gives_the_quality_that_it_reached_and_says_when_the_file_grew(run):
+    quality = re.search(r"quality ([\d.]+)", run("encode in.png a.webp --bytes 2KB")[1])[1]
+    run(f"encode in.png b.webp --quality {quality}")
+    assert Path("a.webp").read_bytes() == Path("b.webp").read_bytes()
+    assert run("encode a.webp c.fhz")[1].strip().endswith("× as large")
+
+
+def test_a_refusal_names_the_flag_that_cures_it(run):
+    codec.write("alpha.png", photo_like(20, 20, 4))
+    assert "--flatten white" in run("encode alpha.png a.jpg")[2]
+    assert run("encode alpha.png a.jpg --flatten white")[0] == 0
 
 
 def test_decode_takes_a_prefix_or_the_thumbnail(run):
@@ -76,7 +96,8 @@ def test_help_imports_nothing_heavy():
 
 
 @pytest.mark.parametrize(
-    "command", ["view", "encode", "decode", "info", "compare", "bitmap", "bitmap erode", "papers"]
+    "command",
+    ["view", "encode", "decode", "info", "measure", "compare", "bitmap", "bitmap erode", "papers"],
 )
 def test_every_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
@@ -100,6 +121,9 @@ def test_every_command_has_help(command, capsys):
         ("encode in.png out.ufers --max-pixels 100", "over the limit"),
         ("encode in.png cut.ufers text.png --force", "need a folder"),
         ("encode in.png text.png new.ufers", "need a folder"),
+        ("encode in.png out.ufers --quality 80", "quality"),
+        ("encode in.png out.jpg --quality 101", "1 to 100"),
+        ("encode in.png out.jpg --resize 99999x", "over the limit"),
         ("encode in.png out.bmp", "no codec writes .bmp"),
         ("decode in.png out.xyz", "xyz"),
         ("bitmap invert in.png out.fhz", "in.png: not bilevel"),

@@ -200,11 +200,11 @@ def _scrub(path, name, codec):
     document.viewport.zoom_to(1)
     session.drag(f"{name}, 1:1")
     rate.set_bpp(1)
-    session.until(lambda: document.lead.rendition.psnr)
+    session.until(lambda: document.lead.result)
     stall = 1000 * session.longest_stall
     row(f"longest stall of the event loop, {name}", f"{stall:.0f} ms", "100 ms", stall < 100)
     if sys.platform == "linux" and name == "24 MP":
-        session.until(lambda: any(document.survey.curves.values()))
+        session.until(lambda: document.results.store.results_of(document.survey.curves[-1]))
         children = (file.read_text() for file in Path("/proc/self/task").glob("*/children"))
         child = sum(_gigabytes(each, "VmHWM") for each in " ".join(children).split())
         alone, together = _gigabytes("self", "VmHWM"), _gigabytes("self", "VmRSS") + child

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QSettings
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import codec
 import resources
@@ -20,9 +20,8 @@ def own_settings(tmp_path):
 def new_viewer(qtbot, monkeypatch):
     """Opens windows. They plot no second codec unless told to, which saves a process each."""
     windows = []
-    monkeypatch.setattr(
-        "app.viewer.model.workers._REPORT_MS", 20
-    )  # every rest waits for one report
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: pytest.fail(f"unanswered: {box.text()}"))
+    monkeypatch.setattr("app.viewer.model.workers._REPORT_MS", 20)  # each rest waits for a report
     monkeypatch.setattr("app.viewer.model.rate._REST_MS", 40)
 
     def make(size=USUAL_SIZE, theme="light", **reading):

@@ -1,5 +1,6 @@
 """Work a window as a user does, by mouse and keyboard, and read back what it shows."""
 
+import os
 import threading
 import time
 import warnings
@@ -15,7 +16,7 @@ from app.viewer.launch import wait_until_idle
 
 LEFT_BUTTON = Qt.MouseButton.LeftButton
 NO_MODIFIER = Qt.KeyboardModifier.NoModifier
-PATIENCE_SECONDS = 600  # a first run compiles the kernels
+PATIENCE_SECONDS = int(os.environ.get("PLANESCOPE_PATIENCE", 600))  # a first run compiles kernels
 
 
 def pixels_of(image):
@@ -61,6 +62,7 @@ class Driver:
             time.sleep(0.002)  # QTest.qWait would keep the GIL from the workers
 
     def rest(self):
+        self.wait(lambda: self.document.workers.idle)  # which gives up at some time
         wait_until_idle(self.document)
 
     def open(self, path):
@@ -109,9 +111,12 @@ class Driver:
         raise AssertionError(f"there is no tab {title}")
 
     def wheel(self, pane, place, notches):
+        self.wheel_on(self[pane], place, notches)
+
+    def wheel_on(self, widget, place, notches):
         turn, where = QPoint(0, 120 * notches), QPointF(place)
         rest = (Qt.MouseButton.NoButton, NO_MODIFIER, Qt.ScrollPhase.NoScrollPhase, False)
-        QApplication.sendEvent(self[pane], QWheelEvent(where, where, QPoint(), turn, *rest))
+        QApplication.sendEvent(widget, QWheelEvent(where, where, QPoint(), turn, *rest))
 
     def hold(self, position):
         QTest.mousePress(self["bitrateSlider"], LEFT_BUTTON, pos=self._on_track(position))
@@ -124,6 +129,12 @@ class Driver:
 
     def caption(self, pane):
         return self[pane].accessibleDescription()
+
+    def column(self, title):
+        """Of the table."""
+        table = self["codecTable"]
+        titles = [table.horizontalHeaderItem(at).text() for at in range(table.columnCount())]
+        return [table.item(row, titles.index(title)).text() for row in range(table.rowCount())]
 
     def banner(self):
         return self["bannerText"].text() if self["banner"].isVisible() else ""

@@ -12,11 +12,6 @@ from codec.comparison.candidates import Choice
 from codec.contract.entry import Family
 
 
-def column(table, title):
-    titles = [table.horizontalHeaderItem(at).text() for at in range(table.columnCount())]
-    return [table.item(row, titles.index(title)).text() for row in range(table.rowCount())]
-
-
 def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, tmp_path):
     opened.document.survey.choose(["jpeg", "png", "g4"])
     opened.type("bppField", "1")
@@ -26,16 +21,16 @@ def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, 
     opened.rest()
     original, table = codec.read(photo), opened["codecTable"]
     png, jpeg = codec.encode(original, "png"), codec.encode(original, "jpeg", nbytes=4800)
-    assert column(table, "Codec") == ["UFERS", "JPEG", "PNG", "G4"]
-    assert column(table, "Bytes")[:3] == ["4,800", f"{len(jpeg):,}", f"{len(png):,}"]
-    assert "bilevel" in column(table, "Bytes")[3]
-    assert f"{column(table, 'PSNR dB')[0]} dB" == opened["psnrReadout"].text()
-    assert float(column(table, "BD-rate %")[1]) > 10
+    assert opened.column("Codec") == ["UFERS", "JPEG", "PNG", "G4"]
+    assert opened.column("Bytes")[:3] == ["4,800", f"{len(jpeg):,}", f"{len(png):,}"]
+    assert "bilevel" in opened.column("Bytes")[3]
+    assert f"{opened.column('PSNR dB')[0]} dB" == opened["psnrReadout"].text()
+    assert float(opened.column("BD-rate %")[1]) > 10
 
     rows = list(csv.DictReader(io.StringIO(exported.read_text("utf-8-sig"))))
-    assert [row["codec"] for row in rows] == column(table, "Codec")
+    assert [row["codec"] for row in rows] == opened.column("Codec")
     assert float(rows[1]["psnr"]) == pytest.approx(codec.psnr(original, codec.decode(jpeg)))
-    assert f"{float(rows[1]['bd_rate']):+.1f}" == column(table, "BD-rate %")[1]
+    assert f"{float(rows[1]['bd_rate']):+.1f}" == opened.column("BD-rate %")[1]
     opened.action("copy_table").trigger()
     assert (
         QApplication.clipboard().text().splitlines() == exported.read_text("utf-8-sig").splitlines()
@@ -44,10 +39,11 @@ def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, 
     table.setCurrentCell(0, 1)
     QTest.keyClick(table, Qt.Key.Key_Space)
     QTest.keyClick(table, Qt.Key.Key_Space)
-    assert column(table, "Codec") == ["PNG", "UFERS", "JPEG", "G4"]
+    assert opened.column("Codec") == ["PNG", "UFERS", "JPEG", "G4"]
 
     assert [series.name for series in opened["rdPlot"].series] == ["UFERS", "JPEG"]
-    opened.pick("metricChooser", "SSIM")
+    opened.pick("judgeChooser", "SSIM")
+    opened.rest()
     files = (codec.encode(original, "ufers", nbytes=4800), jpeg)
     for series, file in zip(opened["rdPlot"].series, files, strict=True):
         assert len(series.y) > 4
@@ -55,8 +51,8 @@ def test_the_table_and_the_curves_hold_the_chosen_codecs(opened, photo, answer, 
         assert series.y[nearest] == pytest.approx(codec.ssim(original, codec.decode(file)))
 
 
-def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened):
-    gate = opened.hold_up("app.viewer.model.codings.StandardCoding.exact")
+def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened, photo):
+    gate = opened.hold_up("app.viewer.model.codings.StandardCoding.make")
     opened.pick("leftCodec", "WebP")
     opened.type("bppField", "2")
     opened.wait(
@@ -70,7 +66,8 @@ def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened):
     assert opened.document.sides[0].rendition is None
     opened.press(Qt.Key.Key_F5)
     opened.rest()
-    assert 9000 < opened.document.sides[0].rendition.nbytes <= 9600
+    expected = codec.encode(codec.read(photo), "webp", nbytes=9600)
+    assert opened.document.sides[0].rendition.made.data == expected
 
 
 def test_a_standard_codec_says_what_it_cannot_do(opened, photo):
@@ -82,10 +79,10 @@ def test_a_standard_codec_says_what_it_cannot_do(opened, photo):
     opened.wait(opened["bitrateSlider"].isEnabled)
     opened.type("bppField", "0.01")
     opened.rest()
-    assert opened.caption("rightPane").endswith("its smallest file")
+    assert "its smallest file" in opened.caption("rightPane")
     opened.type("targetField", "35 dB")
     opened.rest()
-    assert 35 <= opened.document.lead.rendition.psnr < 35.5
+    assert 35 <= opened.document.lead.result.psnr < 35.5
 
 
 def test_every_stream_codec_ends_at_its_exact_picture(opened, photo):

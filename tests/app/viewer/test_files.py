@@ -24,7 +24,7 @@ def test_a_bad_file_gets_a_banner_and_the_picture_stays(opened, tmp_path):
             (tmp_path / name).write_bytes(data)
         opened.open(tmp_path / name)
         assert cause in opened.banner()
-        assert opened.caption("leftPane") == "Original 240×160 RGB"
+        assert opened.caption("leftPane").startswith("photo.png Original")
     opened.press(Qt.Key.Key_Escape)
     assert opened.banner() == ""
 
@@ -47,7 +47,7 @@ def test_a_damaged_stream_shows_its_sound_part_and_refuses_a_wrong_original(
     assert "damaged after byte 8,224" in viewer.banner()
     viewer.drop(tmp_path / "other.png")
     viewer.rest()
-    assert "other.png is 9×9 grey, but hurt.ufers is 240×160 RGB" in viewer.banner()
+    assert "hurt.ufers: it is 240×160, but the original is 9×9" in viewer.banner()
     viewer.drop(photo)
     viewer.rest()
     expected = codec.psnr(codec.read(photo), codec.decode(bytes(data)))
@@ -79,7 +79,7 @@ def test_a_frame_is_chosen_and_the_notes_say_so(viewer, tmp_path):
     assert "3" in viewer["notes"].text()
     viewer["frameChooser"].setValue(2)
     viewer.rest()
-    assert (viewer.picture_in("leftPane")[100:] == 240).all()
+    assert np.median(viewer.picture_in("leftPane")) == 240  # under the grid of so high a zoom
 
 
 def test_the_colour_profile_is_saved_unless_it_is_stripped(viewer, photo, answer, tmp_path):
@@ -87,7 +87,7 @@ def test_the_colour_profile_is_saved_unless_it_is_stripped(viewer, photo, answer
     Image.open(photo).save(tmp_path / "tagged.png", icc_profile=profile)
     viewer.open(tmp_path / "tagged.png")
     for expected in (profile, None):
-        saved = answer(tmp_path / "saved.ufers")
+        saved = answer(tmp_path / f"{bool(expected)}.ufers")
         viewer.action("save").trigger()
         viewer.action("strip_profile").trigger()
         viewer.rest()

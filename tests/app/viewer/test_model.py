@@ -22,18 +22,25 @@ from tests.pictures import noise
 
 
 @pytest.mark.parametrize(
-    ("text", "usual", "amount", "unit"),
+    ("text", "usual", "amount", "kind"),
     [
         ("50 KB", "", 50_000, "bytes"),
         ("Fit in 1.5MiB", "bpp", 1_572_864, "bytes"),
         ("4,096 bytes", "", 4096, "bytes"),
+        ("50 000 B", "", 50_000, "bytes"),
+        ("５０ＫＢ", "", 50_000, "bytes"),
         ("1,024.5", "KiB", 1_049_088, "bytes"),
         ("0,250", "bpp", 0.25, "bpp"),
-        (" reach 38 dB", "KiB", 38, "db"),
+        (" reach 38 dB", "KiB", 38, "psnr"),
+        ("Q80", "KiB", 80, "quality"),
+        ("quality 0", "", 0, "quality"),
+        ("score 80", "KiB", 80, "ssimulacra2"),
+        ("SSIMULACRA 2 = 70,5", "", 70.5, "ssimulacra2"),
+        ("80", "ssimulacra2", 80, "ssimulacra2"),
     ],
 )
-def test_targets_are_read_as_people_write_them(text, usual, amount, unit):
-    assert parse_target(text, usual) == (pytest.approx(amount, abs=1e-3), unit)
+def test_targets_are_read_as_people_write_them(text, usual, amount, kind):
+    assert parse_target(text, usual).target == (kind, pytest.approx(amount, abs=1e-3))
 
 
 @pytest.mark.parametrize("text", ["50", "", "0 KB", "-3 dB", "1.2.3 KB", "5 cows", "9" * 400 + "B"])
@@ -78,13 +85,16 @@ def test_neighbours_go_in_natural_order_round_the_folder(tmp_path):
 
 def test_the_child_process_is_kept_but_replaced_after_a_crash_or_a_cancel_that_it_ignores():
     remote, picture, task = Remote(), noise(4, 4), Task(SimpleNamespace(must_wait=False), "")
-    first, again = (list(remote.results(process_id, picture, task)) for _ in range(2))
-    assert first == again != [os.getpid()]
+    first, again = (remote.call(process_id, picture, task) for _ in range(2))
+    assert first == again != os.getpid()
     with pytest.raises(CodecError, match="stopped unexpectedly"):
-        list(remote.results(crash, picture, task))
+        remote.call(crash, picture, task)
+
+    def cancel_soon(_):
+        threading.Timer(0.3, setattr, (task, "cancelled", True)).start()
+
     began = time.monotonic()
     with pytest.raises(Cancelled):
-        for _ in remote.results(sleep_deafly, picture, task, 600):
-            threading.Timer(0.3, setattr, (task, "cancelled", True)).start()
+        remote.call(sleep_deafly, picture, task, 600, news=cancel_soon)
     assert time.monotonic() - began < 300
     remote.close()

@@ -12,7 +12,7 @@ Key = Qt.Key
 
 def open_array(viewer, tmp_path, picture):
     codec.write(tmp_path / "made.png", picture)
-    viewer.document.open(tmp_path / "made.png", then=viewer.action("panels").trigger)
+    viewer.document.opener.open(tmp_path / "made.png", then=viewer.action("panels").trigger)
     viewer.rest()
 
 

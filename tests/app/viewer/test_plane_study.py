@@ -47,7 +47,7 @@ def place_of(viewer, x, y):
 
 def open_picture(viewer, path, picture):
     codec.write(path, picture)
-    viewer.document.open(path, then=viewer.action("actual").trigger)
+    viewer.document.opener.open(path, then=viewer.action("actual").trigger)
     viewer.rest()
 
 

@@ -69,4 +69,4 @@ def test_a_cancelled_side_says_so_and_a_target_resumes_it(opened):
     assert "F5 resumes" in opened.caption("rightPane")
     opened.type("targetField", "33 dB")
     opened.rest()
-    assert 33 <= opened.document.lead.rendition.psnr < 33.1
+    assert 33 <= opened.document.lead.result.psnr < 33.1

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLabel, QSlider
 
 import codec
 from app.viewer.model.layers import Prefix, Still
+from codec.base.units import format_bytes
 from codec.contract import container
 from tests.app.viewer.driver import PATIENCE_SECONDS
 
@@ -22,9 +23,10 @@ def test_opening_shows_the_original_beside_half_a_bit_a_pixel(opened, photo):
     assert np.array_equal(opened.picture_in("leftPane"), original.pixels)
     assert np.array_equal(opened.picture_in("rightPane"), expected.pixels)
     assert opened["psnrReadout"].text() == f"{codec.psnr(original, expected):.2f} dB"
-    assert opened["ssimReadout"].text() == f"SSIM {codec.ssim(original, expected):.3f}"
+    assert opened["ssimReadout"].text() == f"SSIM {codec.ssim(original, expected):.4f}"
     assert (opened["bppField"].text(), opened["sizeField"].text()) == ("0.50", "2.3")
-    assert opened.caption("leftPane") == "Original 240×160 RGB"
+    size = format_bytes(photo.stat().st_size)
+    assert opened.caption("leftPane") == f"photo.png Original · PNG, {size} · 240×160 RGB"
 
 
 def test_picture_readout_and_marker_follow_a_drag_both_ways(opened, photo):
@@ -99,7 +101,7 @@ def test_sizes_can_be_typed_and_a_mistake_is_explained(opened):
         opened.type(field, text)
         assert opened.document.lead.rendition.nbytes == nbytes
     opened.type("targetField", "lots")
-    assert opened.banner() == "“lots” is not a target; write 50 KB, 0.25 bpp or 38 dB."
+    assert opened.banner().startswith("“lots” is not a target; write 50 KB, 0.25 bpp, q80, ")
     assert opened.document.rate.nbytes == 3072
     opened.type("targetField", "3 B")
     assert opened.banner() == "UFERS needs at least 24 B for this picture."
@@ -113,7 +115,8 @@ def test_a_psnr_is_reached_with_no_byte_to_spare_or_the_shortfall_is_told(opened
     assert short < 38 <= enough
     opened.type("targetField", "90 dB")
     opened.rest()
-    assert opened.banner() == f"UFERS reaches at most {opened['psnrReadout'].text()} here, not 90."
+    best = opened["psnrReadout"].text()
+    assert opened.banner() == f"UFERS reaches at most {best} on this picture, not 90."
 
 
 def test_a_click_on_the_plot_moves_the_slider(opened):
@@ -132,7 +135,7 @@ def test_with_a_lossless_codec_the_slider_steps_through_the_planes(opened, photo
     for _ in range(9):
         opened.press(Key.Key_Left)
     opened.rest()
-    assert opened.document.lead.rendition.data == data[: ends[-10]]
+    assert opened.document.lead.rendition.made.data == data[: ends[-10]]
     assert np.array_equal(opened.picture_in("rightPane"), codec.decode(data[: ends[-10]]).pixels)
     assert "without the lowest" in opened.caption("rightPane")
     opened.pick("rightCodec", "UFERS")
@@ -152,7 +155,7 @@ def test_an_option_codes_the_picture_again(opened, photo):
 def test_a_large_picture_can_be_scrubbed_while_its_higher_rates_are_coded(
     viewer, photo, monkeypatch
 ):
-    monkeypatch.setattr("app.viewer.model.side._STAGED_SAMPLES", (1000,))
+    monkeypatch.setattr("app.viewer.model.codings._STAGED_SAMPLES", (1000,))
     gate = viewer.hold_up("codec.api.encode", when=lambda *_, nbytes, **__: nbytes is None)
     viewer.document.open(photo)
     viewer.wait(lambda: viewer.document.rate.coded_bytes)

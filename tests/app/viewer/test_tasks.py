@@ -43,15 +43,16 @@ def test_a_dropped_photograph_is_fitted_wiped_against_jpeg_saved_and_opened(
     viewer.rest()
     assert ours.read_bytes() == codec.encode(original, "ufers", nbytes=50_000)
     assert 47_000 < theirs.stat().st_size <= 50_000
-    assert format_bytes(theirs.stat().st_size) in viewer.caption("leftPane")
+    assert format_bytes(theirs.stat().st_size, decimal=True) in viewer.caption("leftPane")
 
     view, edge = viewer.document.viewport.view, viewer["leftPane"].width()
     split = edge - view.left
     assert 180 < split < 220
     stage = viewer.screen("stage")[view.top : view.top + 400, view.left : view.left + 600]
+    clear = slice(20, None)  # of the captions
     left, right = slice(0, split - 15), slice(split + 15, None)
-    assert np.array_equal(stage[:, left], codec.read(theirs).pixels[:, left])
-    assert np.array_equal(stage[:, right], codec.read(ours).pixels[:, right])
+    assert np.array_equal(stage[clear, left], codec.read(theirs).pixels[clear, left])
+    assert np.array_equal(stage[clear, right], codec.read(ours).pixels[clear, right])
 
     answer(ours)
     viewer.press(Key.Key_O, CONTROL)
@@ -62,7 +63,7 @@ def test_a_dropped_photograph_is_fitted_wiped_against_jpeg_saved_and_opened(
     viewer.press(Key.Key_1)
     viewer.rest()
     assert viewer.window.windowTitle().startswith("small.ufers")
-    assert viewer.caption("rightPane") == "UFERS 48.8 KiB"
+    assert viewer.caption("rightPane") == "small.ufers 50.0 KB UFERS"
     assert np.array_equal(viewer.picture_in("rightPane"), codec.read(ours).pixels)
 
 
@@ -129,7 +130,7 @@ def test_the_plot_tells_where_the_wavelet_and_the_dct_cross_and_is_exported(
     viewer.wait(viewer["rightCodec"].isVisible)
     viewer.pick("leftCodec", "UFERS")
     viewer.pick("rightCodec", "MSPECK")
-    viewer.pick("metricChooser", "PSNR gain")
+    viewer.action("gain").trigger()
     viewer.rest()
     verdict = viewer["verdict"].text()
     winner, loser, bpp = re.match(r"(\w+) overtakes (\w+) at ([\d.]+) bpp", verdict).groups()

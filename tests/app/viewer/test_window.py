@@ -66,7 +66,7 @@ def test_the_first_screen_offers_open_and_the_samples_and_nothing_else(viewer):
     names = [path.stem.capitalize() for path in resources.samples()]
     assert sorted(buttons) == sorted(["Open a picture…", *names])
     viewer.click("chelseaSample")
-    viewer.wait(lambda: viewer.caption("leftPane") == "Original 451×300 RGB")
+    viewer.wait(lambda: viewer.caption("leftPane").endswith("451×300 RGB"))
     assert all(viewer[name].isVisible() for name in PANELS[:4])
 
 

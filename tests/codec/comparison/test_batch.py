@@ -17,7 +17,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec.families.standard import lossless
+from codec import catalog
+from codec.base.units import format_bytes
+from codec.contract.standard import Trial
+from codec.families.standard.rivals import EXACT
 from tests.pictures import noise, photo_like
 
 CODECS = ["jpeg", "webp", "png"]
@@ -60,6 +63,38 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text += data + "\n"
+
+
+def test_one_codec_takes_part_at_two_settings_and_each_is_tuned_for_the_measure(folder):
+    names, picture = ["avif:speed=8", "avif:speed=10"], codec.read(folder / "a.png")
+    result = codec.compare(
+        folder / "a.png", names, rates=[2], lossless=False, metric="ssimulacra2", score=None
+    )
+    for row, name, speed in zip(result.rows, names, (8, 10), strict=True):
+        data = codec.encode(picture, "avif", bpp=2, speed=speed, tune="perceptual")
+        assert (row.codec, row.measurement.nbytes) == (name, len(data))
+        assert row.measurement.ssimulacra2 == codec.ssimulacra2(picture, codec.decode(data))
+        assert f"speed {speed}" in row.measurement.settings
+
+
+def test_the_report_starts_with_the_smallest_file_that_a_browser_opens(folder):
+    picture, names = codec.read(folder / "a.png"), ["jpeg", "webp", "jpeg2000"]
+    sizes = {name: len(codec.encode(picture, name, ssimulacra2=70)) for name in names[:2]}
+    best = min(sizes, key=sizes.get)
+    text = Page(codec.compare(folder / "a.png", names, score=70).to_html()).text.replace("\n", "")
+    answer = f"browser opens is {catalog.find(best).title} ({format_bytes(sizes[best])}"
+    assert text.index(answer) < text.index("BD-rate")
+
+
+def test_a_lossy_source_is_said_to_favour_its_own_codec_unless_it_is_resized(folder, tmp_path):
+    path = tmp_path / "a.jpg"
+    path.write_bytes(codec.encode(codec.read(folder / "a.png"), "jpeg", quality=35))
+    plain, resized = (
+        codec.compare(path, "jpeg", rates=[3], score=None, resize=size).sources[0]
+        for size in (None, "50%")
+    )
+    assert "favours JPEG" in plain.notes[0]
+    assert resized.notes == ("resized from 80×64 to 40×32; scores refer to that picture",)
 
 
 def test_a_bad_file_is_a_failure_and_a_refusal_is_not(comparison, folder):
@@ -129,10 +164,10 @@ def test_a_codec_that_goes_wrong_is_a_failure_and_stops_nothing(
 ):
     def write(*_):
         if isinstance(outcome, bytes):
-            return outcome
+            return Trial(outcome, 0)
         raise outcome
 
-    monkeypatch.setitem(lossless.WRITERS, "pcx", write)
+    monkeypatch.setitem(EXACT, "pcx", write)
     result = codec.compare(folder / "a.png", ["pcx", "png"])
     assert [row.status for row in result.rows] == ["failed", "ok"]
     assert cause in result.failures[0]
@@ -160,7 +195,10 @@ def test_a_comparison_reports_progress_and_can_be_cancelled(folder):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"codecs": ["jpg"]}, "no codec 'jpg'"),
+        ({"codecs": ["jpe g2"]}, "no codec 'jpe g2'"),
+        ({"metric": "beauty"}, "no measure 'beauty'"),
+        ({"score": 101}, "at most 100"),
+        ({"resize": "big"}, "not a size"),
         ({"codecs": []}, "at least one codec"),
         ({"codecs": ["jpeg"], "rates": ()}, "at least one lossless codec"),
         ({"rates": [1, -1]}, "positive number"),
@@ -188,13 +226,13 @@ def test_the_html_report_stands_alone_and_shows_figures_refusals_and_failures(co
     page = Page(comparison.to_html())
     assert page.links and all(link.startswith("data:") for link in page.links)
     assert not {"script", "link"} & set(page.tags)
-    assert page.tags.count("figure") == 2 + 2 * 2
+    assert page.tags.count("figure") == 3 + 2 * 3  # each measure, for all and for each picture
     point = comparison.rows[0].measurement
     for text in (
         f"JPEG: {point.psnr:.2f} at {point.bpp:.3f} bpp",
         f"{comparison.mean_bd_rate('webp'):+.1f} %",
         comparison.failures[0],
-        "jpeg holds 8 bits a sample, not 16",
+        "JPEG holds 8 bits a sample, not 16",
         "2 of 3",
         "optimised Huffman",
     ):
