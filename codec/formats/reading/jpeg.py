@@ -14,7 +14,7 @@ from codec.formats import libjpeg
 from codec.formats.reading.colour import from_cmyk
 from codec.formats.reading.guard import Damaged, Unsupported
 from codec.formats.reading.jpeg_metadata import further_pictures, read_segments
-from codec.formats.reading.jpeg_scans import Findings, Scan, examine
+from codec.formats.reading.jpeg_scans import Findings, Scan, examine, with_padding
 from codec.formats.reading.metadata import Metadata
 from codec.formats.reading.reader import Reader
 
@@ -49,7 +49,7 @@ class JpegReader(Reader):
         if self.process != _JPEG_LS and self.channels not in (1, 3, 4):
             raise Unsupported(f"{self.channels} components, which is neither grey nor colour")
         with ThreadPoolExecutor(1, "codec") as pool:
-            examined = pool.submit(self.examine)
+            examined = pool.submit(self._examine_ahead)
             samples, is_valid = self._valid_samples()
         if is_valid:
             self.report(examined.result(), samples)
@@ -58,7 +58,7 @@ class JpegReader(Reader):
         return Picture(samples, self.depth)
 
     def examine(self) -> Findings | None:
-        """None for the kinds that cannot be watched."""
+        """None for the streams that cannot be watched."""
         if self.depth != 8 or self.process >= _LOSSLESS or self.channels not in (1, 3, 4):
             return None
         size = (self.width, self.height)
@@ -81,6 +81,13 @@ class JpegReader(Reader):
         elif findings and findings.has_surplus:
             self.metadata.notes.append("stray bytes were skipped; the picture may be damaged")
         self.metadata.note_early_end(self.early_end)
+
+    def _examine_ahead(self) -> Findings | None:
+        """All that `report` needs and that can be done beside the decoding."""
+        findings = self.examine()
+        if findings is None and self.process < _ARITHMETIC:
+            self._padded_samples()
+        return findings
 
     def _segments(self, offset: int) -> Iterator[tuple[int, int, memoryview]]:
         """Each marker with the offset past its body and the body, up to the picture's end."""
@@ -118,6 +125,7 @@ class JpegReader(Reader):
         self.scans: list[Scan] = []
         self.finished = b""  # the components that have had their last scan
         self.has_restarts = False
+        self.padded: Array | None = None
         self.early_end: Damaged | None = None
         others, end = list[tuple[int, bytes]](), 0
         try:
@@ -154,11 +162,13 @@ class JpegReader(Reader):
         return len(self.finished) >= self.channels
 
     def _reads_past_the_end(self, samples: Array | None) -> bool:
-        """A sound stream never reads what is added to it."""
-        stuffing = b"\0" * (self.stream[-3] == 0xFF)
-        padded = b"".join([self.stream[:-2], stuffing, b"\x55" * 64, _END_MARK])
         samples = self._samples(self.stream) if samples is None else samples
-        return bool((self._samples(padded) != samples).any())
+        return bool((self._padded_samples() != samples).any())
+
+    def _padded_samples(self) -> Array:
+        if self.padded is None:
+            self.padded = self._samples(with_padding(self.stream, self.scans))
+        return self.padded
 
     def _valid_samples(self) -> tuple[Array, bool]:
         """The samples, and whether they are from the whole stream.

@@ -3,6 +3,7 @@
 libjpeg paints over a shortage and skips a surplus, and its bindings keep quiet about both. But it
 can be watched: within a scan it takes bytes several at a time, and once the scan is done it skips
 them one by one. So the data is fed to it with a pause at each end of a scan or a restart interval.
+Where the intervals are very many, it is quicker to see whether padding changes the picture.
 """
 
 import re
@@ -14,13 +15,17 @@ from PIL import Image
 
 from codec.formats.reading.feeding import Feeder, feeder
 
-_RESTART = re.compile(rb"\xff[\xd0-\xd7]")
+#: With any fill bytes before it.
+_RESTART = re.compile(rb"(\xff(?<!\xff\xff)\xff*+[\xd0-\xd7])")
+_RESTART_NUMBER, _NUMBERS = re.compile(rb"\xff([\xd0-\xd7])"), bytes(range(0xD0, 0xD8))
 #: A byte of ones. No code is made of those, so a decoder that lacks data uses them up quickly.
 _FILLER = b"\xff\0"
+_PADDING = b"\x55" * 64
 _READ_AHEAD, _PROBE_BYTES = 8, 4
 #: Some cameras pad their coded data by a few bytes.
 _HARMLESS_PADDING = 8
-_MOST_PAUSES = 2048
+#: A pause takes as long as decoding some thousands of pixels.
+_FREE_PAUSES, _PIXELS_A_PAUSE = 256, 2**13
 _REDUCTION = 8
 
 
@@ -40,23 +45,37 @@ def examine(
     size: tuple[int, int],
     channels: int,
     restarts: bool,
-) -> Findings:
-    """For Huffman codes at 8 bits. It costs less than decoding, being in grey at a small scale."""
+) -> Findings | None:
+    """For Huffman codes at 8 bits. It costs less than decoding, being in grey at a small scale.
+
+    The result is None if there are too many intervals to watch.
+    """
+    marks = [b"".join(_RESTART_NUMBER.findall(stream, *s)) if restarts else b"" for s in scans]
+    if any(not (_NUMBERS * len(found)).startswith(found) for found in marks):
+        return Findings(lacks_data=True)
+    if sum(map(len, marks)) > _FREE_PAUSES + size[0] * size[1] // _PIXELS_A_PAUSE:
+        return None
     intervals = []
     for scan in scans:
-        marks = list(_RESTART.finditer(stream, scan.start, scan.end)) if restarts else []
-        if any(mark[0][1] & 7 != number % 8 for number, mark in enumerate(marks)):
-            return Findings(lacks_data=True)
-        found = list(pairwise([scan.start - 2, *(mark.start() for mark in marks), scan.end]))
-        *inner, last = found
-        intervals += [
-            (*pair, b"") for pair in inner[:: 1 + len(inner) * len(scans) // _MOST_PAUSES]
-        ]
-        intervals.append((*last, bytes([0xFF, 0xD0 + len(marks) % 8]) * restarts))
+        starts = [mark.start() for mark in _RESTART.finditer(stream, *scan)] if restarts else []
+        *inner, last = pairwise([scan.start - 2, *starts, scan.end])
+        intervals += [(*pair, b"") for pair in inner]
+        intervals.append((*last, bytes([0xFF, _NUMBERS[len(starts) % 8]]) * restarts))
     mode = "CMYK" if channels == 4 else "L"
     image = Image.new(mode, (-(-size[0] // _REDUCTION), -(-size[1] // _REDUCTION)))
     with feeder(image, "jpeg", mode, "", _REDUCTION, 0) as decoder:
         return _watch(decoder, memoryview(stream), intervals)
+
+
+def with_padding(stream: bytes | memoryview, scans: list[Scan]) -> bytes:
+    """More codes after each restart interval and the last scan. A sound stream never reads them."""
+    parts: list[bytes | memoryview] = []
+    for previous, (start, end) in pairwise([Scan(0, 0), *scans]):
+        pieces = _RESTART.split(stream[start:end])
+        pieces[1::2] = [_PADDING[:8] + mark for mark in pieces[1::2]]
+        parts += [stream[previous.end : start], *pieces]
+    stuffing = b"\0" * (stream[end - 1] == 0xFF)
+    return b"".join([*parts, stuffing, _PADDING, stream[end:]])
 
 
 def _watch(

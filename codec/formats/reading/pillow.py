@@ -23,6 +23,7 @@ from codec.formats.reading.samples import indexed
 
 Image.init()
 warnings.filterwarnings("ignore", "Image was not the expected size", module="PIL.IcoImagePlugin")
+warnings.filterwarnings("ignore", "IM image format is deprecated", DeprecationWarning)
 
 #: Those with readers of our own, and those that need an outside program or a handler.
 _LEFT_OUT = {"AVIF", "BMP", "GIF", "JPEG", "JPEG2000", "PCX", "PNG", "PSD", "TIFF", "WEBP"}

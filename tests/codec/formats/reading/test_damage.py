@@ -165,3 +165,13 @@ def test_a_jpeg_may_be_cut_within_a_stuffed_byte():
     data = by_pillow(PHOTO, "JPEG", quality=100, progressive=True)
     assert load(data[: data.rindex(b"\xff\0") + 1]).damaged
     assert_same(load(data[:-1]), load(data))
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+def test_a_short_restart_interval_is_found_among_a_thousand(progressive):
+    options = {"quality": 95, "subsampling": 0, "progressive": progressive}
+    data = by_pillow(photo_like(256, 256, 3).pixels, "JPEG", restart_marker_blocks=1, **options)
+    assert load(data).notes == load(data.replace(b"\xff\xd3", b"\xff\xff\xd3")).notes == ()
+    marks = [found.start() for found in re.finditer(rb"\xff[\xd0-\xd7]", data)]
+    for number in (1, 502, 1003):
+        assert load(data[: marks[number] + 2] + data[marks[number + 1] :]).damaged
