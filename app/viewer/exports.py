@@ -20,14 +20,14 @@ from app.viewer.model.frames import to_image
 from app.viewer.model.layers import Layer, whole
 from app.viewer.model.side import Side
 from app.viewer.model.table import table_csv
-from codec import api
+from codec import api, catalog
 from codec.base import files
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Picture
 from codec.colour.display import Levels
 from codec.comparison.candidates import Choice, File
-from codec.contract.target import QUALITY
+from codec.contract.target import BYTES, QUALITY
 from codec.formats import writing
 from codec.measures.storage import Pair
 
@@ -143,14 +143,17 @@ class Exports(QObject):
         self._document.survey.watch_table(self, False)
 
     def _describe(self, side: Side) -> str:
-        """For a file's name: the codec, and its setting if that is known yet."""
-        name = side.codec.name if side.codec else "copy"
-        source, ask = self._document.source, side.wanted
+        """For a file's name: the codec, unless the suffix says it, and the setting."""
+        codec, source, ask = side.codec, self._document.source, side.wanted
+        is_implied = codec is not None and catalog.find_by_suffix(codec.entry.suffix) is codec.entry
+        name, setting = codec.name if codec else "copy", ""
         if ask is not None and ask.kind == QUALITY:
-            return f"{name}-q{ask.amount:g}"
-        if source is None or side.rendition is None or side.is_behind:
-            return name
-        return f"{name}-{bpp_text(source.bpp(side.rendition.nbytes))}bpp"
+            setting = f"q{ask.amount:g}"
+        elif source is not None and side.rendition is not None and not side.is_behind:
+            setting = f"{bpp_text(source.bpp(side.rendition.nbytes))}bpp"
+        elif ask is not None and ask.kind == BYTES:
+            setting = side.results.size_text(int(ask.amount)).replace(".0 ", "").replace(" ", "")
+        return setting if setting and is_implied else "-".join(filter(None, (name, setting)))
 
     def _copy(self, image: QImage) -> None:
         QApplication.clipboard().setImage(image)

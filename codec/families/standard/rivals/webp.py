@@ -15,7 +15,7 @@ from codec.measures.registry import FOR_PSNR, FOR_THE_EYE
 _QUALITIES = [0.0, 0.06, 0.25, 0.56, *ladder(1, 100, 1)]  # sizes leap between 0 and 1
 _USUAL_BPP = {0.0: 0.12, 1: 0.18, 5: 0.25, 25: 0.46, 75: 0.95, 80: 1.2, 90: 1.9, 100: 4.2}
 _TUNINGS = {
-    FOR_PSNR: ("sharp YUV, sns 0, exact", {"sns_strength": 0, "exact": 1}),
+    FOR_PSNR: ("sharp YUV, sns 0", {"sns_strength": 0, "exact": 1}),
     FOR_THE_EYE: ("sharp YUV, sharpness 6", {"filter_sharpness": 6}),
 }
 _HAS_PROFILE, _HAS_ALPHA = 0x20, 0x10
@@ -26,6 +26,8 @@ def dials(picture: Picture, tune: str, threads: int) -> list[Dial]:
     notes = _grey_note(picture)
     if library and "exact" not in tuning:
         notes += lost_hidden_colours(picture, "WebP")
+    elif picture.has_alpha:
+        words += ", hidden colours kept"
 
     def write(quality: float) -> bytes:
         if library is None:
