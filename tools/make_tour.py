@@ -1,4 +1,4 @@
-"""Remake every picture in docs/images/ from the shipped samples: `python -m tools.make_tour`."""
+"""Remake the pictures of the README and docs/viewer.md: `python -m tools.make_tour`."""
 
 import io
 import os
@@ -16,12 +16,12 @@ import resources
 from app.viewer.imports import png_bytes
 from app.viewer.launch import application, wait_until_idle
 from app.viewer.model.document import LEFT, RIGHT, Document
-from app.viewer.model.formatting import Target
+from app.viewer.model.formatting import parse_target
 from app.viewer.model.scene import Mode, Subject
-from app.viewer.model.survey import Metric
 from app.viewer.preferences import Preferences
 from app.viewer.window import USUAL_SIZE, Window
 from codec.comparison.candidates import Choice, Reading
+from codec.measures.registry import SSIMULACRA2
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 FLAT_COLOURS = 24  # kept exactly in a palette, so that the window's own surfaces stay clean
@@ -99,7 +99,7 @@ def wipe() -> None:
     with viewer("coffee", "dark") as (document, camera):
         document.choose(LEFT, Choice("jpeg"))
         document.choose(RIGHT, Choice("ufers-x"))
-        document.aim(Target(8000, "bytes"))
+        document.aim(parse_target("8 KB", ""))
         document.scene.set_mode(Mode.WIPE)
         document.survey.choose(["ufers", "webp"])
         document.viewport.zoom_to(2)
@@ -107,11 +107,29 @@ def wipe() -> None:
         save(camera.shoot(), "wipe.webp")
 
 
+def equal_quality() -> None:
+    with viewer("coffee") as (document, camera):
+        document.choose(RIGHT, Choice("avif"))
+        document.aim(parse_target("score 80", ""))
+        camera.do("TablePage")
+        save(camera.shoot(), "equal-quality.webp")
+
+
+def error_map() -> None:
+    with viewer("coffee") as (document, camera):
+        document.judge_by(SSIMULACRA2)
+        document.choose(LEFT, Choice("jpeg"))
+        document.choose(RIGHT, Choice("avif"))
+        document.rate.set_bpp(1)
+        camera.do("error_map")
+        save(camera.shoot("stage"), "error-map.webp")
+
+
 def crossing() -> None:
     with viewer("chelsea") as (document, camera):
         document.reread(strip_profile=True)
         document.survey.choose(["mspeck"])
-        document.survey.set_metric(Metric.GAIN)
+        document.survey.show_gain(True)
         save(camera.shoot("qualityDock"), "crossing.png")
 
 
@@ -126,8 +144,8 @@ def main() -> None:
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
     IMAGES.mkdir(exist_ok=True)
-    scenes = (first_screen, slider_in_motion, wipe, crossing, inside_the_stream)
-    for scene in scenes:
+    scenes = (first_screen, slider_in_motion, wipe, equal_quality, error_map, crossing)
+    for scene in (*scenes, inside_the_stream):
         scene()
 
 

@@ -44,7 +44,7 @@ CLASSICS = [f"classic/{name}" for name in ("lena", "barbara", "goldhill", "mandr
 KODAK = [f"kodak/kodim{number:02}" for number in range(1, 24, 2)]
 #: These took no part in training, nor in choosing any constant.
 UNSEEN = ["classic/boats", "kodak/kodim15", "kodak/kodim23", "large/photo_grey", "large/photo_rgb"]
-SETS = {"classics": (CLASSICS, -14), "Kodak": (KODAK, -8), "unseen": (UNSEEN, -8)}
+SETS = {"unseen": (UNSEEN, -8), "classics": (CLASSICS, -14)}  # half of Kodak trained it
 TIMED = [CLASSICS[0], CLASSICS[3], KODAK[1], KODAK[6], *UNSEEN[3:]]
 
 
