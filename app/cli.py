@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from app.commands import bitmap, compare, decode, encode, info, measure, papers, view
+from app.commands import bitmap, compare, decode, encode, info, measure, papers, view, warmup
 from app.commands.console import warn
 from codec.base.errors import CodecError, memory_guard
 
@@ -21,6 +21,7 @@ _COMMANDS = {
     "compare": compare,
     "bitmap": bitmap,
     "papers": papers,
+    "warmup": warmup,
 }
 _BAD_USAGE = 2  # as argparse has it
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE

@@ -125,7 +125,7 @@ def run(args: argparse.Namespace) -> int:
         streams.state_notes(name, (*steps, *result.notes))
         is_exact = entry.lossless and result.quality is None
         parts = [entry.title, "lossless" if is_exact else "lossy", f"{len(data):,} bytes"]
-        parts += [f"{result.bpp:.3f} bpp", *filter(None, [result.recipe])]
+        parts += [f"{result.bpp:.3f} bpp", *filter(None, [result.recipe.removeprefix("lossless, ")])]
         if asked.is_score:
             goal = MEASURES[asked.kind].goal(asked.amount)
             parts.append(f"at least {goal}" + f" (peak {picture.peak})" * bool(args.psnr))

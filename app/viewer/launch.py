@@ -62,6 +62,7 @@ def show_window(start: Start) -> int:
         window.resize(window.size().boundedTo(room * 0.9))
         window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
+    window.document.workers.compiles_ahead = True
     if start.file is None:
         window.document.get_ready()
     if QThread.currentThread().loopLevel() > 0:

@@ -8,8 +8,10 @@ its source and of every module of ours that it imports.
 import hashlib
 import os
 import re
+import shutil
 import sys
-import tempfile
+import time
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -18,30 +20,49 @@ import platformdirs
 
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^from (codec[\w.]*) import (\([^)]*\)|.*)|^import (codec[\w.]*)", re.M)
+_OUR_FOLDER = re.compile(r"codec(\.\w+)+-[0-9a-f]{16}")
+_STALE = 30 * 24 * 3600  # seconds without use
 
 
 @cache
-def folder_for(module: str) -> Path | None:
-    """The cache folder of the module's present source, or None where nothing can be written."""
-    root = _root()
-    if root is None:
-        return None
+def folder_for(module: str) -> Path:
+    """The cache folder of the module's present source. It may not exist, or not be writable."""
     digest = hashlib.sha256(_toolchain().encode())
     for name in sorted(_with_imports(module)):
         digest.update(_source(name).encode())
-    return root / f"{module}-{digest.hexdigest()[:16]}"
+    folder = root() / f"{module}-{digest.hexdigest()[:16]}"
+    with suppress(OSError):
+        os.utime(folder)  # it is still in use
+    _prune()
+    return folder
 
 
 @cache
-def _root() -> Path | None:
+def root() -> Path:
     chosen = os.environ.get("PLANESCOPE_CACHE")
-    root = Path(chosen) if chosen else platformdirs.user_cache_path("planescope", False) / "kernels"
+    return Path(chosen) if chosen else platformdirs.user_cache_path("planescope", False) / "kernels"
+
+
+@cache
+def is_writable() -> bool:
+    """By trying once: on Windows, `tempfile` goes on trying for ever."""
+    probe = root() / f"{os.getpid()}.probe"
     try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
     except OSError:
-        return None
-    return root
+        return False
+    return True
+
+
+@cache
+def _prune() -> None:
+    """Folders go by their age, as another release of ours may share the cache. All else stays."""
+    with suppress(OSError):
+        for path in root().iterdir():
+            if _OUR_FOLDER.fullmatch(path.name) and time.time() - path.stat().st_mtime > _STALE:
+                shutil.rmtree(path, ignore_errors=True)
 
 
 @cache

@@ -22,17 +22,15 @@ _DIGEST_BYTES = 32
 
 
 class MachineCode(NullCache):
-    """Takes the place of a dispatcher's cache. With no folder it keeps nothing."""
+    """Takes the place of a dispatcher's cache."""
 
-    def __init__(self, function: Callable[..., Any], folder: Path | None) -> None:
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         if function.__closure__:
             raise TypeError(f"{function.__qualname__} is a closure, so its source is no key to it")
         self._folder, self._name = folder, function.__name__
         self._line = function.__code__.co_firstlineno
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if self._folder is None:
-            return None
         context.refresh()
         path = self._folder / self._file_name(signature, context.codegen())
         try:
@@ -45,8 +43,6 @@ class MachineCode(NullCache):
         return CompileResult._rebuild(context, *pickle.loads(body))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if self._folder is None:
-            return
         if compiled.library.has_dynamic_globals:
             raise TypeError(f"{self._name} holds an address; pass its large array as an argument")
         path = self._folder / self._file_name(signature, compiled.codegen)

@@ -13,7 +13,7 @@ from codec.comparison.candidates import Choice
 from codec.contract import container
 from codec.contract.insight import KeepsPlanesApart, PlaneAnalysis, PlaneReport, Samples
 from codec.opening import open_header
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 _BRIGHTEST_BITS = 2.0  # a few dear pixels must not leave all the others dark
 _NO_MAP = np.zeros((0, 0), bool)

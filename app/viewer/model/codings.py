@@ -26,7 +26,7 @@ from codec.measures.registry import MEASURES
 from codec.measures.storage import Pair
 from codec.opening import open_header
 from codec.progressive import Progressive, prefix_reaching
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 #: A picture of more samples than each of these is first coded up to one more low rate.
 _STAGED_SAMPLES = (4_000_000, 16_000_000)

@@ -20,14 +20,16 @@ from app.viewer.model.source import Source
 from app.viewer.model.survey import Survey
 from app.viewer.model.viewport import Viewport
 from app.viewer.model.workers import Task, Workers
-from codec import catalog, warmup
+from codec import catalog
 from codec.base.errors import CodecError
 from codec.comparison.candidates import Candidate, Choice, File, Reading
 from codec.comparison.preparation import Preparation
+from codec.contract.container import HEADER_BYTES
 from codec.contract.entry import Family
 from codec.contract.target import BYTES, QUALITY, Target
 from codec.measures.registry import MEASURES, Measure
-from codec.warmup import Use
+from codec.warmup.exercises import exercise
+from codec.warmup.needs import Need, Use
 
 LEFT, RIGHT = 0, 1
 #: A picture whose file is small already starts at this share of its size.
@@ -104,7 +106,8 @@ class Document(QObject):
             def work(task: Task) -> None:
                 use = Use.SCRUBBING if codec.entry.family is Family.EMBEDDED else Use.FILES
                 task.prepare(codec.entry, use, 8)
-                warmup.exercise(codec.entry, use, 8)
+                if need := Need.of_codec(codec.entry, use, 8):
+                    exercise(need)
 
             self.workers.lane().submit(work, None, f"Loading {codec.title}")
 
@@ -343,7 +346,14 @@ class Document(QObject):
             return Target(AS_THE_FILE)
         if arrival is not Arrival.NEW and ask.kind != AS_THE_FILE:
             return ask
-        small = source.file_bytes and source.bpp(source.file_bytes) * _SHARE_OF_A_SMALL_FILE
-        ask, self._before_lossless = Target(BPP, min(DEFAULT_BPP, small or DEFAULT_BPP)), None
+        ask, self._before_lossless = Target(BPP, _first_bpp(source)), None
         lead = next((choice for choice in choices[::-1] if isinstance(choice, Choice)), None)
         return self._ask_for(lead, ask) if lead else ask
+
+
+def _first_bpp(source: Source) -> float:
+    """Smaller than its file, unless the header and the profile would leave nothing to see."""
+    small = source.file_bytes and source.bpp(source.file_bytes) * _SHARE_OF_A_SMALL_FILE
+    bpp = min(DEFAULT_BPP, small or DEFAULT_BPP)
+    overhead = source.bpp(HEADER_BYTES + len(source.picture.profile or b""))
+    return bpp if overhead < bpp / 2 else overhead + bpp

@@ -12,7 +12,7 @@ from app.viewer.model.side import Side
 from app.viewer.model.workers import Task, Workers
 from codec.contract.insight import StreamInsight
 from codec.progressive import stream_insight
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 MAP_TITLES = ("Subbands", "Significant coefficients", "Bits per block")
 _MAP_POWERS = (0.2, 0.5, 0.75)

@@ -13,7 +13,7 @@ from codec import api, catalog
 from codec.base.job import Job
 from codec.comparison.candidates import Choice
 from codec.contract.insight import PlaneAnalysis
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 #: Up to this many samples, the whole file is coded just to tell its size.
 _TOTALLED_SAMPLES = 6_000_000

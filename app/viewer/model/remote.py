@@ -16,9 +16,9 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from codec.base.children import start_python
 from codec.base.errors import Cancelled, CodecError, memory_guard
 from codec.base.picture import Picture
-from codec.warmup import start_python
 
 if TYPE_CHECKING:  # the child has no use for Qt
     from app.viewer.model.workers import Task
@@ -28,6 +28,7 @@ Result = TypeVar("Result")
 #: How long cancelled work may take to stop by itself; a new process costs about as much.
 _GRACE_SECONDS = 0.5
 _POLL_SECONDS = 0.05
+_NICENESS = 15
 
 
 class Link(NamedTuple):
@@ -61,7 +62,8 @@ class Remote:
         """What `job(picture, link, *more)` returns in the child. `news` gets what it tells."""
         if self._child is None or self._child.poll() is not None:
             self._reap()
-            self._child, self._sent = start_python(__name__, pipes=True), lambda: None
+            self._child = start_python(__name__, pipes=True, niceness=_NICENESS)
+            self._sent = lambda: None
         child, finished = self._child, threading.Event()
         assert child.stdin is not None and child.stdout is not None
         threading.Thread(target=self._guard, args=(child, task, finished)).start()
@@ -144,8 +146,6 @@ def _serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
 
 
 def _main() -> None:
-    if hasattr(os, "nice"):
-        os.nice(15)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library that prints must not garble the answers
     _serve(sys.stdin.buffer, answers)

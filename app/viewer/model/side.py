@@ -23,7 +23,7 @@ from codec.contract.entry import Family
 from codec.contract.target import BYTES, Target
 from codec.measures.registry import MEASURES, SSIMULACRA2
 from codec.measures.storage import Pair
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 #: The choice of a side that shows the source itself.
 ORIGINAL = None

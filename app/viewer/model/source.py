@@ -19,7 +19,7 @@ from codec.comparison.preparation import Preparation
 from codec.contract import container
 from codec.contract.entry import Family
 from codec.opening import open_header
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 
 @dataclass(frozen=True, eq=False)

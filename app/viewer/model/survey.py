@@ -23,7 +23,7 @@ from codec.comparison.store import Answer
 from codec.contract.entry import Family
 from codec.contract.target import BYTES, QUALITY, Target
 from codec.measures.registry import MEASURES, PSNR
-from codec.warmup import Use
+from codec.warmup.needs import Use
 
 _STREAM_RATES = tuple(2 ** (half / 2) for half in range(-12, 7))
 _STANDARD_RATES = (1 / 32, 1 / 16, 1 / 8, 3 / 16, *DEFAULT_RATES, 4, 8)

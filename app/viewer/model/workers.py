@@ -13,10 +13,11 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from codec import warmup
 from codec.base.errors import Cancelled, CodecError, memory_guard
 from codec.contract.entry import Entry
 from codec.measures.registry import MEASURES
+from codec.warmup.compiler import Compiler
+from codec.warmup.needs import Need, Use
 
 Result = TypeVar("Result")
 
@@ -56,22 +57,24 @@ class Task:
         while self._lane.must_wait and not self.cancelled:
             time.sleep(_YIELD_SECONDS)
 
-    def prepare(self, entry: Entry, use: warmup.Use, depth: int) -> None:
+    def prepare(self, entry: Entry, use: Use, depth: int) -> None:
         """On a first run, wait for the codec's kernels to be compiled, and say so."""
-        self._compile(entry.title, partial(warmup.ensure, entry, use, depth))
+        self._meet(Need.of_codec(entry, use, depth))
 
     def prepare_measures(self, keys: Iterable[str]) -> None:
         for measure in (MEASURES[key] for key in keys if key in MEASURES):
-            self._compile(measure.title, partial(warmup.ensure_measure, measure))
+            self._meet(Need.of_measure(measure))
 
-    def _compile(self, title: str, ensure: Callable[[Callable[[], None]], None]) -> None:
-        label = self.label
+    def _meet(self, need: Need | None) -> None:
+        if need is None:
+            return
+        label, compiling = self.label, f"Compiling {need.owner.title} for this computer, once"
 
         def waiting() -> None:
-            self.label, self.fraction = f"Compiling {title} for this computer, once", None
+            self.label, self.fraction = compiling, None
             self.check()
 
-        ensure(waiting)
+        self._lane.workers.compiler.ensure(need, waiting)
         self.label = label
 
     def deliver(self, callback: Callable[..., object], *values: Any) -> None:
@@ -188,6 +191,7 @@ class Workers(QObject):
         self.scrubbing = False
         self.held = False
         self.closed = False
+        self.compiler, self.compiles_ahead = Compiler(), False
         self._lanes: list[Lane] = []
         self._reporter = QTimer(self, interval=_REPORT_MS)
         self._reporter.timeout.connect(self._report)
@@ -234,6 +238,7 @@ class Workers(QObject):
         self.closed = True
         for lane in self._lanes:
             lane.join()
+        self.compiler.close()
         self.finished.emit()
 
     def _release(self) -> None:
@@ -242,6 +247,8 @@ class Workers(QObject):
     def _report(self) -> None:
         if self.foremost() is None:
             self._reporter.stop()
+            if self.compiles_ahead:
+                self.compiler.work_ahead()
         self.progressed.emit()
 
     def _call(self, callback: Callable[[], object]) -> None:

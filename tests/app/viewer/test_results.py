@@ -71,6 +71,11 @@ def test_a_small_file_opens_smaller_and_a_result_that_grew_says_so(viewer, photo
     assert viewer["bppField"].text() == "0.50"
 
 
+def test_a_tiny_picture_does_not_open_with_all_its_bytes_spent_on_its_profile(viewer):
+    viewer.open(CASES / "cicp_p3.png")
+    assert viewer.document.lead.result.psnr > 25
+
+
 def test_two_files_are_judged_and_a_codec_starts_at_a_files_size(opened, photo, capsys):
     paths = [jpeg_of(photo, "<b>low&.jpg", 30), jpeg_of(photo, "high.jpg", 80)]
     cli.main(["measure", str(photo), *map(str, paths), "--json"])

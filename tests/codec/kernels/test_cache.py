@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -25,7 +26,8 @@ def run(tmp_path):
     (package / "caller.py").write_text(CALLER)
 
     def run(value, cache):
-        (package / "callee.py").write_text(CALLEE.format(value))
+        if value is not None:
+            (package / "callee.py").write_text(CALLEE.format(value))
         script = "from codec.caller import ask; print(ask(), len(ask.stats.cache_hits))"
         environment = os.environ | {"PLANESCOPE_CACHE": str(cache)}
         command = [sys.executable, "-B", "-c", script]
@@ -53,3 +55,32 @@ def test_damaged_machine_code_is_compiled_again(run, tmp_path, damage):
     [entry] = (tmp_path / "cache").glob("*/*")
     entry.write_bytes(damage(entry.read_bytes()))
     assert [run(3, tmp_path / "cache") for _ in range(2)] == [(3, 0), (3, 1)]
+
+
+def test_a_failed_write_is_ignored(run, tmp_path):
+    run(3, tmp_path / "cache")
+    [entry] = (tmp_path / "cache").glob("*/*")
+    entry.unlink()
+    entry.mkdir()
+    assert run(3, tmp_path / "cache") == (3, 0)
+    assert list(entry.parent.iterdir()) == [entry]
+
+
+def test_two_processes_may_fill_one_folder_at_once(run, tmp_path):
+    run(5, tmp_path / "other")
+    with ThreadPoolExecutor() as pool:
+        results = list(pool.map(lambda _: run(None, tmp_path / "cache")[0], range(2)))
+    assert (results, run(None, tmp_path / "cache")) == ([5, 5], (5, 1))
+
+
+def test_only_our_folders_that_have_long_been_unused_are_pruned(run, tmp_path):
+    cache = tmp_path / "cache"
+    run(3, cache)
+    [used] = cache.iterdir()
+    stale, recent = (cache / f"codec.gone-{digit * 16}" for digit in "0a")
+    for folder in (stale, recent, cache / "photos"):
+        (folder / "inside").mkdir(parents=True)
+    for folder in (used, stale, cache / "photos"):
+        os.utime(folder, (0, 0))
+    assert run(3, cache) == (3, 1)
+    assert set(cache.iterdir()) == {used, recent, cache / "photos"}
