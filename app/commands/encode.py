@@ -125,7 +125,8 @@ def run(args: argparse.Namespace) -> int:
         streams.state_notes(name, (*steps, *result.notes))
         is_exact = entry.lossless and result.quality is None
         parts = [entry.title, "lossless" if is_exact else "lossy", f"{len(data):,} bytes"]
-        parts += [f"{result.bpp:.3f} bpp", *filter(None, [result.recipe.removeprefix("lossless, ")])]
+        recipe = result.recipe.removeprefix("lossless, ")
+        parts += [f"{result.bpp:.3f} bpp", *filter(None, [recipe])]
         if asked.is_score:
             goal = MEASURES[asked.kind].goal(asked.amount)
             parts.append(f"at least {goal}" + f" (peak {picture.peak})" * bool(args.psnr))

@@ -82,6 +82,19 @@ class Meter:
             step = error.step if isinstance(error, CannotHold) else ""
             return Made(Answer(None, str(error), step, isinstance(error.__context__, MemoryError)))
 
+    def learn(self, results: Iterable[Result]) -> None:
+        """Let searches start from the candidate's earlier results."""
+        for result in results:
+            if result.quality is not None:
+                self._encoder.learn(result.quality, result.nbytes)
+
+    def first_quality(self, target: Target) -> float | None:
+        """Of a standard codec; see `Encoder.first_quality`."""
+        try:
+            return self._encoder.first_quality(target)
+        except CodecError:
+            return None  # `make` will say why
+
     def measure(
         self,
         target: Target,

@@ -46,6 +46,12 @@ class Encoder(Protocol):
     ) -> Trial:
         """The best file that meets the target. `tried` is told of each new one on the way."""
 
+    def learn(self, quality: float, nbytes: int) -> None:
+        """Take note of a file that was made elsewhere, in case it shortens a search."""
+
+    def first_quality(self, target: Target) -> float | None:
+        """A close guess at the answer's quality, if the codec is so slow that one is of use."""
+
 
 class StandardBackend(Protocol):
     def encoder(

@@ -7,7 +7,9 @@ The parts are `avif:psnr`, `avif:ssimulacra2`, the same for `webp` and `jpegli`,
 import os
 import statistics
 import sys
+import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import imagecodecs
@@ -97,9 +99,13 @@ OTHERS = {
 
 def main(corpus, parts):
     kodak = [codec.read(path) for path in sorted(corpus.glob("kodak/*.png"))]
-    for part in parts or (*OTHERS, "jpegls", "targets"):
+    for part in parts or (*OTHERS, "jpegls", "targets", "waits"):
         if part == "targets":
             targets(kodak[1::3])
+        elif part == "waits":
+            large = [codec.read(corpus / f"large/photo_{kind}.png") for kind in ("grey", "rgb")]
+            for title, pictures in (("Kodak", kodak[::2]), ("3.4 MP", large)):
+                waits(pictures, title)
         elif part == "jpegls":
             colour_transform(kodak)
         else:
@@ -157,6 +163,24 @@ def targets(pictures):
         )
         encodes = ", ".join(f"{statistics.mean(count):.1f}" for count in counts.values())
         row(f"`{name}` encodes for a score of 70, 35 dB and 1 bpp", encodes)
+
+
+def waits(pictures, title, name="avif"):
+    """The processor time of a search for a size, in encodes at the quality that it reaches."""
+    whole, first = [], []
+    for picture, bpp in product(pictures, (0.25, 0.5, 1, 2)):
+        target, times = Target(BYTES, int(bpp * picture.width * picture.height / 8)), []
+        start, note = time.process_time(), lambda _, t=times: t.append(time.process_time())
+        trial = backend.encoder(picture, name, PSNR.tune, 1).encode(target, Job(), note)
+        searched = time.process_time()
+        codec.encode(picture, name, quality=trial.quality, threads=1)
+        one = time.process_time() - searched
+        whole.append((searched - start) / one)
+        first.append((times[0] - start) / one)
+    mean = statistics.mean(whole)
+    measured = f"{mean:.2f} encodes, at most {max(whole):.1f}"
+    row(f"`{name}` reaches a size, {title}", measured, "2.5", mean <= 2.5)
+    row(f"`{name}` has its first whole picture, {title}", f"{statistics.mean(first):.2f} encodes")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject
 
-from app.viewer.model.codings import Coding, Rendition, codings_of
+from app.viewer.model.codings import Coding, Rendition, Setup, codings_of
 from app.viewer.model.document import Document
 from app.viewer.model.remote import Remote
 from app.viewer.model.side import Side
@@ -106,7 +106,7 @@ class Awaited(QObject):
         source, candidate, target = request
         *_, coding = codings_of(source, candidate, self._remote, math.inf, task)
         task.prepare_measures([target.kind])
-        outcome = coding.make(coding.snap(target) or target, None, task, lambda *_: None)
+        outcome = coding.make(coding.snap(target) or target, task, Setup())
         if isinstance(outcome, Made):
             raise CodecError(f"nothing was saved: {outcome.answer.problem}")
         return _coded(request, coding, outcome)

@@ -15,6 +15,9 @@ def shown_side(side: Side, source: Source, also: Measure = PSNR) -> Shown:
     """The caption gives the PSNR, the judge's score, and `also`."""
     if side.candidate is None:
         return _original(side, source)
+    if preview := side.preview:
+        detail = f"the part in view, at quality {preview.quality:g}"
+        return Shown(preview.layer, side.title, _joined(detail, "provisional…"))
     rendition = side.rendition
     if rendition is None:
         waiting = CANCELLED if side.cancelled else BUSY

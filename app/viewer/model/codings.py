@@ -1,9 +1,11 @@
 """A picture as one candidate has it, at any target."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple
+
+import numpy as np
 
 from app.viewer.model import remote_jobs
 from app.viewer.model.layers import Layer, Prefix, Still
@@ -18,9 +20,11 @@ from codec.colour.conversion import same_colours
 from codec.colour.display import Levels
 from codec.comparison.candidates import Candidate, Choice, File
 from codec.comparison.measuring import Made, of_file, scored, unscored
+from codec.comparison.result import Result
 from codec.comparison.store import Answer
 from codec.contract import container
 from codec.contract.entry import Family
+from codec.contract.protocols import Region
 from codec.contract.target import BYTES, Target
 from codec.measures.registry import MEASURES
 from codec.measures.storage import Pair
@@ -33,6 +37,7 @@ _STAGED_SAMPLES = (4_000_000, 16_000_000)
 _FIRST_STAGE_BPP, _LAST_STAGE_BPP = 0.5, 4.0
 #: Even a tiny picture's standard file fits in this, headers and all.
 _ROOMY_BYTES = 4096
+_PREVIEWED_PIXELS, _GRID = 2_000_000, 64
 _CUT_NOTE = "at this size the file is not lossless, and will open as one that is cut"
 
 
@@ -48,8 +53,22 @@ class Rendition:
     remark: str = ""  # for the caption
 
 
-#: Takes each trial of a search, and its rendition if it is worth showing meanwhile.
-Tried: TypeAlias = Callable[[Made, Rendition | None], object]
+class Preview(NamedTuple):
+    """The part in view alone, while a large picture is being coded."""
+
+    layer: Layer
+    quality: float
+
+
+class Setup(NamedTuple):
+    """What the window knows, and wants to hear, while a picture is being made."""
+
+    known: Made | None = None  # the store's answer to the target
+    earlier: Sequence[Result] = ()
+    in_view: Region | None = None
+    #: Takes each trial of a search, and its rendition if it is worth showing meanwhile.
+    tried: Callable[[Made, Rendition | None], object] = lambda *_: None
+    previewed: Callable[[Preview], object] = id
 
 
 class Coding:
@@ -73,10 +92,8 @@ class Coding:
         """A rendition that costs nothing to make, if the codec has such."""
         return None
 
-    def make(
-        self, target: Target, known: Made | None, task: Task, tried: Tried
-    ) -> Rendition | Made:
-        """The exact picture, or a refusal. `known` is what the store has for the target."""
+    def make(self, target: Target, task: Task, setup: Setup) -> Rendition | Made:
+        """The exact picture, or a refusal."""
         assert isinstance(self.candidate, File)
         result, pair = of_file(self.source.picture, self.candidate, Job(task.progress))
         return self._rendition(target, Made(Answer(result), self.candidate.data), pair, task)
@@ -127,9 +144,9 @@ class StreamCoding(Coding):
         nbytes = int(target.amount)
         return Rendition(target, nbytes, Prefix(self.stream, nbytes, self.source.levels))
 
-    def make(self, target: Target, known: Made | None, task: Task, tried: Tried) -> Rendition:
+    def make(self, target: Target, task: Task, setup: Setup) -> Rendition:
         nbytes, problem, original = int(target.amount), "", self.source.picture
-        if known and known.answer.result:
+        if (known := setup.known) and known.answer.result:
             nbytes, problem = known.answer.result.nbytes, known.answer.problem
         elif target.is_score:
             measure, goal = MEASURES[target.kind], target.amount
@@ -163,7 +180,7 @@ class PlaneCoding(Coding):
         step = self.step_within(target.amount) if target.kind == BYTES else self.steps[-1]
         return Target(BYTES, step) if step < self.steps[-1] else Target()
 
-    def make(self, target: Target, known: Made | None, task: Task, tried: Tried) -> Rendition:
+    def make(self, target: Target, task: Task, setup: Setup) -> Rendition:
         nbytes = int(target.amount) if target.kind == BYTES else self.steps[-1]
         if target.is_score:
             reaching = (step for step in self.steps[:-1] if self._reaches(step, target, task))
@@ -199,17 +216,33 @@ class StandardCoding(Coding):
     def snap(self, target: Target) -> Target:
         return target if self.limits else Target()
 
-    def make(
-        self, target: Target, known: Made | None, task: Task, tried: Tried
-    ) -> Rendition | Made:
-        def news(trial: remote_jobs.Decoded) -> None:
-            made, decoded = trial
-            tried(made, self._show(None, made, decoded, task) if decoded else None)
+    def make(self, target: Target, task: Task, setup: Setup) -> Rendition | Made:
+        def news(item: remote_jobs.Decoded | remote_jobs.Glimpse) -> None:
+            if isinstance(item, remote_jobs.Glimpse):
+                setup.previewed(self._preview(item))
+            else:
+                made, decoded = item
+                setup.tried(made, self._show(None, made, decoded, task) if decoded else None)
 
-        request = (self.candidate, target, known if known and known.data else None)
+        known = setup.known if setup.known and setup.known.data else None
+        order = remote_jobs.Order(self.candidate, target, known, setup.earlier)
         job, picture = remote_jobs.make_and_decode, self.source.picture
-        made, decoded = self._remote.call(job, picture, task, *request, news=news)
+        part = setup.in_view and self._part_worth_coding(setup.in_view)
+        made, decoded = self._remote.call(job, picture, task, order, part, news=news)
         return made if decoded is None else self._show(target, made, decoded, task)
+
+    def _part_worth_coding(self, in_view: Region) -> Region | None:
+        """On the grid of the codecs' largest blocks, so that it looks as it will in the whole."""
+        x, y, width, height = in_view
+        part = Region(x - x % _GRID, y - y % _GRID, width + x % _GRID, height + y % _GRID)
+        area = self.source.pixel_count
+        return part if area >= _PREVIEWED_PIXELS and 4 * part.width * part.height <= area else None
+
+    def _preview(self, glimpse: remote_jobs.Glimpse) -> Preview:
+        (x, y, width, height), whole = glimpse.region, self.source.picture
+        pixels = np.zeros(whole.pixels.shape, whole.pixels.dtype)  # untouched pages cost nothing
+        pixels[y : y + height, x : x + width] = glimpse.picture.pixels
+        return Preview(Still(Picture(pixels, whole.depth), self.source.levels), glimpse.quality)
 
     def _show(self, asked: Target | None, made: Made, decoded: Picture, task: Task) -> Rendition:
         is_over = asked is not None and asked.kind == BYTES and made.answer.problem

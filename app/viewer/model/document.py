@@ -50,16 +50,16 @@ class Document(QObject):
         self.workers = workers = Workers(self)
         self.opener, self.results = Opener(self, workers, reading), Results(self)
         self._last_codec = Choice(catalog.DEFAULT_LOSSY)  # comes back when a file leaves the right
+        self.viewport = Viewport(self)
         self.sides = sides = (
-            Side(self, workers, self.results, ORIGINAL),
-            Side(self, workers, self.results, self._last_codec),
+            Side(self, workers, self.results, self.viewport, ORIGINAL),
+            Side(self, workers, self.results, self.viewport, self._last_codec),
         )
         self.rate = Rate(self, workers, self.results, sides)
         self.survey = Survey(self, workers, self.results, sides, self.rate)
         self.planes = Planes(self, workers)
         self.inside = Inside(self, workers, sides)
         self.scene = Scene(self, sides, self.planes, self.inside)
-        self.viewport = Viewport(self)
         self._before_lossless: Target | None = None
         self._sides_notice: Notice | None = None
         self._is_cancelled = False

@@ -7,11 +7,12 @@ from importlib import import_module
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from app.viewer.model.codings import Coding, Rendition, StreamCoding, codings_of
+from app.viewer.model.codings import Coding, Preview, Rendition, Setup, StreamCoding, codings_of
 from app.viewer.model.layers import HeatMap
 from app.viewer.model.remote import Remote
 from app.viewer.model.results import Results
 from app.viewer.model.source import Source, codec_of
+from app.viewer.model.viewport import Viewport
 from app.viewer.model.workers import Priority, Task, Workers
 from codec.base.job import Job
 from codec.base.picture import Array
@@ -36,15 +37,21 @@ class Side(QObject):
     recoded = Signal()  # the choice, the coding or its estimated curve
 
     def __init__(
-        self, parent: QObject, workers: Workers, results: Results, choice: Candidate | None
+        self,
+        parent: QObject,
+        workers: Workers,
+        results: Results,
+        viewport: Viewport,
+        choice: Candidate | None,
     ) -> None:
         super().__init__(parent)
-        self.choice, self.results = choice, results
+        self.choice, self.results, self._viewport = choice, results, viewport
         self.candidate = choice  # the choice, tuned for the measure in use
         self.codec = choice if isinstance(choice, Choice) else None  # also that of one of our files
         self.coding: Coding | None = None
         self.rendition: Rendition | None = None
         self.refusal: Answer | None = None
+        self._preview: tuple[Target, Preview] | None = None
         self.estimate: tuple[Array, Array] | None = None  # sizes, and the PSNR at each
         self.error_map: HeatMap | str | None = None  # or why there is none
         self.cancelled = False
@@ -73,6 +80,12 @@ class Side(QObject):
         if self.is_settled and self.rendition and self.rendition.made:
             return self.rendition.made.answer._replace(result=self.result)
         return self.refusal
+
+    @property
+    def preview(self) -> Preview | None:
+        """Until a whole picture has come of what is asked for."""
+        asked, preview = self._preview or (None, None)
+        return preview if asked == self.asked and not self.cancelled else None
 
     @property
     def task(self) -> Task | None:
@@ -138,7 +151,7 @@ class Side(QObject):
         self.changed.emit()
 
     def cancel(self) -> None:
-        self.cancelled = True
+        self.cancelled, self._preview = True, None
         for lane in (self._coder, self._decoder, self._scorer):
             lane.cancel()
 
@@ -172,8 +185,7 @@ class Side(QObject):
             self._score()
         elif draft := self.coding.draft(asked):
             self._decoder.cancel()
-            self._scorer.cancel()
-            self.rendition, self.refusal, self.error_map = draft, None, None
+            self._show(draft)
         else:
             self.refusal = self.refusal if not self._holds_picture else None
             self._make(interrupt=asked.is_score)
@@ -216,11 +228,16 @@ class Side(QObject):
         coding, asked = self.coding, self.asked
         if coding is None or asked is None:
             return
-        known = self.results.made(coding.candidate, asked)
+        earlier = self.results.store.results_of(coding.candidate) if self.is_standard else ()
+        setup = Setup(
+            self.results.made(coding.candidate, asked), earlier, self._viewport.view.region
+        )
 
         def work(task: Task) -> Rendition | Made:
             task.prepare_measures([asked.kind])
-            return coding.make(asked, known, task, partial(task.deliver, self._take_trial))
+            tried = partial(task.deliver, self._take_trial)
+            previewed = partial(task.deliver, self._take_preview, asked)
+            return coding.make(asked, task, setup._replace(tried=tried, previewed=previewed))
 
         label = f"{'Coding with' if self.is_standard else 'Decoding'} {self.title}"
         if asked.is_score:
@@ -228,11 +245,19 @@ class Side(QObject):
         done, failed = partial(self._take, coding.candidate, asked), partial(self._fail, asked)
         self._decoder.submit(work, done, label, failed=failed, interrupt=interrupt)
 
+    def _take_preview(self, asked: Target, preview: Preview) -> None:
+        self._preview = (asked, preview)
+        self.changed.emit()
+
+    def _show(self, rendition: Rendition | None, refusal: Answer | None = None) -> None:
+        self._scorer.cancel()
+        self.rendition, self.refusal = rendition, refusal
+        self.error_map = self._preview = None
+
     def _take_trial(self, made: Made, rendition: Rendition | None) -> None:
         self.results.add_trial(rendition.made if rendition and rendition.made else made)
         if rendition is not None:
-            self._scorer.cancel()
-            self.rendition, self.refusal, self.error_map = rendition, None, None
+            self._show(rendition)
             self.changed.emit()
 
     def _take(self, candidate: Candidate, asked: Target, outcome: Rendition | Made) -> None:
@@ -241,7 +266,7 @@ class Side(QObject):
             self._refuse(asked, outcome.answer)
             return
         assert outcome.made is not None
-        self.rendition, self.refusal, self.error_map = outcome, None, None
+        self._show(outcome)
         self._holds_picture = True
         self.results.record(candidate, asked, outcome.made)
         self._score()
@@ -277,8 +302,7 @@ class Side(QObject):
 
     def _refuse(self, asked: Target | None, answer: Answer) -> None:
         """A score may be beyond a picture that the codec can hold."""
-        self._scorer.cancel()
-        self.rendition, self.refusal = None, answer
+        self._show(None, answer)
         self._holds_picture &= asked is not None and asked.is_score and not answer.step
         self.announce()  # the slider may now be the other side's to drive
         self.landed.emit()

@@ -285,14 +285,15 @@ class Survey(QObject):
         is_reusable = (
             made and made.data and made.answer.result and made.answer.result.encode_seconds
         )
+        earlier = results.store.results_of(candidate)
+        order = remote_jobs.Order(candidate, target, made if is_reusable else None, earlier)
 
         def work(task: Task) -> Made:
             if entry is not None:
                 task.prepare(entry, Use.SCRUBBING if target.is_score else Use.FILES, picture.depth)
             task.prepare_measures((target.kind, *keys))
-            asked = (candidate, target, keys, made if is_reusable else None)
             news = partial(task.deliver, results.add_trial)
-            return self._remote.call(remote_jobs.measure, picture, task, *asked, news=news)
+            return self._remote.call(remote_jobs.measure, picture, task, order, keys, news=news)
 
         done = partial(self._take, request)
         failed = lambda problem: done(Made(Answer(None, problem, is_fault=True)))  # noqa: E731

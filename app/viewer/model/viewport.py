@@ -1,8 +1,11 @@
 """Zoom and pan, shared by both panes. Lengths on the screen are device pixels."""
 
+import math
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
+
+from codec.contract.protocols import Region
 
 #: The zooms that the wheel and the keys step through. From 1 up they are whole, to stay sharp.
 _ZOOMS = (*(1 / n for n in (64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5)), 1, 2, 3, 4, 6, 8, 12)
@@ -25,6 +28,14 @@ class View:
     @property
     def centre(self) -> tuple[float, float]:
         return self.canvas[0] / 2, self.canvas[1] / 2
+
+    @property
+    def region(self) -> Region | None:
+        """The pixels that are in view."""
+        near, far = self.to_picture(0, 0), self.to_picture(*self.canvas)
+        x, y = (max(math.floor(edge), 0) for edge in near)
+        right, bottom = (min(math.ceil(edge), n) for edge, n in zip(far, self.picture, strict=True))
+        return Region(x, y, right - x, bottom - y) if x < right and y < bottom else None
 
     @property
     def fitting_scale(self) -> float:

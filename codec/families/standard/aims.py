@@ -10,14 +10,16 @@ from codec.families.standard.search import Aim
 from codec.measures.registry import Measure
 
 _SIZE_TOLERANCE = 0.01  # a file this much under its target is near enough
+_LESS_THAN_A_STEP = 0.02  # of a coarse dial, whose next step would not fit
 _SIZE_JITTER, _DECIBEL_JITTER = 0.03, 0.4
 #: For a photograph: the decibels at 1 bpp, and their rise when the rate grows e-fold.
 _USUAL_PSNR, _USUAL_BOUNDED_SCORE = (36.0, 6.0), (5.2, 3.3)
 
 
-def size_aim(dial: Dial, nbytes: int, pixel_count: int) -> Aim:
+def size_aim(dial: Dial, nbytes: int, pixel_count: int, is_coarse: bool) -> Aim:
     goal, usual = math.log(max(nbytes, 1)), _usual_log_bpp(dial) + math.log(pixel_count / 8)
-    return Aim(goal - _SIZE_TOLERANCE, goal, usual, _SIZE_JITTER)
+    tolerance = _LESS_THAN_A_STEP if is_coarse else _SIZE_TOLERANCE
+    return Aim(goal - tolerance, goal, usual, _SIZE_JITTER)
 
 
 def score_aim(dial: Dial, measure: Measure, score: float) -> Aim:

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from codec.base.errors import CodecError, memory_guard
@@ -12,7 +12,7 @@ from codec.base.picture import Picture
 from codec.contract.entry import Entry
 from codec.contract.standard import OutOfReach, Trial
 from codec.contract.target import BYTES, QUALITY, WHOLE, Target
-from codec.families.standard import aims
+from codec.families.standard import aims, pilot
 from codec.families.standard.content import Content, look_at
 from codec.families.standard.recipes import Dial
 from codec.families.standard.search import Aim, search
@@ -46,6 +46,20 @@ class Encoder:
         job.report(1)
         return trial
 
+    def learn(self, quality: float, nbytes: int) -> None:
+        if self._is_steady:
+            self._trials.learn(Setting(0, quality), nbytes)
+
+    def first_quality(self, target: Target) -> float | None:
+        dial = self._trials.dials[0]
+        if not dial.is_slow or target.kind not in (BYTES, QUALITY):
+            return None
+        if target.kind == QUALITY:
+            return target.amount
+        aim = self._size_aim(dial, int(target.amount))
+        sizes = {s: self._trials.size(Setting(0, dial.qualities[s])) for s in aim.head_start}
+        return dial.qualities[aim.guess({step: math.log(size) for step, size in sizes.items()})]
+
     def _choose(self, target: Target, job: Job) -> Setting:
         if target.kind == WHOLE:
             if self._entry.lossless:
@@ -76,10 +90,8 @@ class Encoder:
         size = self._trials.size
         if self._exact_fits(nbytes):
             return _EXACT
-        area, tried, choices = self._picture.width * self._picture.height, [], []
-        searches = self._search(
-            lambda dial: aims.size_aim(dial, nbytes, area), lambda s, _: math.log(size(s)), job
-        )
+        tried, choices, aim_for = [], [], partial(self._size_aim, nbytes=nbytes)
+        searches = self._search(aim_for, lambda setting, _: math.log(size(setting)), job)
         for settings, rises in searches:
             fitting = [setting for setting in settings if size(setting) <= nbytes]
             choices += fitting[-1:] if rises else fitting
@@ -92,6 +104,22 @@ class Encoder:
             f"its smallest file takes {size(smallest):,}",
             self._trials.file(smallest),
         )
+
+    def _size_aim(self, dial: Dial, nbytes: int) -> Aim:
+        """A slow codec starts from the sizes that are known, or else from those of a sample."""
+        picture = self._picture
+        aim = aims.size_aim(dial, nbytes, picture.width * picture.height, self._is_steady)
+        if self._is_steady and (steps := self._trials.sized_steps()):
+            return aim._replace(head_start=steps)
+        if self._sample is None:
+            return aim
+        mosaic, trials = self._sample
+
+        def estimate_at(step: int) -> float:
+            size = trials.size(Setting(0, dial.qualities[step]))
+            return math.log(pilot.scaled_up(size, mosaic, picture))
+
+        return pilot.calibrated(aim, estimate_at)
 
     def _reaching(self, measure: Measure, score: float, job: Job) -> Setting:
         """The smallest file with at least this score."""
@@ -157,3 +185,14 @@ class Encoder:
     @cached_property
     def _content(self) -> Content:
         return look_at(self._picture)
+
+    @cached_property
+    def _sample(self) -> tuple[Picture, Trials] | None:
+        is_worthwhile = self._trials.dials[0].is_slow and not self._content.is_drawing
+        mosaic = pilot.mosaic_of(self._picture) if is_worthwhile else None
+        return None if mosaic is None else (mosaic, self._trials.on(mosaic))
+
+    @property
+    def _is_steady(self) -> bool:
+        """Whether a search for a size may start anywhere. On small files steps are uneven."""
+        return self._trials.dials[0].is_coarse and self._sample is not None

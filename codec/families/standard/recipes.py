@@ -18,6 +18,8 @@ class Dial(NamedTuple):
     usual_bpp: dict[float, float]  # of a photograph, at rising qualities; only a guide
     seams: Sequence[float] = ()  # the qualities on each side of a change of method
     erratic: bool = False  # on drawings, a higher quality may well give a smaller file
+    is_slow: bool = False  # so that a search had better try a sample of the picture first
+    is_coarse: bool = False  # its steps are so far apart that any search for a size ends on one
     exact_at: float | None = None  # the quality by which the library means its exact file
 
 

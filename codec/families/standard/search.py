@@ -5,7 +5,7 @@ picture's log size and score are close to straight lines, so the secant method n
 tries where bisection would need eight or more. Where a higher step turns out to give a lower
 value, no one crossing can be trusted: the whole dial is surveyed, and each crossing is narrowed.
 
-A search keeps nothing, so the steps that it tries depend on its aim alone.
+A search keeps nothing, so the steps that it tries depend on what it is given alone.
 """
 
 import math
@@ -28,6 +28,7 @@ class Aim(NamedTuple):
     high: float
     usual: Array
     jitter: float  # how far a value may fall on a dial that is still taken to rise
+    head_start: tuple[int, ...] = ()  # steps whose values cost nothing
 
     def guess(self, known: dict[int, float]) -> int:
         """Where a line through two near values, best one on each side, meets the goal."""
@@ -61,9 +62,11 @@ def search(
 
     At `seams` the library changes its method. They are all tried by a search that goes below one.
     """
-    known: dict[int, float] = {}
-    if not erratic:
-        _narrow(known, value_at, aim, -1, len(aim.usual))
+    known = {step: value_at(step) for step in aim.head_start}
+    if not (erratic or any(aim.low <= value <= aim.high for value in known.values())):
+        below = max((step for step in known if known[step] < aim.low), default=-1)
+        above = min((step for step in known if known[step] > aim.high), default=len(aim.usual))
+        _narrow(known, value_at, aim, below, above)
     if erratic or min(known) <= max(seams, default=-1):
         known |= {step: value_at(step) for step in seams}
     pairs = combinations(sorted(known), 2)

@@ -60,6 +60,18 @@ class Trials:
     def size(self, setting: Setting) -> int:
         return self._sizes.get(setting) or len(self.file(setting).data)
 
+    def sized_steps(self) -> tuple[int, ...]:
+        """Those of the first dial whose sizes are known."""
+        qualities = enumerate(self.dials[0].qualities)
+        return tuple(step for step, quality in qualities if Setting(0, quality) in self._sizes)
+
+    def learn(self, setting: Setting, nbytes: int) -> None:
+        self._sizes.setdefault(setting, nbytes)
+
+    def on(self, picture: Picture) -> "Trials":
+        """The same codec on another picture."""
+        return Trials(picture, self._entry, self._tune, self._threads, self._options)
+
     def score(self, setting: Setting, measure: Measure, job: Job) -> float:
         key = setting, measure.key
         if key not in self._scores:

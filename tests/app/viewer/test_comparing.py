@@ -1,6 +1,7 @@
 import csv
 import io
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -68,6 +69,22 @@ def test_a_slow_codec_does_not_hold_up_the_slider_and_can_be_cancelled(opened, p
     opened.rest()
     expected = codec.encode(codec.read(photo), "webp", nbytes=9600)
     assert opened.document.sides[0].rendition.made.data == expected
+
+
+def test_a_slow_codec_shows_the_part_in_view_first(opened, photo, monkeypatch):
+    monkeypatch.setattr("app.viewer.model.codings._PREVIEWED_PIXELS", 0)
+    opened.document.viewport.zoom_to(24)
+    x, y, width, height = opened.document.viewport.view.region
+    seen, scene = [], opened.document.scene
+    scene.changed.connect(lambda: seen.append(scene.shown[1]))
+    opened.pick("rightCodec", "WebP")
+    opened.type("targetField", "q30")
+    opened.rest()
+    early = next(shown for shown in seen if "in view, at quality 30 · provisional" in shown.detail)
+    part = (slice(y - y % 64, y + height), slice(x - x % 64, x + width))
+    expected = codec.decode(codec.encode(codec.read(photo).pixels[part], "webp", quality=30))
+    assert np.array_equal(early.layer.picture.pixels[part], expected.pixels)
+    assert "provisional" not in opened.caption("rightPane")
 
 
 def test_a_standard_codec_says_what_it_cannot_do(opened, photo):

@@ -39,7 +39,7 @@ def dials(picture: Picture, tune: str, threads: int, speed: int) -> list[Dial]:
         write = partial(_file, picture, tuning, quality=quality, speed=speed)
         return _timed(write, threads, settings)
 
-    return [Dial(encode, _QUALITIES, _USUAL_BPP, exact_at=100)]
+    return [Dial(encode, _QUALITIES, _USUAL_BPP, is_slow=True, is_coarse=True, exact_at=100)]
 
 
 def exact(picture: Picture, threads: int, speed: int) -> Trial:

@@ -23,7 +23,7 @@ def dials(picture: Picture, tune: str, threads: int, effort: int) -> list[Dial]:
         write = partial(jxl_file, picture, distance=distance, effort=effort, threads=threads)
         return timed(write, f"distance {distance:.4g}, effort {effort}", notes)
 
-    return [Dial(encode, _QUALITIES, _USUAL_BPP, _SEAMS, erratic=True, exact_at=100)]
+    return [Dial(encode, _QUALITIES, _USUAL_BPP, _SEAMS, erratic=True, is_slow=True, exact_at=100)]
 
 
 def exact(picture: Picture, threads: int, effort: int) -> Trial:

@@ -38,7 +38,7 @@ def dials(picture: Picture, tune: str, threads: int) -> list[Dial]:
     def encode(quality: float) -> Trial:
         return timed(partial(write, quality), f"method 6, {words if library else 'untuned'}", notes)
 
-    return [Dial(encode, _QUALITIES, _USUAL_BPP)]
+    return [Dial(encode, _QUALITIES, _USUAL_BPP, is_slow=True)]
 
 
 def exact(picture: Picture, threads: int) -> Trial:
