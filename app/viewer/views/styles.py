@@ -3,7 +3,17 @@
 from collections.abc import Sequence
 
 from app.viewer.theme import colours
-from app.viewer.views.legend import DASH_DOT, DASHED, DIAMOND, DOTTED, SOLID, SQUARE, Style
+from app.viewer.views.legend import (
+    CIRCLE,
+    DASH_DOT,
+    DASHED,
+    DIAMOND,
+    DOTTED,
+    SOLID,
+    SQUARE,
+    TRIANGLE,
+    Style,
+)
 from codec import catalog
 from codec.comparison.candidates import Candidate, File
 from codec.contract.entry import Family
@@ -15,7 +25,7 @@ _LOSSLESS = [entry.name for entry in catalog.CODECS.values() if not entry.lossy]
 
 
 def style_of(candidate: Candidate, files: Sequence[File], *, is_second: bool = False) -> Style:
-    """Ours are solid, and the standard ones dashed. `is_second` tells two settings of one apart."""
+    """Ours are solid and round, the standard ones not. `is_second` tells two settings of one apart."""
     palette = colours().series
     count = len(palette)
     if isinstance(candidate, File):
@@ -27,4 +37,5 @@ def style_of(candidate: Candidate, files: Sequence[File], *, is_second: bool = F
     place = (_OURS if is_ours else _STANDARD).index(candidate.name)
     colour = palette[(2 * place if is_ours else place + 1) % count]
     dashes = DOTTED if place >= count else SOLID if is_ours else DASHED
-    return Style(colour, DASH_DOT if is_second else dashes, place % 3)
+    shape = CIRCLE if is_ours else (TRIANGLE, SQUARE)[place % 2]
+    return Style(colour, DASH_DOT if is_second else dashes, shape)

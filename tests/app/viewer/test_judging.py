@@ -139,5 +139,6 @@ def test_the_plot_zooms_names_a_curve_and_exports_its_points(small, answer, tmp_
 
 
 def test_no_two_lossy_codecs_share_a_style(viewer):
-    styles = [style_of(Choice(entry.name), ())[:2] for entry in LOSSY]
-    assert len(set(styles)) == len(styles)
+    styles = [style_of(Choice(entry.name), ()) for entry in LOSSY]
+    for part in ("dashes", "shape"):
+        assert len({(style.colour, getattr(style, part)) for style in styles}) == len(styles)

@@ -21,7 +21,7 @@ from codec.comparison.candidates import Choice
 from codec.comparison.preparation import Preparation
 
 SEEDS = range(int(os.environ.get("PLANESCOPE_SEEDS", 3)))
-ROUNDS, ACTIONS = 2, 8
+ROUNDS, ACTIONS = 2, 7
 CODECS = ("ufers", "mspeck", "jpeg", "webp", "avif:speed=10", "fh3", "png")
 TARGETS = ("900 B", "1.5 KB", "2 KiB", "0.7 bpp", "3 bpp", "31 dB", "36 dB", "q35", "q80")
 
@@ -45,6 +45,14 @@ class User:
         until = time.monotonic() + self.random.choice((0, 0, 0.005, 0.03, 0.15))
         self.viewer.wait(lambda: time.monotonic() >= until)
 
+    def change_and_save_at_once(self):
+        """Mostly with an earlier picture on view, which is when a stale one could be saved."""
+        if self.random.random() < 0.7:
+            workers = self.document.workers
+            self.viewer.wait(lambda: workers.idle or self.document.lead.is_settled)
+        self.done.append(self.random.choice((self.drag, self.type, self.act))())
+        self.save()
+
     def drag(self):
         first, *others = places = [self.random.uniform(0.3, 1) for _ in range(3)]
         self.viewer.hold(first)
@@ -57,8 +65,8 @@ class User:
         self.viewer.type("targetField", text := self.random.choice(TARGETS))
         return text
 
-    def choose(self):
-        side, name = self.random.choice((LEFT, RIGHT, RIGHT)), self.random.choice(CODECS)
+    def choose(self, *sides):
+        side, name = self.random.choice(sides or (LEFT, RIGHT)), self.random.choice(CODECS)
         self.document.choose(side, Choice.parse(name))
         return side, name
 
@@ -78,7 +86,9 @@ class User:
         self.viewer.action("cancel").trigger()
 
     def save(self):
+        earlier = len(self.saves)
         self.viewer.action("save").trigger()
+        assert len(self.saves) == earlier + 1
 
     def judge(self):
         self.viewer.action("judge").trigger()
@@ -129,13 +139,12 @@ def test_caption_fields_dot_row_and_saved_file_agree(seed, viewer, tmp_path, mon
     viewer.open(user.pictures[0])
     viewer.turn_to("Table")
     for _ in range(ROUNDS):
+        user.done.append(user.choose(RIGHT))
         for _ in range(ACTIONS):
             user.act()
-        earlier = len(user.saves)
-        user.save()
+        user.change_and_save_at_once()
         viewer.rest()
         print(user.done, viewer.banner())
         viewer.action("resume").trigger()
         viewer.rest()
-        assert len(user.saves) == earlier + 1
         check_against_the_saved_file(viewer, user.saves[-1])
