@@ -167,8 +167,8 @@ class _Session:
         row(
             f"slider, {label}",
             f"95 % in {slow:.0f} ms, median {median:.0f} ms",
-            "33 ms",
-            slow <= 33,
+            "16 ms",
+            slow <= 16,
         )
 
     def _tick(self):

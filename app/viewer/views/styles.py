@@ -25,7 +25,7 @@ _LOSSLESS = [entry.name for entry in catalog.CODECS.values() if not entry.lossy]
 
 
 def style_of(candidate: Candidate, files: Sequence[File], *, is_second: bool = False) -> Style:
-    """Ours are solid and round, the standard ones not. `is_second` tells two settings of one apart."""
+    """Only ours are solid and round. `is_second` tells two settings of one codec apart."""
     palette = colours().series
     count = len(palette)
     if isinstance(candidate, File):
