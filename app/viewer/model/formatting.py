@@ -67,9 +67,9 @@ def ratio_text(ratio: float) -> str:
     return f"{ratio:,.0f}:1" if ratio >= 10 else f"{ratio:.1f}:1"
 
 
-def count_text(count: int) -> str:
+def count_text(count: int, exact_below: int = 100_000) -> str:
     """In at most six characters."""
-    if count < 100_000:
+    if count < exact_below:
         return f"{count:,}"
     return f"{count / 1e3:.0f} k" if count < 999_500 else f"{count / 1e6:.1f} M"
 

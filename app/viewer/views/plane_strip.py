@@ -19,7 +19,7 @@ from app.viewer.model.frames import to_image
 from app.viewer.model.layers import BitMap
 from app.viewer.model.scene import Subject
 from app.viewer.theme import colours, scaled_font
-from app.viewer.views.strip_layout import Column, StripLayout
+from app.viewer.views.strip_layout import StripLayout
 from app.viewer.widgets import (
     CHOOSING_KEYS,
     SIDEWAYS,
@@ -93,27 +93,25 @@ class PlaneStrip(QWidget):
             painter.setFont(scaled_font(self, _SMALL))
             layout, older, self._images = self._layout(), self._images, {}
             for bit in range(planes.depth):
-                self._paint_column(painter, layout.column(bit), bit, older)
+                self._paint_column(painter, layout, bit, older)
             first = layout.column(0)
             kind = _ROW_NAMES.get(planes.analysis.samples[planes.component], "bit plane")
             maps = [first.plane, first.residual]
             if layout.is_abreast:
                 kind, half = f"{kind},", painter.fontMetrics().height() / 2
                 maps = [first.plane.translated(0, -half), first.plane.translated(0, half)]
-            names = (
-                kind,
-                "residuals",
-                *(("count", "size") if first.lines[1:] else ("count · size",)),
-            )
+            figures = ["count", "KiB" if layout.is_tight else "size"]
+            names = (kind, "residuals", *(figures if first.lines[1:] else [" · ".join(figures)]))
             for name, box in zip(names, (*maps, *first.lines), strict=True):
                 place = QRectF(0, box.center().y() - 20, layout.label_width - 8, 40)
                 draw_text(painter, place, name, look.muted, Align.AlignRight)
 
     def _paint_column(
-        self, painter: QPainter, column: Column, bit: int, older: dict[_Sized, QImage]
+        self, painter: QPainter, layout: StripLayout, bit: int, older: dict[_Sized, QImage]
     ) -> None:
         look, planes, plane = colours(), self._planes, self._planes.plane(bit)
         assert planes.analysis is not None
+        column = layout.column(bit)
         if bit == planes.bit:
             marked = self.hasFocus() or self._document.scene.is_plane
             draw_box(painter, column.whole, look.wash, look.accent if marked else "", 5)
@@ -134,7 +132,7 @@ class PlaneStrip(QWidget):
         draw_box(painter, column.gauge, look.line, radius=2)
         empty = column.gauge.height() * (1 - min(self._share(plane), 1))
         draw_box(painter, column.gauge.adjusted(0, empty, 0, 0), look.accent, radius=2)
-        texts = [count_text(plane.report.residual_count), format_bytes(plane.report.nbytes)]
+        texts = _figures(plane, is_tight=layout.is_tight)
         painter.save()
         painter.setFont(scaled_font(self, _SMALL, bold=plane is planes.costliest))
         for box, text in zip(
@@ -176,3 +174,10 @@ class PlaneStrip(QWidget):
         plane = self._planes.current
         self.setAccessibleDescription(self._describe(plane) if plane else "")
         self.update()
+
+
+def _figures(plane: Plane, *, is_tight: bool) -> list[str]:
+    count, nbytes = plane.report.residual_count, plane.report.nbytes
+    if not is_tight:
+        return [count_text(count), format_bytes(nbytes)]
+    return [count_text(count, 1000), f"{nbytes / 1024:.{int(nbytes < 102_400)}f}"]

@@ -14,7 +14,7 @@ from codec.base.errors import CodecError
 from codec.contract.target import QUALITY
 from codec.measures.registry import PSNR
 
-_NARROWEST_LINES, _ROOMY_LINES = 40, 64
+_NARROWEST_LINES, _ROOMY_LINES = 38, 64
 _BPP_HELP = "Bits a pixel: the whole file's size, header included, over the number of pixels."
 _SIZE_HELP = "The size of the file on view. A KiB is 1,024 bytes, and a KB 1,000."
 _RATIO_HELP = "The compression ratio: the size of the raw pixels over the file's size."
@@ -44,12 +44,13 @@ class RateBar(QWidget):
         self._hold.setObjectName("holdChooser")
         self._hold.addItems(_HOLDS)
         self._hold.activated.connect(lambda index: document.rate.set_equal_quality(bool(index)))
-        self._extras = (self._ratio, label("Target", muted=True))
+        target_label = label("Target", muted=True)
+        self._extras = (self._ratio, target_label, self._hold)
         layout = row(
             *(_PlayButton(actions["play"]), slider),
             *(explained(self._bpp, "Bits a pixel", _BPP_HELP), label("bpp", muted=True)),
             *(explained(self._size, "Size", _SIZE_HELP), self._unit),
-            *self._extras,
+            *(self._ratio, target_label),
             *(explained(self._target, "Target", _TARGET_HELP), self._hold),
             margins=(8, 2),
         )

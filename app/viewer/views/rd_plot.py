@@ -273,7 +273,7 @@ def axis_words(document: Document) -> str:
     unit = f", {judge.unit}" * bool(judge.unit)
     if survey.shows_gain and survey.reference:
         return f" above {survey.reference.title}{unit}"
-    return unit + (f" (peak {source.picture.peak:,})" if source and judge is PSNR else "")
+    return unit + (f" · peak {source.picture.peak:,}" if source and judge is PSNR else "")
 
 
 def _ticks(low: float, high: float) -> list[tuple[float, str]]:

@@ -29,6 +29,7 @@ class StripLayout:
         text = metrics.horizontalAdvance("00,000 · 000.0 KiB") + 4
         share = (room.width() - self.label_width - 6) / depth
         self.line_count = 1 if share >= text else 2
+        self.is_tight = share < metrics.horizontalAdvance("000.0 KiB") + 4  # no room for units
         self._height = room.height() - 2
         across = max(share - self._digits - _GAUGE_ROOM, 1)
         self._down = down = max(self._height - self.line_count * self._line - 2 * _PAD, 1)
