@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from codec.base.picture import Picture
     from codec.comparison.batch import compare
     from codec.contract.cell import Cell
-    from codec.formats.writing import write
+    from codec.formats.writing import write, write_frames
     from codec.measures.bd_rate import bd_rate
     from codec.measures.psnr import psnr
     from codec.measures.ssim import ssim
     from codec.measures.ssimulacra2 import ssimulacra2
     from codec.pillow_plugin import register_pillow
     from codec.progressive import Progressive
+    from codec.sequences import encode_frames, read_frames
 
 __all__ = [
     "Cancelled",
@@ -30,12 +31,15 @@ __all__ = [
     "compare",
     "decode",
     "encode",
+    "encode_frames",
     "psnr",
     "read",
+    "read_frames",
     "register_pillow",
     "ssim",
     "ssimulacra2",
     "write",
+    "write_frames",
 ]
 
 _HOMES = {
@@ -50,7 +54,8 @@ _HOMES = {
     "base.picture": ("Picture",),
     "pillow_plugin": ("register_pillow",),
     "progressive": ("Progressive",),
-    "formats.writing": ("write",),
+    "formats.writing": ("write", "write_frames"),
+    "sequences": ("encode_frames", "read_frames"),
 }
 
 

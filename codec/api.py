@@ -7,14 +7,16 @@ from typing import Any
 
 from codec import catalog
 from codec.base import files
+from codec.base.annotations import Tags
 from codec.base.errors import CodecError, memory_guard
 from codec.base.job import Job, Progress
 from codec.base.picture import MAX_PIXELS, Array, Picture, as_picture
 from codec.contract import container
 from codec.contract.entry import Entry, Family
-from codec.contract.protocols import EmbeddedBackend, LosslessBackend
+from codec.contract.protocols import EmbeddedBackend
 from codec.contract.standard import OutOfReach, StandardBackend, Trial
 from codec.contract.target import BYTES, QUALITY, WHOLE, Target
+from codec.lossless import LosslessFile, encode_still
 from codec.measures.registry import FOR_PSNR, MEASURES, PSNR, TUNINGS
 from codec.opening import EmbeddedFile, as_bytes, make_header, open_header
 from codec.progressive import THUMBNAIL_REDUCTION, Progressive, prefix_reaching, usual_limit
@@ -28,12 +30,13 @@ def read(
     *,
     frame: int = 0,
     strip_profile: bool = False,
+    keep_metadata: bool = False,
     max_pixels: int = MAX_PIXELS,
 ) -> Picture:
     """Read a picture file of any supported format, ours included, recognised by content."""
     data = files.read_bytes(path)
     with files.named_errors(path):
-        picture = decode(data, frame=frame, max_pixels=max_pixels)
+        picture = decode(data, frame=frame, keep_metadata=keep_metadata, max_pixels=max_pixels)
     return without_profile(picture) if strip_profile else picture
 
 
@@ -41,6 +44,20 @@ def without_profile(picture: Picture) -> Picture:
     if picture.profile is None:
         return picture
     return replace(picture, profile=None, notes=(*picture.notes, "colour profile stripped"))
+
+
+def without_metadata(picture: Picture) -> Picture:
+    """One of our own files gives back what it holds, but that is not to be passed on unasked."""
+    if picture.metadata is None:
+        return picture
+    kinds = picture.metadata.kinds
+    notes = [f"metadata dropped: {', '.join(kinds)}"] if kinds else []
+    return replace(picture, metadata=None, notes=(*picture.notes, *notes))
+
+
+def with_metadata(picture: Picture) -> Picture:
+    """Marked to keep all that it has, which takes its resolution into a lossy file too."""
+    return replace(picture, metadata=picture.metadata or Tags())
 
 
 def encode(
@@ -96,7 +113,7 @@ def encode_ours(
     picture: Picture, entry: Entry, target: Target, job: Job, settings: dict[str, Any]
 ) -> bytes:
     if entry.family is Family.LOSSLESS:
-        return _encode_lossless(picture, entry, job, settings)
+        return encode_still(picture, entry, job, settings)
     if target.is_score:
         return _encode_to_score(picture, entry, target, job, settings)
     nbytes = min(int(target.amount), _MOST_BYTES) if target.kind == BYTES else None
@@ -110,6 +127,7 @@ def decode(
     nbytes: int | None = None,
     thumbnail: bool = False,
     frame: int = 0,
+    keep_metadata: bool = False,
     max_pixels: int = MAX_PIXELS,
     progress: Progress | None = None,
     threads: int | None = None,
@@ -124,10 +142,10 @@ def decode(
                 raise CodecError("only a .ufers or .fhz stream can be decoded in part")
             from codec.formats.reading import load
 
-            return load(data, frame=frame, max_pixels=max_pixels)
+            return load(data, frame=frame, keep_metadata=keep_metadata, max_pixels=max_pixels)
 
         entry, header, offset = open_header(data, max_pixels)
-        if frame != 0:
+        if frame != 0 and header.place is None:
             raise CodecError(f"there is no such frame: a {entry.suffix} file holds one picture")
         nbytes = _byte_target(bpp, nbytes, header.width * header.height)
         if nbytes is not None:
@@ -136,7 +154,7 @@ def decode(
             return _decode_embedded(data[:nbytes], thumbnail, max_pixels, job)
         if thumbnail:
             raise CodecError("only a .ufers stream has a thumbnail")
-        return _decode_lossless(data, nbytes, entry, header, offset, job)
+        return LosslessFile(data, max_pixels).picture(frame, job, nbytes)
 
 
 def _encode_embedded(
@@ -178,13 +196,6 @@ def _encode_to_score(
     )
 
 
-def _encode_lossless(picture: Picture, entry: Entry, job: Job, settings: dict[str, Any]) -> bytes:
-    backend: LosslessBackend = entry.backend()
-    parameters, sections = backend.encode(picture, entry.name, job, **settings)
-    header = replace(make_header(picture, entry), parameters=parameters)
-    return container.pack_header(header) + container.pack_sections(sections)
-
-
 def _decode_embedded(data: bytes, thumbnail: bool, max_pixels: int, job: Job) -> Picture:
     file = EmbeddedFile.open(data, max_pixels)
     if thumbnail:
@@ -193,27 +204,6 @@ def _decode_embedded(data: bytes, thumbnail: bool, max_pixels: int, job: Job) ->
         )
         return file.picture(stream.render(len(data), reduce=THUMBNAIL_REDUCTION))
     return file.picture(file.backend.decode(file.header, file.payload, job))
-
-
-def _decode_lossless(
-    data: bytes, nbytes: int | None, entry: Entry, header: container.Header, offset: int, job: Job
-) -> Picture:
-    sections, ends = container.read_sections(data, offset)
-    sound_end = ends[-1] if ends else offset
-    cut_on_purpose = nbytes is not None and nbytes < sound_end
-    if nbytes is not None:
-        sections = sections[: sum(end <= nbytes for end in ends)]
-    backend: LosslessBackend = entry.backend()
-    pixels, missing = backend.decode(header, sections, job)
-    if missing is None:
-        extra = len(data) - sound_end
-        notes = (f"{extra:,} bytes after the end of the stream were ignored",) if extra else ()
-        return Picture(pixels, header.depth, notes, header.profile, header.palette)
-    if cut_on_purpose:
-        note = f"the first {nbytes:,} bytes leave out {missing}"
-    else:
-        note = f"the file is cut or damaged after byte {sound_end:,}; the picture lacks {missing}"
-    return Picture(pixels, header.depth, (note,), header.profile, damaged=not cut_on_purpose)
 
 
 def _check_targets(**targets: float | None) -> None:
@@ -241,7 +231,9 @@ def bytes_at(bpp: float, pixel_count: int) -> int:
 
 def _check_room(nbytes: int, header_bytes: int) -> None:
     if nbytes < header_bytes:
-        hint = " with the colour profile or palette" * (header_bytes > container.HEADER_BYTES)
+        hint = " with the colour profile, palette or metadata" * (
+            header_bytes > container.HEADER_BYTES
+        )
         raise CodecError(
             f"a target of {nbytes:,} bytes is too small: the header takes {header_bytes:,}{hint}"
         )

@@ -69,6 +69,8 @@ def _open(data: bytes, max_pixels: int) -> tuple[Header, Method, Corners]:
     if (header.channels, header.depth) != (1, 1):
         kind = describe(header.width, header.height, header.channels, header.depth)
         raise CodecError(f"bitmap algebra needs a bilevel picture, not {kind}")
+    if header.place is not None:
+        raise CodecError("bitmap algebra needs one picture, not a sequence")
     if entry.name != "schl2":
         raise CodecError(f"bitmap algebra needs a file coded with schl2, not {entry.name}")
     sections, _ = container.read_sections(data, offset)

@@ -2,22 +2,31 @@
 
 from typing import Any
 
-from codec import catalog
+from codec import catalog, sequences
 from codec.base.errors import CodecError
 from codec.base.job import Job
-from codec.base.picture import Picture
+from codec.base.picture import MAX_PIXELS, Picture
 from codec.contract import container
 from codec.contract.entry import Entry, Family
 from codec.contract.insight import PlaneReport
+from codec.contract.past import Past
 from codec.contract.protocols import LosslessBackend
+from codec.lossless import LosslessFile
 from codec.opening import EmbeddedFile, open_header
 
 #: The FH paper tabulates this codec's planes, so it is the one shown for an ordinary picture.
 PAPER_CODEC = "fh3"
 
 
-def file_facts(data: bytes, picture: Picture, job: Job, codec: str | None = None) -> dict[str, Any]:
-    """Describe `data`, which decodes to `picture`, with its planes as `codec` codes them.
+def file_facts(
+    data: bytes,
+    picture: Picture,
+    job: Job,
+    codec: str | None = None,
+    frame: int = 0,
+    max_pixels: int = MAX_PIXELS,
+) -> dict[str, Any]:
+    """Describe `data`, whose `frame` decodes to `picture`, with its planes as `codec` codes them.
 
     With no codec named, a .fhz file shows its own planes and a .ufers file shows none.
     """
@@ -31,12 +40,24 @@ def file_facts(data: bytes, picture: Picture, job: Job, codec: str | None = None
         "ratio": picture.raw_bytes / len(data),
         "profile_bytes": len(picture.profile or b""),
         "palette_colours": 0 if picture.palette is None else len(picture.palette),
+        "frames": sequences.frame_count(data, max_pixels),
+        "duration": picture.duration,
+        "loops": picture.loops,
+        "resolution": picture.resolution and picture.resolution._asdict(),
+        "metadata": picture.metadata.kinds if picture.metadata else [],
         "notes": list(picture.notes),
         "damaged": picture.damaged,
         "codec": None,
     }
     if container.is_ours(data):
-        facts |= _container_facts(data, picture.width * picture.height)
+        facts |= _container_facts(data, max_pixels)
+    past = None
+    if facts["frames"] > 1 and facts["codec"]:
+        file = LosslessFile(data, max_pixels)
+        keys = [place.number for place in file.places() if not place.follows]
+        bpp = 8 * len(data) / file.pixel_count
+        facts |= {"key_frames": keys, "bpp": bpp, "ratio": picture.channels * picture.depth / bpp}
+        past = None if frame in keys else Past(file.picture(frame - 1, job.part(0, 0)).pixels)
     name = codec or facts["codec"] or PAPER_CODEC
     entry = catalog.find(name)
     if entry.family is not Family.LOSSLESS:
@@ -44,7 +65,8 @@ def file_facts(data: bytes, picture: Picture, job: Job, codec: str | None = None
             raise CodecError(f"{name} does not code bit planes by prediction; try {PAPER_CODEC}")
     elif not picture.damaged:
         options = facts["options"] if name == facts["codec"] else {}
-        facts |= {"planes_codec": name, "planes": _planes(picture, entry, options, job)}
+        planes = _planes(picture, past if entry.follows else None, entry, options, job)
+        facts |= {"planes_codec": name, "planes": planes}
     return facts
 
 
@@ -62,11 +84,11 @@ def _container_facts(data: bytes, max_pixels: int) -> dict[str, Any]:
 
 
 def _planes(
-    picture: Picture, entry: Entry, options: dict[str, Any], job: Job
+    picture: Picture, past: Past | None, entry: Entry, options: dict[str, Any], job: Job
 ) -> list[dict[str, Any]]:
     backend: LosslessBackend = entry.backend()
     quiet = job.part(0, 0)
-    analysis = backend.analyse(picture, entry.name, quiet, **entry.settings(options))
+    analysis = backend.analyse(picture, entry.name, quiet, past, **entry.settings(options))
     places = [
         (component, bit)
         for component, depth in enumerate(analysis.depths)

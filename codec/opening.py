@@ -1,6 +1,6 @@
 """Match the container of one of our files with its codec."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from codec import catalog
 from codec.base.errors import CodecError
@@ -19,12 +19,32 @@ def as_bytes(data: object) -> bytes:
     return bytes(data)
 
 
+def is_lossless(data: bytes) -> bool:
+    return data.startswith(container.LOSSLESS_MAGIC)
+
+
 def make_header(picture: Picture, entry: Entry) -> Header:
-    """The header with blank parameters. A lossy stream leaves the palette's colours behind."""
-    size = (picture.width, picture.height, picture.channels, picture.depth)
-    palette = picture.palette if entry.family is Family.LOSSLESS else None
-    blank = bytes(container.PARAMETER_BYTES)
-    return Header(_MAGIC[entry.family], entry.codec_id, *size, blank, picture.profile, palette)
+    """The header with blank parameters.
+
+    A lossy stream leaves the palette's colours behind, and the resolution too unless it is to
+    keep the metadata.
+    """
+    is_exact, tags = entry.family is Family.LOSSLESS, picture.metadata
+    return Header(
+        _MAGIC[entry.family],
+        entry.codec_id,
+        *(picture.width, picture.height, picture.channels, picture.depth),
+        bytes(container.PARAMETER_BYTES),
+        picture.profile,
+        picture.palette if is_exact else None,
+        picture.resolution if is_exact or tags is not None else None,
+        tags if tags and tags.kinds else None,
+    )
+
+
+def picture_of(header: Header, pixels: Array) -> Picture:
+    kept = ("profile", "palette", "resolution", "metadata")
+    return Picture(pixels, header.depth, **{name: getattr(header, name) for name in kept})
 
 
 def open_header(data: bytes, max_pixels: int = MAX_PIXELS) -> tuple[Entry, Header, int]:
@@ -65,4 +85,6 @@ class EmbeddedFile:
 
     def picture(self, pixels: Array) -> Picture:
         damaged = self.damage_at is not None
-        return Picture(pixels, self.header.depth, self.notes, self.header.profile, damaged=damaged)
+        return replace(
+            picture_of(self.header, pixels), notes=self.notes, palette=None, damaged=damaged
+        )

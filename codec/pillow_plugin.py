@@ -1,5 +1,6 @@
 """Our .ufers and .fhz files in any program that uses Pillow."""
 
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
@@ -53,6 +54,8 @@ class _File(ImageFile.ImageFile):
         self.info |= {"codec": entry.name, "depth": header.depth}
         if header.profile:
             self.info["icc_profile"] = header.profile
+        if header.resolution and header.resolution.unit:
+            self.info["dpi"] = header.resolution.per("inch")
         self.tile = [ImageFile._Tile("planescope", (0, 0, *self.size), start, None)]
 
 
@@ -98,7 +101,8 @@ def _save(default: str, image: Image.Image, file: IO[bytes], name: str | bytes) 
             raise CodecError(f"{entry.name} does not write {catalog.find(default).suffix} files")
         known = (*_KEYWORDS, *(option.name for option in entry.options))
         settings = {key: given[key] for key in known if key in given}
-        file.write(api.encode(_picture(image), entry.name, **settings))
+        picture = replace(_picture(image), resolution=given.get("dpi"))
+        file.write(api.encode(picture, entry.name, **settings))
     except CodecError as error:
         raise OSError(str(error)) from error
 

@@ -19,3 +19,16 @@ def photo_like(height, width, channels=1, depth=8, seed=0):
 def noise(height, width, channels=1, depth=8, seed=0):
     values = np.random.default_rng(seed).integers(0, 2**depth, (height, width, channels))
     return Picture(values.astype(dtype_for(depth)), depth)
+
+
+def animation(count, height=20, width=28, channels=1, depth=8, duration=None):
+    """A patch of another photograph crosses a still one."""
+    still, other = (photo_like(height, width, channels, depth, seed).pixels for seed in (0, 1))
+    frames = []
+    for number in range(count):
+        pixels, left = still.copy(), 2 * number % (width * 3 // 4)
+        patch = ~other if depth == 1 else other
+        rows = slice(height // 4, height * 2 // 3)
+        pixels[rows, left : left + width // 4] = patch[rows, : width // 4]
+        frames.append(Picture(pixels, depth, duration=duration))
+    return frames

@@ -89,11 +89,18 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
+def add_reading_options(parser: argparse.ArgumentParser, *, converts: bool = False) -> None:
+    """A command that `converts` a file can also take all of it along."""
     group = parser.add_argument_group("reading")
-    group.add_argument(
-        "--frame", type=int, default=0, metavar="N", help="the frame or page, counting from 0"
-    )
+    frames = group.add_mutually_exclusive_group()
+    frames.add_argument("--frame", type=int, metavar="N", help="the frame or page, counting from 0")
+    if converts:
+        frames.add_argument("--all-frames", action="store_true", help="take every frame or page")
+        group.add_argument(
+            "--keep-metadata",
+            action="store_true",
+            help="keep EXIF, XMP and text, which may tell who took a picture, and where",
+        )
     group.add_argument("--strip-profile", action="store_true", help="drop the colour profile")
     group.add_argument(
         "--max-pixels",
@@ -107,4 +114,4 @@ def reading(args: argparse.Namespace) -> "Reading":
     from codec.base.picture import MAX_PIXELS
     from codec.comparison.candidates import Reading
 
-    return Reading(args.frame, args.strip_profile, args.max_pixels or MAX_PIXELS)
+    return Reading(args.frame or 0, args.strip_profile, args.max_pixels or MAX_PIXELS)

@@ -2,18 +2,24 @@
 
 import argparse
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from app.commands import arguments, batch, streams
 from app.commands.console import progress_bar, warn
+from app.commands.frames import Frames
 from codec import catalog
-from codec.base.errors import CodecError
+from codec.base.errors import CodecError, memory_guard
 from codec.base.files import named_errors, shown
 from codec.base.units import parse_number, size_against
 from codec.contract.entry import Entry, Option
 from codec.contract.target import BYTES, QUALITY, WHOLE, Target
 from codec.measures.registry import FOR_THE_EYE, MEASURES, TUNINGS
+
+if TYPE_CHECKING:
+    from codec.base.picture import Picture
+    from codec.comparison.candidates import Choice
 
 _REMEDIES = {
     "flatten": "; --flatten white lays it on white",
@@ -79,12 +85,12 @@ def add_parser(subparsers: Any) -> None:
             help=f"{option.help} ({takers}; default: {option.default})".replace("%", "%%"),
         )
     arguments.add_preparation(parser)
-    arguments.add_reading_options(parser)
-    parser.set_defaults(run=run)
+    arguments.add_reading_options(parser, converts=True)
+    parser.set_defaults(run=run, drops_metadata=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    from codec import api
+    from codec import api, sequences
     from codec.base.job import Job
     from codec.comparison.candidates import Choice
     from codec.comparison.measuring import Meter
@@ -104,6 +110,8 @@ def run(args: argparse.Namespace) -> int:
     options = {name: value for name in _flag_options() if (value := vars(args)[name]) is not None}
     entry.settings(options)
     api.check_request(entry, asked, args.tune)
+    if args.all_frames:
+        sequences.check_codec(entry)
     choice = named.with_options(options).tuned(args.tune or api.tune_for(asked))
     if args.tune == FOR_THE_EYE and not choice.tune:
         warn(f"{entry.title} has no tuning for the eye, so --tune changes nothing")
@@ -111,6 +119,8 @@ def run(args: argparse.Namespace) -> int:
 
     def convert(source: str, output: str) -> bool:
         name, given = streams.input_name(source), streams.read_input(source)
+        if args.all_frames:
+            return _convert_all(Frames(source, given, args), len(given), output, choice, args)
         picture = streams.decode_input(source, given, args)
         with named_errors(name), progress_bar(f"encoding {name}") as progress:
             job = Job(progress, args.threads)
@@ -122,21 +132,57 @@ def run(args: argparse.Namespace) -> int:
             if answer.problem or answer.result is None or data is None:
                 raise CodecError(answer.problem + _REMEDIES.get(answer.step, ""))
         result = answer.result
-        streams.state_notes(name, (*steps, *result.notes))
         is_exact = entry.lossless and result.quality is None
+        notes, resolution = [*steps, *result.notes], picture.resolution
+        if resolution and not (is_exact or args.keep_metadata or resolution.is_placeholder):
+            notes.append("metadata dropped: resolution")
+        streams.state_notes(name, notes, args)
         parts = [entry.title, "lossless" if is_exact else "lossy", f"{len(data):,} bytes"]
         recipe = result.recipe.removeprefix("lossless, ")
         parts += [f"{result.bpp:.3f} bpp", *filter(None, [recipe])]
         if asked.is_score:
             goal = MEASURES[asked.kind].goal(asked.amount)
             parts.append(f"at least {goal}" + f" (peak {picture.peak})" * bool(args.psnr))
-        against = f"against the input's {len(given):,}: {size_against(len(data), len(given))}"
-        streams.write_output(output, data, args.force, f"{', '.join(parts)}; {against}")
+        _write(output, data, parts, len(given), args)
         if misnamed:
             warn(f"{shown(output)}: despite its name it holds {entry.title} ({entry.suffix})")
         return not picture.damaged
 
     return batch.run_batch(args, convert, reading.SUFFIXES, entry.suffix)
+
+
+def _convert_all(
+    frames: Frames, given: int, output: str, choice: "Choice", args: argparse.Namespace
+) -> bool:
+    from codec.base.job import Job
+    from codec.lossless import encode_sequence
+
+    entry, preparation, quiet = choice.entry, arguments.preparation(args), Job(None, args.threads)
+
+    def prepared() -> Iterator["Picture"]:
+        for found in frames.pictures(quiet):
+            picture, steps = preparation.applied_to(found, frames.max_pixels, quiet)
+            frames.note(*steps)
+            yield picture
+
+    with named_errors(frames.name), progress_bar(f"encoding {frames.name}") as progress:
+        job, settings = Job(progress, args.threads), entry.settings(choice.options)
+        with memory_guard("encode these frames"):
+            data = encode_sequence(
+                prepared(), frames.expected, entry, job, settings, frames.max_pixels
+            )
+    frames.state_notes()
+    _write(
+        output, data, [entry.title, "lossless", frames.summary, f"{len(data):,} bytes"], given, args
+    )
+    return frames.is_sound
+
+
+def _write(
+    output: str, data: bytes, parts: list[str], given: int, args: argparse.Namespace
+) -> None:
+    against = f"against the input's {given:,}: {size_against(len(data), given)}"
+    streams.write_output(output, data, args.force, f"{', '.join(parts)}; {against}")
 
 
 def _summary(entry: Entry) -> str:

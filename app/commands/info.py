@@ -9,6 +9,7 @@ from app.commands import arguments, streams
 from app.commands.console import format_table, progress_bar, say
 from app.commands.patterns import Inputs
 from codec import catalog
+from codec.contract.cell import PAST
 
 
 def add_parser(subparsers: Any) -> None:
@@ -38,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
     data = streams.read_input(args.file)
     picture = streams.decode_input(args.file, data, args)
     with progress_bar("analysing planes") as progress:
-        facts = file_facts(data, picture, Job(progress), args.codec)
+        how = arguments.reading(args)
+        facts = file_facts(data, picture, Job(progress), args.codec, how.frame, how.max_pixels)
     if args.json:
         say(json.dumps({"file": args.file, **facts}, indent=2))
     else:
@@ -47,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _summary(name: str, facts: dict[str, Any]) -> str:
+    from codec.base.annotations import Resolution
     from codec.base.picture import describe
 
     rows = [
@@ -54,6 +57,8 @@ def _summary(name: str, facts: dict[str, Any]) -> str:
         ("picture", describe(*(facts[key] for key in ("width", "height", "channels", "depth")))),
         ("size", f"{facts['bytes']:,} bytes, {facts['bpp']:.3f} bpp, {facts['ratio']:.2f}:1"),
     ]
+    if facts["frames"] > 1:
+        rows.append(("frames", _frames(facts)))
     if facts["codec"]:
         entry = catalog.find(facts["codec"])
         options = [f"{key} {value}" for key, value in facts["options"].items() if value is not None]
@@ -68,7 +73,23 @@ def _summary(name: str, facts: dict[str, Any]) -> str:
         rows.append(("profile", f"{facts['profile_bytes']:,} bytes"))
     if facts["palette_colours"]:
         rows.append(("palette", f"{facts['palette_colours']} colours"))
+    if facts["resolution"]:
+        rows.append(("resolution", str(Resolution(**facts["resolution"]))))
+    if facts["metadata"]:
+        rows.append(("metadata", ", ".join(facts["metadata"])))
     return format_table(rows, left_columns=2)
+
+
+def _frames(facts: dict[str, Any]) -> str:
+    parts = [f"{facts['frames']:,}"]
+    if "key_frames" in facts:
+        parts[0] += f", {len(facts['key_frames']):,} of them coded alone"
+    if facts["duration"] is not None:
+        parts.append(f"this one lasts {facts['duration']:g} ms")
+    if facts["loops"] is not None:
+        parts.append({0: "for ever", 1: "once"}.get(facts["loops"], f"{facts['loops']:,} times"))
+        parts[-1] = f"played {parts[-1]}"
+    return "; ".join(parts)
 
 
 def _plane_tables(facts: dict[str, Any]) -> list[str]:
@@ -91,6 +112,8 @@ def _plane_tables(facts: dict[str, Any]) -> list[str]:
         tables.append(format_table(rows))
     if any(not cell["kept"] for plane in planes for cell in plane["cells"]):
         tables.append("(n): the cell was dropped from the probe, when its estimativness was n.")
+    if any(cell["channel"] >= PAST for plane in planes for cell in plane["cells"]):
+        tables.append("*: the cell lies in the previous frame.")
     if facts.get("planes_codec") == "schl2":
         tables.append(
             "Schl2's rule is fixed. The estimativness is FH2's, which has the same cells."
@@ -101,4 +124,5 @@ def _plane_tables(facts: dict[str, Any]) -> list[str]:
 
 
 def _score(cell: dict[str, Any]) -> str:
-    return f"{cell['estimativness']:,}" if cell["kept"] else f"({cell['estimativness']:,})"
+    score = "*" * (cell["channel"] >= PAST) + f"{cell['estimativness']:,}"
+    return score if cell["kept"] else f"({score})"

@@ -1,6 +1,7 @@
 """The inputs and outputs of the commands, where `-` is standard input or output."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -14,10 +15,15 @@ if TYPE_CHECKING:
     from codec.base.picture import Picture
 
 STANDARD = "-"
+_KEEPABLE = re.compile(r"metadata dropped: (EXIF|XMP|text|resolution)")
 
 
 def input_name(source: str) -> str:
     return "standard input" if source == STANDARD else files.shown(source)
+
+
+def output_name(target: str) -> str:
+    return "standard output" if target == STANDARD else files.shown(target)
 
 
 def read_input(source: str) -> bytes:
@@ -33,19 +39,36 @@ def decode_input(source: str, data: bytes, args: argparse.Namespace, **part: Any
     from codec import api
 
     how, name = reading(args), input_name(source)
+    asked = {"frame": how.frame, "keep_metadata": vars(args).get("keep_metadata", False), **part}
     with files.named_errors(name), progress_bar(f"reading {name}") as progress:
-        picture = api.decode(
-            data, frame=how.frame, max_pixels=how.max_pixels, progress=progress, **part
-        )
-    if how.strip_profile:
-        picture = api.without_profile(picture)
-    state_notes(name, picture.notes)
+        picture = api.decode(data, max_pixels=how.max_pixels, progress=progress, **asked)
+    picture = as_asked(picture, args)
+    state_notes(name, picture.notes, args)
     return picture
 
 
-def state_notes(name: str, notes: Iterable[str]) -> None:
+def as_asked(picture: "Picture", args: argparse.Namespace) -> "Picture":
+    """Without whatever the flags say is not to be passed on."""
+    from codec import api
+
+    if args.strip_profile:
+        picture = api.without_profile(picture)
+    if vars(args).get("drops_metadata"):
+        return api.with_metadata(picture) if args.keep_metadata else api.without_metadata(picture)
+    return picture
+
+
+def state_notes(name: str, notes: Iterable[str], args: argparse.Namespace | None = None) -> None:
+    """Each with the flag that would change it, if the command has one."""
+    flags = vars(args) if args else {}
     for note in notes:
-        hint = "; choose with --frame" * note.startswith(("only frame ", "only page "))
+        hint = ""
+        if note.startswith(("only frame ", "only page ")):
+            hint = "; choose with --frame" + ", or take all with --all-frames" * (
+                "all_frames" in flags
+            )
+        elif flags.get("keep_metadata") is False and _KEEPABLE.match(note):
+            hint = "; --keep-metadata keeps EXIF, XMP, text and resolution"
         warn(f"{name}: {note}{hint}")
 
 
@@ -77,7 +100,7 @@ def write_picture(target: str, picture: "Picture", suffix: str, force: bool) -> 
     from codec.base.picture import describe
     from codec.formats.writing import to_bytes
 
-    name = "standard output" if target == STANDARD else files.shown(target)
+    name = output_name(target)
     with files.named_errors(name):
         data, notes = to_bytes(picture, suffix)
     state_notes(name, notes)

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from codec import api, catalog
+from codec import api, catalog, sequences
 from codec.base import files
 from codec.base.errors import CodecError
 from codec.base.job import Job
@@ -142,7 +142,7 @@ class File:
 
     @property
     def frame_count(self) -> int:
-        return 1 if self.our_entry else reading.frame_count(self.data)
+        return sequences.frame_count(self.data, self.how.max_pixels)
 
     @property
     def in_browsers(self) -> bool:
@@ -159,6 +159,7 @@ class File:
     def decode(self, job: Job) -> Picture:
         how: dict[str, Any] = {"frame": self.how.frame, "max_pixels": self.how.max_pixels}
         picture = api.decode(self.data, **how, progress=job.report, threads=job.threads)
+        picture = api.without_metadata(picture)
         return api.without_profile(picture) if self.how.strip_profile else picture
 
 

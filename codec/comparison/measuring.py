@@ -62,14 +62,14 @@ def of_file(picture: Picture, file: File, job: Job) -> tuple[Result, Pair]:
 class Meter:
     """One candidate on one picture, at one target after another.
 
-    With `bare`, the codec is given the picture without its profile; the scores still go by it.
+    With `bare`, the codec is given only the pixels; the scores still go by the profile.
     """
 
     def __init__(
         self, picture: Picture, candidate: Candidate, threads: int | None = None, bare: bool = False
     ) -> None:
         self.picture, self.candidate, self._threads = picture, candidate, threads
-        self._given = replace(picture, profile=None) if bare else picture
+        self._given = replace(picture, profile=None, resolution=None) if bare else picture
 
     def make(self, target: Target, job: Job, tried: Callable[[Made], object] | None = None) -> Made:
         """The file, not yet scored. `tried` is told of each that a search makes on the way."""

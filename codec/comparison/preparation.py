@@ -98,5 +98,11 @@ class Preparation:
             prepared, step = reducing.in_eight_bits(prepared)
             steps.append(step)
         if steps:
-            prepared = replace(prepared, notes=picture.notes, damaged=picture.damaged)
+            kept = ("notes", "damaged", "resolution", "metadata", "duration", "loops")
+            prepared = replace(prepared, **{name: getattr(picture, name) for name in kept})
+        if new != old and (dots := picture.resolution) and not dots.is_placeholder:
+            scale = max(new) / max(old)  # so that it keeps its size on paper
+            prepared = replace(
+                prepared, resolution=dots._replace(x=dots.x * scale, y=dots.y * scale)
+            )
         return prepared, tuple(steps)

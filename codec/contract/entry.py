@@ -48,6 +48,7 @@ class Entry:
     lossy: bool  # takes a target of bytes or a score
     lossless: bool  # gives the exact pixels back when there is no target
     codec_id: int = 0  # in the header of our files; never changes and is never reused
+    follows: bool = False  # predicts a frame of a sequence from the one before
     options: tuple[Option, ...] = ()
     quality: Quality | None = None
     in_browsers: bool = False  # all current major browsers open its files

@@ -10,6 +10,7 @@ from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.container import Header
 from codec.contract.insight import PlaneAnalysis, StreamInsight
+from codec.contract.past import Past
 
 #: What an embedded stream can be shrunk by as it is rendered.
 REDUCTIONS = (1, 2, 4, 8, 16)
@@ -57,18 +58,24 @@ class EmbeddedBackend(Protocol):
 
 
 class LosslessBackend(Protocol):
+    """Only a codec whose entry says that it `follows` is ever given a `past`."""
+
     def encode(
-        self, picture: Picture, name: str, job: Job, **options: Any
+        self, picture: Picture, name: str, job: Job, past: Past | None = None, **options: Any
     ) -> tuple[bytes, list[bytes]]:
         """The header's four parameter bytes, and the sections, most important first."""
 
-    def decode(self, header: Header, sections: list[bytes], job: Job) -> tuple[Array, str | None]:
+    def decode(
+        self, header: Header, sections: list[bytes], job: Job, past: Past | None = None
+    ) -> tuple[Array, str | None]:
         """The pixels and, if sections are missing, what they lack: "the lowest 3 of 8 planes".
 
         Raises `CodecError` when too little is left to show anything.
         """
 
-    def analyse(self, picture: Picture, name: str, job: Job, **options: Any) -> PlaneAnalysis: ...
+    def analyse(
+        self, picture: Picture, name: str, job: Job, past: Past | None = None, **options: Any
+    ) -> PlaneAnalysis: ...
 
     def options_used(self, header: Header, sections: list[bytes]) -> dict[str, Any]:
         """The catalog options that the file was made with."""

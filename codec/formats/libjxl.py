@@ -136,13 +136,14 @@ def profile(data: bytes, most_bytes: int) -> bytes | None:
         return found.raw
 
 
-def count_frames(data: bytes) -> tuple[int, bool]:
-    """How many frames begin, and whether the last one ends. No pixel is decoded."""
+def frame_ticks(data: bytes) -> tuple[list[int], bool]:
+    """The duration of each frame that begins, and whether the last one ends, without decoding."""
     with _decoder(data, _FRAME) as decoder:
-        count = 0
+        ticks, header = [], (c_uint32 * 64)()  # a JxlFrameHeader, which starts with the duration
         while (status := _library().JxlDecoderProcessInput(decoder)) == _FRAME:
-            count += 1
-        return count, status == _SUCCESS
+            _library().JxlDecoderGetFrameHeader(decoder, header)
+            ticks.append(header[0])
+        return ticks, status == _SUCCESS
 
 
 def decode(data: bytes, frame: int, pixels: Array, extras: dict[int, Array], linear: bool) -> bool:

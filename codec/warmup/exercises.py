@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import resources
-from codec import api
+from codec import api, sequences
 from codec.base.job import Job
 from codec.base.picture import Picture, dtype_for
 from codec.contract.entry import Entry
@@ -23,6 +23,9 @@ def exercise(need: Need) -> None:
     owner = need.owner
     if not isinstance(owner, Entry):
         import_module(owner.module).exercise()
+        return
+    if need.use is Use.FOLLOWING:
+        api.decode(sequences.encode_frames([specimen(3, need.depth)] * 2, owner.name), frame=1)
         return
     for picture in _specimens(need.depth, with_drawing=not owner.lossy):
         if need.use is Use.FILES:

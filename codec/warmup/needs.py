@@ -17,6 +17,7 @@ class Use(Enum):
     CURVE = "curve"  # estimate its PSNR
     INSIGHT = "insight"  # look inside a stream, or analyse bit planes
     FILES = "files"  # encode and decode
+    FOLLOWING = "following"  # code a frame of a sequence from the one before
     SCORING = "scoring"  # of a measure
 
 
@@ -24,7 +25,7 @@ class Use(Enum):
 DEPTHS = (8, 16, 1)
 _USES = {
     Family.EMBEDDED: (Use.SCRUBBING, Use.CURVE, Use.FILES, Use.INSIGHT),
-    Family.LOSSLESS: (Use.INSIGHT, Use.FILES),
+    Family.LOSSLESS: (Use.INSIGHT, Use.FILES, Use.FOLLOWING),
     Family.STANDARD: (),
 }
 
@@ -38,6 +39,8 @@ class Need(NamedTuple):
     def of_codec(cls, entry: Entry, use: Use, depth: int) -> "Need | None":
         if entry.family is Family.STANDARD:
             return None
+        if use is Use.FOLLOWING:  # the same kernels serve every depth
+            return cls(entry.name, use) if entry.follows else None
         return cls(entry.name, use, 16 if depth > 8 else 8 if depth > 1 or entry.lossy else 1)
 
     @classmethod

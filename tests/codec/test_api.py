@@ -14,15 +14,9 @@ OURS = [name for name, entry in catalog.CODECS.items() if entry.codec_id]
 
 
 def test_the_public_names_are_these_and_all_exist():
-    names = "Cancelled Cell CodecError Picture Progressive bd_rate compare decode encode psnr"
-    assert codec.__all__ == [
-        *names.split(),
-        "read",
-        "register_pillow",
-        "ssim",
-        "ssimulacra2",
-        "write",
-    ]
+    names = "Cancelled Cell CodecError Picture Progressive bd_rate compare decode encode"
+    more = "encode_frames psnr read read_frames register_pillow ssim ssimulacra2 write write_frames"
+    assert codec.__all__ == f"{names} {more}".split()
     assert all(callable(getattr(codec, name)) for name in codec.__all__)
 
 

@@ -20,8 +20,10 @@ import numpy as np
 
 import codec
 from codec import bitmap, catalog
+from codec.base.job import Job
 from codec.contract.protocols import REDUCTIONS
 from codec.kernels.jit import inline
+from codec.lossless import LosslessFile
 from codec.opening import open_header
 from codec.progressive import stream_insight
 from tests.fuzz.mutations import mutate
@@ -36,6 +38,8 @@ HANG_SECONDS = 600  # leaves room for compiling
 def exercise(data, rng):
     """Run all that reads the bytes, and check what comes out."""
     entry, header, _ = open_header(data, MAX_PIXELS)
+    if header.place:
+        return exercise_sequence(data, rng)
     if entry.name == "schl2" and header.depth == 1:
         bitmap.union(bitmap.erode(data), bitmap.invert(data))
     picture = codec.decode(data, threads=1)
@@ -51,6 +55,15 @@ def exercise(data, rng):
         )
         if rng.random() < 0.1:
             stream_insight(stream, nbytes)
+
+
+def exercise_sequence(data, rng):
+    """A frame is the same whether it is reached in turn or asked for by its number."""
+    file = LosslessFile(data, MAX_PIXELS)
+    frames = list(file.pictures(Job(threads=1)))
+    number = rng.choice([place.number for place in file.places()])
+    picture = codec.decode(data, frame=number, max_pixels=MAX_PIXELS, threads=1)
+    assert picture.damaged or any(np.array_equal(picture.pixels, f.pixels) for f in frames)
 
 
 def outcome(data, rng):

@@ -16,7 +16,7 @@ import codec
 import resources
 from codec import catalog
 from codec.contract.entry import Family
-from tests.pictures import noise, photo_like
+from tests.pictures import animation, noise, photo_like
 
 FOLDER = Path(__file__).parent
 
@@ -31,6 +31,12 @@ def digest(picture):
     facts = json.dumps([picture.pixels.shape, picture.depth, palette]).encode()
     samples = picture.pixels.astype(">u2").tobytes()
     return hashlib.sha256(facts + samples + (picture.profile or b"")).hexdigest()
+
+
+def whole_digest(frames):
+    """The same for version 2, over all frames."""
+    facts = [(digest(f), f.resolution, f.metadata, f.duration, f.loops) for f in frames]
+    return hashlib.sha256(json.dumps(facts, default=bytes.hex).encode()).hexdigest()
 
 
 def _sample(name):
@@ -87,23 +93,69 @@ def _cases(entry):
             yield "probe", replace(pictures["rgb"], profile=None), {"probe": probe}
 
 
-def main():
-    folder = FOLDER / "v1"
+def _version_2_cases(entry):
+    """(name, frames, keywords): each attachment, and each way in which a frame can follow."""
+    tags = (b"MM\0*\0\0\0\x08\0\0\0\0\0\0", b"<x:xmpmeta/>", [("Title", "Čaj"), ("Comment", "")])
+    described = {"resolution": (204, 98.5, "inch"), "metadata": tags}
+    yield "described", [replace(photo_like(17, 19), **described)], {}
+    if entry.family is not Family.LOSSLESS:
+        return
+    pages = [replace(page, resolution=(1.5, 1, None)) for page in _pictures().values()]
+    yield "pages", pages[2:], {}
+    if not entry.follows:
+        return
+    timed = animation(4, channels=3, duration=100 / 3)
+    yield "animation", [replace(f, loops=3, profile=b"icc", **described) for f in timed], {}
+    yield "long", animation(35, 8, 12), {}
+    yield (
+        "volume",
+        [
+            replace(f, pixels=f.pixels + photo_like(20, 28, depth=3, seed=n).pixels, depth=16)
+            for n, f in enumerate(animation(4, depth=12))
+        ],
+        {},
+    )
+    for name in ("palette", "sparse16", "drawing"):
+        still = _lossless_pictures()[name]
+        yield name, _scrolling(still), {}
+    yield "bilevel", _scrolling(_pictures()["bilevel"]), {}
+
+
+def _scrolling(picture):
+    frames = [replace(picture, pixels=picture.pixels.copy()) for _ in range(4)]
+    for number, frame in enumerate(frames):
+        frame.pixels[-12:] = np.roll(frame.pixels[-12:], 3 * number, axis=1)
+    return frames
+
+
+def _version_1_cases(entry):
+    return ((name, [picture], keywords) for name, picture, keywords in _cases(entry))
+
+
+def _add_missing(folder, cases, digest_of):
     folder.mkdir(exist_ok=True)
     record = folder / "digests.json"
     digests = json.loads(record.read_text()) if record.exists() else {}
     for entry in catalog.CODECS.values():
-        for name, picture, keywords in _cases(entry) if entry.codec_id else ():
+        for name, frames, keywords in cases(entry) if entry.codec_id else ():
             path = folder / f"{entry.name}.{name}{entry.suffix}"
             if path.exists():
                 continue
-            data = codec.encode(picture, entry.name, **keywords)
-            path.write_bytes(data)
             if entry.family is Family.LOSSLESS:
-                digests[path.name] = digest(picture)
+                path.write_bytes(codec.encode_frames(frames, entry.name, **keywords))
+                digests[path.name] = digest_of(frames)
             else:
-                np.savez_compressed(path.with_suffix(".npz"), pixels=codec.decode(data).pixels)
+                path.write_bytes(codec.encode(frames[0], entry.name, **keywords))
+                np.savez_compressed(path.with_suffix(".npz"), pixels=codec.read(path).pixels)
     record.write_text(json.dumps(digests, indent=1, sort_keys=True) + "\n")
+
+
+DIGESTS = {"v1": lambda frames: digest(*frames), "v2": whole_digest}
+
+
+def main():
+    _add_missing(FOLDER / "v1", _version_1_cases, DIGESTS["v1"])
+    _add_missing(FOLDER / "v2", _version_2_cases, DIGESTS["v2"])
 
 
 if __name__ == "__main__":

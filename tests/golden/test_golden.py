@@ -5,7 +5,8 @@ import pytest
 
 import codec
 from codec import catalog
-from tests.golden.files import FOLDER, digest, golden_files
+from codec.contract import container
+from tests.golden.files import DIGESTS, FOLDER, golden_files
 
 
 def each(suffix):
@@ -15,9 +16,10 @@ def each(suffix):
 
 @each(".fhz")
 def test_a_lossless_file_decodes_exactly(path):
-    picture = codec.read(path)
-    assert digest(picture) == json.loads((path.parent / "digests.json").read_text())[path.name]
-    assert picture.notes == ()
+    frames, version = list(codec.read_frames(path)), path.parent.name
+    recorded = json.loads((path.parent / "digests.json").read_text())[path.name]
+    assert DIGESTS[version](frames) == recorded
+    assert [note for frame in frames for note in frame.notes] == []
 
 
 @each(".ufers")
@@ -31,6 +33,9 @@ def test_a_lossy_file_decodes_within_one_level(path):
     assert picture.notes == ()
 
 
-def test_every_codec_of_ours_has_files_of_version_1():
-    kept = {path.name.split(".")[0] for path in (FOLDER / "v1").iterdir()}
+@pytest.mark.parametrize("version", range(1, container.VERSION + 1))
+def test_every_codec_of_ours_has_files_of_each_version(version):
+    paths = [path for path in golden_files() if path.parent == FOLDER / f"v{version}"]
+    assert {path.read_bytes()[4] for path in paths} == {version}
+    kept = {path.name.split(".")[0] for path in paths}
     assert {name for name, entry in catalog.CODECS.items() if entry.codec_id} <= kept

@@ -8,6 +8,7 @@ from typing import Any
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
+from codec.contract.cell import Cell
 from codec.contract.insight import PlaneReport, Samples
 from codec.families.fh.encoder import CodedPlane, PlaneEncoder
 from codec.families.fh.estimativness import Stage, count_residuals, summed_out, where_to_stop
@@ -94,7 +95,7 @@ class Analysis:
             nbytes=len(coded.section.pack()),
             stored_as=_stored_as(coded),
             cells=encoder.probe,
-            sources=tuple(self._layout.plane_under(cell, plane) for cell in encoder.probe),
+            sources=tuple(self._source(cell, plane) for cell in encoder.probe),
             kept=tuple(index in chosen.cells for index in range(len(encoder.probe))),
             estimativness=tuple(estimativness.values()),
             drop_order=tuple(dropped),
@@ -104,6 +105,11 @@ class Analysis:
             own_plane_count=_own_plane_count(descent[0], encoder.probe, samples[0].size),
             explanation=explanation,
         )
+
+    def _source(self, cell: Cell, predicted: Plane) -> Plane | None:
+        """A component has the same number in either frame."""
+        found = self._layout.plane_under(cell, predicted)
+        return found and Plane(found.component % len(self.depths), found.bit)
 
     def _unwanted(self, kept: Sequence[bool] | None, encoder: PlaneEncoder) -> set[int]:
         if kept is None:

@@ -24,15 +24,19 @@ _SAMPLE_PIXELS = 2**16
 _SAMPLE_ROWS = 8  # in one piece, so that most pixels keep their neighbours
 
 
-def choose_layout(picture: Picture, method: Method, job: Job) -> Layout:
+def choose_layout(
+    picture: Picture, method: Method, job: Job, before: Array | None = None
+) -> Layout:
     pixels = by_channel(picture)
-    layouts = list(_candidates(pixels, picture.depth, method.colour, job.part(0, 0.5)))
+    candidates = _candidates(pixels, picture.depth, method.colour, job.part(0, 0.5))
+    layouts = [replace(layout, follows=before is not None) for layout in candidates]
     if len(layouts) == 1:
         return layouts[0]
     sample = _sample(pixels)
+    earlier = None if before is None else _sample(before.reshape(pixels.shape))
 
     def estimated_bytes(layout: Layout) -> float:
-        samples = split(sample, layout, Job(threads=1))
+        samples = split(sample, layout, Job(threads=1), earlier)
         planes = sum(
             PlaneEncoder(samples, layout, plane, method).trial(pixels.size / sample.size)
             for plane in layout.planes

@@ -8,13 +8,40 @@ from codec.base.bands import bands
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array, dtype_for
+from codec.colour.nearest import nearest_rows
 from codec.colour.used_colours import PaletteIndex
 from codec.families.fh.layout import CHANNEL_ORDER, Component, Layout
 
 
-def split(pixels: Array, layout: Layout, job: Job) -> Array:
-    """The samples, uint16 and shaped (components, H, W). The layout must fit the pixels."""
-    samples = np.empty((len(layout.components), *pixels.shape[:2]), np.uint16)
+def new_samples(layout: Layout, height: int, width: int, before: Array | None, job: Job) -> Array:
+    """Zeros, uint16 and shaped (components, H, W), and after them those of the frame `before`."""
+    count = len(layout.components)
+    samples = np.zeros((count * (1 + layout.follows), height, width), np.uint16)
+    if layout.follows and before is not None:
+        pixels = before.reshape(height, width, -1)
+        job.map(lambda rows: _fit(pixels[rows], layout, samples[count:, rows]), bands(pixels.shape))
+    return samples
+
+
+def _fit(pixels: Array, layout: Layout, samples: Array) -> None:
+    """As near as the layout allows, for it was not made for these pixels."""
+    if layout.palette is not None:
+        samples[0] = nearest_rows(layout.palette, pixels)
+        return
+    for own, part, c in zip(
+        samples, layout.components, CHANNEL_ORDER[layout.channels], strict=True
+    ):
+        own[:] = (
+            pixels[..., c] if part.table is None else nearest_rows(part.table, pixels[..., [c]])
+        )
+        if part.zero is not None:
+            own[:] = (own.astype(np.int32) - samples[0] + part.zero).clip(0, (1 << part.depth) - 1)
+
+
+def split(pixels: Array, layout: Layout, job: Job, before: Array | None = None) -> Array:
+    """The samples of the components. The layout must fit the pixels."""
+    whole = new_samples(layout, len(pixels), pixels.shape[1], before, job.part(0, 0))
+    samples = whole[: len(layout.components)]
     if layout.palette is not None:
         index = PaletteIndex(layout.palette)
 
@@ -35,7 +62,7 @@ def split(pixels: Array, layout: Layout, job: Job) -> Array:
                     own += part.zero
 
     job.map(fill, _bands(pixels, layout))
-    return samples
+    return whole
 
 
 def _bands(pixels: Array, layout: Layout) -> list[slice]:

@@ -24,9 +24,9 @@ from codec.families.fh.threads import run_in_order
 _RECENT_STATES = np.arange(1 << REACH)
 
 
-def restore(sections: list[Section], layout: Layout, height: int, width: int, job: Job) -> Array:
-    """The samples of the components; the bits of planes that have no section are 0."""
-    samples = np.zeros((len(layout.components), height, width), np.uint16)
+def restore(sections: list[Section], layout: Layout, samples: Array, job: Job) -> Array:
+    """Fill in `new_samples`; the bits of planes that have no section stay 0."""
+    _, height, width = samples.shape
     band_pixels = min(max(height * width // (2 * job.workers), 2**16), 2**20)
     decoders: list[_PlaneDecoder] = []
     for index, (plane, section) in enumerate(zip(layout.planes, sections, strict=False)):

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from codec.base.bands import bands
 from codec.base.job import Job
 from codec.base.picture import Array
-from codec.contract.cell import Cell
+from codec.contract.cell import Cell, is_past
 from codec.families.fh import scan
 from codec.families.fh.estimativness import (
     Stage,
@@ -54,7 +55,7 @@ class PlaneEncoder:
         self._samples, self._layout, self._plane, self._method = samples, layout, plane, method
         self._pixel_count = samples[0].size
         self._passes = bands(samples.shape[1:], _PASS_PIXELS)
-        self.probe = method.starting_probe(self._exists, self._pixel_count)
+        self.probe = method.starting_probe(self._exists, self._pixel_count, layout.follows)
         #: The cells that lie in planes which the picture has, as indices into the probe.
         self.usable = tuple(i for i, cell in enumerate(self.probe) if self._exists(cell))
 
@@ -66,9 +67,16 @@ class PlaneEncoder:
         return section.pack()
 
     def descent(self, job: Job, unwanted: Collection[int] = ()) -> Iterator[Stage]:
-        """The whole probe, and then ever smaller ones, all from one pass over the plane."""
+        """The whole probe, and then ever smaller ones, all from one pass over the plane.
+
+        Weak cells can prop each other up, so it also tries dropping the previous frame's first.
+        """
         votes = self._votes(self._cells(self.usable), job)
-        return stages(votes, self.usable, self._pixel_count, unwanted)
+        descend = partial(stages, votes, self.usable, self._pixel_count)
+        past = {index for index in self.usable if is_past(self.probe[index])}
+        if past and not unwanted:
+            unwanted = min((set(), past), key=lambda first: where_to_stop(descend(first)).nbytes)
+        return descend(unwanted)
 
     def code(self, stage: Stage, job: Job) -> CodedPlane:
         if self._method.rule is Rule.PARITY:

@@ -41,6 +41,7 @@ def _entry(name: str, title: str, codec_id: int, summary: str, *options: Option)
         lossy=False,
         lossless=True,
         codec_id=codec_id,
+        follows=name == "fh-adapt",
         options=(_CODING, _COLOUR, *options),
     )
 

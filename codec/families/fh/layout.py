@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.cell import Cell
+from codec.contract.cell import PAST, Cell, is_past
 from codec.families.fh.probes import Probe
 
 #: The picture's channels in the order of the components. Green leads: it is most of the luma.
@@ -33,6 +33,7 @@ class Layout:
     channels: int
     depth: int  # of the picture's samples
     components: tuple[Component, ...]  # one a channel, or a single index into a palette
+    follows: bool = False  # the previous frame's samples come after the picture's own
 
     @classmethod
     def plain(cls, channels: int, depth: int) -> "Layout":
@@ -65,11 +66,12 @@ class Layout:
 
     def plane_under(self, cell: Cell, predicted: Plane) -> Plane | None:
         """The plane in which a cell of the probe lies, if the picture has it."""
-        component = predicted.component - cell.channel
-        if component < 0:
+        component = predicted.component - cell.channel % PAST
+        if component < 0 or (is_past(cell) and not self.follows):
             return None
         own, other = self.components[predicted.component], self.components[component]
         bit = predicted.bit + own.lift + cell.plane - other.lift
+        component += len(self.components) * is_past(cell)
         return Plane(component, bit) if 0 <= bit < other.depth else None
 
     def taps(self, cells: Probe, predicted: Plane) -> Array:

@@ -11,6 +11,7 @@ from codec.contract.cell import Cell
 from codec.families.fh.entries import CODINGS, COLOURS
 from codec.families.fh.probes import (
     CANDIDATES,
+    CANDIDATES_WITH_PAST,
     FH2,
     FH3,
     Probe,
@@ -49,14 +50,16 @@ class Method:
     def rule(self) -> Rule:
         return _RULES[self.name]
 
-    def starting_probe(self, exists: Callable[[Cell], bool], pixel_count: int) -> Probe:
+    def starting_probe(
+        self, exists: Callable[[Cell], bool], pixel_count: int, follows: bool = False
+    ) -> Probe:
         """FH-Adapt gives a small picture fewer cells: it could never fill the table of twenty."""
         if self.probe is not None:
             return self.probe
         if self.name in _PROBES:
             return _PROBES[self.name]
         size = min(STARTING_CELLS, pixel_count.bit_length() + 1)
-        return tuple(islice(filter(exists, CANDIDATES), size))
+        return tuple(islice(filter(exists, CANDIDATES_WITH_PAST if follows else CANDIDATES), size))
 
     def pack_options(self) -> tuple[bytes, bytes]:
         """Three parameter bytes and the user's probe. Only `planescope info` needs them."""

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from codec.base.errors import CodecError
-from codec.contract.cell import Cell
+from codec.contract.cell import PAST, Cell
 
 Probe: TypeAlias = tuple[Cell, ...]
 
@@ -44,21 +44,41 @@ CANDIDATES = (
     *_cells((-4, 0), (-3, -1), (0, -3), (4, -1), (1, -3), (-1, -3)),
 )
 
+#: Where there is a previous frame: whether the upper bits still agree with it says most.
+CANDIDATES_WITH_PAST = tuple(
+    dict.fromkeys(
+        (
+            *CANDIDATES[:2],
+            Cell(0, 0, 0, PAST),
+            *CANDIDATES[2:5],
+            *(Cell(0, 0, plane, channel) for plane in (1, 2, 3) for channel in (0, PAST)),
+            *CANDIDATES[5:8],
+            Cell(0, 0, 0, PAST + 1),
+            *CANDIDATES[8:12],
+            *_cells(_WEST, _NORTH, _EAST, _SOUTH, channel=PAST),
+            *CANDIDATES,
+        )
+    )
+)
+
 
 def is_to_the_left(cell: Cell) -> bool:
     """Whether the cell lies in the very row that is being coded."""
     return cell.dy == cell.plane == cell.channel == 0
 
 
-def checked_probe(given: Any) -> Probe:
-    """The probe as cells, or a refusal that says which cell is wrong and why."""
+def checked_probe(given: Any, frames: int = 1) -> Probe:
+    """The probe as cells, or a refusal that says which cell is wrong and why.
+
+    Only a file's own probes may span two `frames`.
+    """
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise CodecError(f"a probe is a sequence of cells such as (-1, 0), not {given!r}")
     probe = tuple(map(_as_cell, islice(given, MAX_CELLS + 1)))
     if len(probe) > MAX_CELLS:
         raise CodecError(f"a probe can have at most {MAX_CELLS} cells: each doubles its table")
     for index, cell in enumerate(probe):
-        fault = "is given twice" if cell in probe[:index] else _fault(cell)
+        fault = "is given twice" if cell in probe[:index] else _fault(cell, frames)
         if fault:
             raise CodecError(f"cell {index + 1} of the probe, {tuple(cell)}, {fault}")
     return probe
@@ -75,7 +95,7 @@ def unpack_probe(data: bytes, cell_count: int) -> Probe:
         raise CodecError("the file is damaged: a probe is cut short")
     pairs = (data[at : at + 2] for at in range(0, 2 * cell_count, 2))
     try:
-        return checked_probe(((a >> 4) - 8, (a & 15) - 8, b >> 4, b & 15) for a, b in pairs)
+        return checked_probe((((a >> 4) - 8, (a & 15) - 8, b >> 4, b & 15) for a, b in pairs), 2)
     except CodecError as error:
         raise CodecError(f"the file is damaged: {error}") from None
 
@@ -89,12 +109,12 @@ def _as_cell(given: Any) -> Cell:
     return Cell(*map(int, numbers))
 
 
-def _fault(cell: Cell) -> str | None:
+def _fault(cell: Cell, frames: int) -> str | None:
     if max(abs(cell.dx), abs(cell.dy)) > REACH:
         return f"is too far away: dx and dy must be from -{REACH} to {REACH}"
     if not 0 <= cell.plane <= 15:
         return "must have a plane from 0 to 15: only more significant planes are known"
-    if not 0 <= cell.channel <= 3:
+    if not 0 <= cell.channel < PAST * frames:
         return "must have a channel from 0 to 3: only earlier components are known"
     if cell.plane == cell.channel == 0 and (cell.dy, cell.dx) >= (0, 0):
         return (

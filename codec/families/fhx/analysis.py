@@ -75,7 +75,7 @@ class Analysis:
         self.components = [component.name(plan.pixels.shape[2]) for component in plan.components]
         self.samples = [_samples_of(component) for component in plan.components]
         self.depths = [max(component.high.bit_length(), 1) for component in plan.components]
-        if model is Model.DRAWING:
+        if model.guesses:
             self.components.append("guesses")
             self.samples.append(Samples.GUESSES)
             self.depths.append(GUESS_PLANES)

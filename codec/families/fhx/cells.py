@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.cell import Cell
+from codec.contract.cell import PAST, Cell
 from codec.kernels.jit import inline
 from codec.kernels.lanes import unsigned
 
@@ -26,6 +26,11 @@ NEAREST = tuple(
         ),
         key=lambda cell: (cell.dx**2 + cell.dy**2, -cell.dy, cell.dx),
     )
+)
+#: The cells of the previous frame, where those to the east and south are known too.
+AROUND = tuple(
+    Cell(dx, dy, 0, PAST)
+    for dx, dy in ((0, 0), (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1))
 )
 _ROWS = np.array([REACH + cell.dy for cell in NEAREST], np.uint8)
 _COLUMNS = np.array([REACH + cell.dx for cell in NEAREST], np.uint8)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from codec.base.picture import Array
+from codec.contract.cell import Cell
 from codec.families.fhx.bit_costs import GUESS_PLANES, PLANES_EACH
 from codec.families.fhx.cells import CLEARING, NEAREST, REACH, is_clear, neighbour, scroll
 from codec.families.fhx.experts import REGRESSION
@@ -48,11 +49,13 @@ def start(height: int, width: int, components: list[Component]) -> tuple[Guesser
 
 
 def probes(component: int | None) -> list[Probe]:
-    if component is None:
-        return guess_probes()
+    return guess_probes() if component is None else tone_probes(component, context_cells(component))
+
+
+def context_cells(component: int) -> list[tuple[str, tuple[Cell, ...]]]:
     earlier = earlier_cells(component)
     west, north, _, north_east = NEAREST[:4]
-    contexts = [
+    return [
         ("colours seen", earlier),
         ("colour to the west", (west, *earlier)),
         ("colour to the north", (north, *earlier)),
@@ -61,7 +64,6 @@ def probes(component: int | None) -> list[Probe]:
         ("colours near the prediction", earlier),
         ("red alone", earlier[:1]) if component == 2 else ("exact prediction", ()),
     ]
-    return tone_probes(component, contexts)
 
 
 @kernel
@@ -74,7 +76,7 @@ def code_rows(stream: Stream, rows: Array, guesser: Guesser, tones: Tones, flat:
         for x in range(width):
             stream.ledger.pixel[0] = y * width + x
             pixel, state.denials = rows[y, x], 0
-            actual, colour, unchanged = _colour_of(pixel), west, False
+            actual, colour, unchanged = colour_of(pixel), west, False
             clear = clear + 1 if is_clear(colours, x, west) else 0
             if clear > 2 * CLEARING:
                 runs = min(bit_length(run), 15) * 16 + min(bit_length(clear), 15)
@@ -99,7 +101,7 @@ def code_rows(stream: Stream, rows: Array, guesser: Guesser, tones: Tones, flat:
 
 
 @inline
-def _colour_of(pixel: Array) -> int:
+def colour_of(pixel: Array) -> int:
     colour = 0
     for component in range(len(pixel)):
         colour |= int64(pixel[component]) << 16 * component
@@ -124,7 +126,7 @@ def _code_samples(
         else:
             forecast(forecaster, x, component, base)
             if not guessed:
-                _set_contexts(guesser, tones, x, component, earlier)
+                set_contexts(guesser, tones, x, component, earlier)
                 smooth = guesser.state.smooth
                 value = code_sample(stream, tones, x, component, smooth, int64(pixel[component]))
             learn(forecaster, x, component, base, value)
@@ -134,8 +136,8 @@ def _code_samples(
 
 
 @inline
-def _set_contexts(guesser: Guesser, tones: Tones, x: int, component: int, earlier: int) -> None:
-    """`earlier` is the colour so far. The contexts are in the order of `probes`."""
+def set_contexts(guesser: Guesser, tones: Tones, x: int, component: int, earlier: int) -> None:
+    """`earlier` is the colour so far. The contexts are in the order of `context_cells`."""
     contexts, mean = tones.state.contexts, tones.forecaster.state.beliefs.means[REGRESSION]
     contexts[0] = earlier
     contexts[1] = hashed(earlier, neighbour(guesser.colours, x, 0))

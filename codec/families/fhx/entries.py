@@ -14,5 +14,6 @@ ENTRIES = (
         lossy=False,
         lossless=True,
         codec_id=20,
+        follows=True,
     ),
 )

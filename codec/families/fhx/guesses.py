@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
+from codec.contract.cell import Cell
 from codec.families.fhx.bit_costs import GUESS_PLANES
 from codec.families.fhx.cells import GENTLE, NEAREST, neighbour, new_window
 from codec.families.fhx.mixer import Stream, code_mixed, mixer_type, start_mixer
@@ -31,7 +32,7 @@ from codec.kernels.lanes import aligned_zeros, bit_length
 #: Each nested probe is this many of the nearest cells. Four more probes follow them.
 _SIZES = (1, 2, 4, 6, 12, 24, 54)
 _NESTED = len(_SIZES)
-_COUNT = _NESTED + 4
+PROBE_COUNT = _NESTED + 4
 _NESTED_MASK = (1 << _NESTED) - 1
 _FACTORS = np.array([pow(GOLDEN, n + 1, 2**64) for n in range(_SIZES[-1])], "u8").view(np.int64)
 
@@ -61,15 +62,21 @@ class Guesser(NamedTuple):
     luck: Array  # a window: 1 where the first guess was right, 2 where a later one, else 0
 
 
-def new_guesser(width: int, samples: int) -> Guesser:
+class Ballot(NamedTuple):
+    offered: int  # a bit for each nested probe that has a colour to offer
+    luck: int  # of the six nearest pixels, in base 3
+    misses: int  # how many of those were not guessed
+
+
+def new_guesser(width: int, samples: int, probes: int = PROBE_COUNT) -> Guesser:
     state, slots = aligned_zeros(1, _STATE)[0], new_slots(samples)
-    start_mixer(state["mixer"], (16,) * 2 * _COUNT, rate=15, boost=200, span=256)
+    start_mixer(state["mixer"], (16,) * 2 * probes, rate=15, boost=200, span=256)
     start_probes(state["probes"])
     memory = np.zeros((len(slots) // 8, 2), np.int64)
     return Guesser(state, slots, memory, new_window(width, np.int64), new_window(width, np.int8))
 
 
-def guess_probes() -> list[Probe]:
+def guess_probes(*more: tuple[str, tuple[Cell, ...]]) -> list[Probe]:
     nested = [(f"{size} cell{'s' * (size > 1)}", NEAREST[:size]) for size in _SIZES]
     others = [
         ("votes", ()),
@@ -77,7 +84,7 @@ def guess_probes() -> list[Probe]:
         ("edges", NEAREST[:_NEAR]),
         ("shape", NEAREST[:_WIDE]),
     ]
-    return labelled(nested + others)
+    return labelled([*nested, *others, *more])
 
 
 @inline
@@ -85,7 +92,21 @@ def code_guesses(
     stream: Stream, guesser: Guesser, x: int, top: int, actual: int
 ) -> tuple[bool, int]:
     """Whether a guess was right, and its colour. The first guess is booked in the plane `top`."""
-    state, mixer = guesser.state, guesser.state.mixer
+    state = guesser.state
+    untried, ballot = open_ballot(guesser, x)
+    while untried and state.denials < GUESS_PLANES:
+        guess = first_offer(state, untried)
+        backers = backers_of(state, guess)
+        untried &= ~backers
+        if code_guess(stream, guesser, PROBE_COUNT, ballot, guess, backers, top, actual):
+            return True, guess
+    return False, 0
+
+
+@inline
+def open_ballot(guesser: Guesser, x: int) -> tuple[int, Ballot]:
+    """A bit for each offer that is to be heard, and what is known of the pixel's surroundings."""
+    state = guesser.state
     offered = _gather_offers(guesser, x)
     luck = misses = 0
     for number in range(6):
@@ -100,26 +121,39 @@ def code_guesses(
     else:
         untried = offered | 15 << _NESTED
     if state.denials:
-        untried &= ~_backers(state, state.denied[0])
+        untried &= ~backers_of(state, state.denied[0])
+    return untried, Ballot(offered, luck, misses)
 
-    while untried and state.denials < GUESS_PLANES:
-        turn, guess = state.denials, state.offers[bit_length(untried & -untried) - 1]
-        backers = _backers(state, guess)
-        untried &= ~backers
-        votes, shape = backers & offered, backers >> _NESTED
-        _key_probes(state, guess, votes << _NESTED | offered, luck, shape)
-        known = consult(state.probes, guesser.slots, _COUNT, 0, mixer.inputs)
-        mixer.chosen[1] = (
-            _BY_KNOWN + (turn * 8 + bit_length(known & _NESTED_MASK)) * 2 + (misses > 2)
-        )
-        mixer.chosen[2] = _BY_VOTES + votes
-        mixer.chosen[3] = _BY_SHAPE + (shape & 15) * 16 + min(turn, 1) * 8 + misses
-        right = code_mixed(stream, mixer, top - turn, int64(guess == actual))
-        count_bit(state.probes, guesser.slots, _COUNT, right)
-        if right:
-            return True, guess
+
+@inline
+def first_offer(state: Any, untried: int) -> int:
+    return state.offers[bit_length(untried & -untried) - 1]
+
+
+@inline
+def code_guess(
+    stream: Stream,
+    guesser: Guesser,
+    probes: int,
+    ballot: Ballot,
+    guess: int,
+    backers: int,
+    top: int,
+    actual: int,
+) -> bool:
+    """Confirm or deny one guess. The caller has keyed any `probes` beyond the usual ones."""
+    state, mixer, (offered, luck, misses) = guesser.state, guesser.state.mixer, ballot
+    turn, votes, shape = state.denials, backers & offered, backers >> _NESTED
+    _key_probes(state, guess, votes << _NESTED | offered, luck, shape)
+    known = consult(state.probes, guesser.slots, probes, 0, mixer.inputs)
+    mixer.chosen[1] = _BY_KNOWN + (turn * 8 + bit_length(known & _NESTED_MASK)) * 2 + (misses > 2)
+    mixer.chosen[2] = _BY_VOTES + votes
+    mixer.chosen[3] = _BY_SHAPE + (shape & 15) * 16 + min(turn, 1) * 8 + misses
+    right = code_mixed(stream, mixer, top - turn, int64(guess == actual))
+    count_bit(state.probes, guesser.slots, probes, right)
+    if not right:
         deny(state, guess)
-    return False, 0
+    return right == 1
 
 
 @inline
@@ -170,7 +204,7 @@ def _spread(near: Array) -> int:
 
 
 @inline
-def _backers(state: Any, colour: int) -> int:
+def backers_of(state: Any, colour: int) -> int:
     """A bit for each of the offers that is this colour."""
     backers = 0
     for rank in range(len(state.offers)):
@@ -179,7 +213,7 @@ def _backers(state: Any, colour: int) -> int:
 
 
 @inline
-def _key_probes(state: Any, guess: int, ballot: int, luck: int, shape: int) -> None:
+def _key_probes(state: Any, guess: int, tally: int, luck: int, shape: int) -> None:
     """The last four probes know no colours, so what they learn holds for all of them."""
     keys, near, turn = state.probes.keys, state.offers[_NESTED:], state.denials
     for probe in range(_NESTED):
@@ -187,8 +221,8 @@ def _key_probes(state: Any, guess: int, ballot: int, luck: int, shape: int) -> N
     edges = 0
     for number in range(_NEAR):
         edges = edges << 1 | (near[number] != near[_BESIDE[number]])
-    votes = ballot >> _NESTED
-    keys[_NESTED] = hashed(8 + turn, ballot)
+    votes = tally >> _NESTED
+    keys[_NESTED] = hashed(8 + turn, tally)
     keys[_NESTED + 1] = hashed(
         16 + turn, (luck << 4 | shape & 15) << 4 | bit_length(votes & -votes)
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array
+from codec.colour.nearest import nearest_rows
 from codec.contract.container import pack_varint, read_varint
 
 #: The channels in coding order, by how many there are. Green comes first: it predicts the others.
@@ -45,6 +46,17 @@ def restore(components: list[Component], samples: Array, pixels: Array) -> None:
         values = samples[..., number]
         table = component.table
         pixels[..., component.channels] = values[..., None] if table is None else table[values]
+
+
+def fitted(components: list[Component], pixels: Array) -> Array:
+    """The samples that come nearest to pixels for which the components were not made."""
+    samples = np.empty((*pixels.shape[:2], len(components)), np.uint16)
+    for number, part in enumerate(components):
+        values = pixels[..., part.channels]
+        samples[..., number] = (
+            values[..., 0] if part.table is None else nearest_rows(part.table, values)
+        )
+    return samples.clip([part.low for part in components], [part.high for part in components])
 
 
 def pack_layout(components: list[Component]) -> bytes:

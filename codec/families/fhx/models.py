@@ -1,4 +1,4 @@
-"""The three models. Each is imported, and so compiled, only when a picture needs it."""
+"""The four models. Each is imported, and so compiled, only when a picture needs it."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -23,7 +23,10 @@ class ModelModule(Protocol):
         """The state in which a tile begins."""
 
     def code_rows(self, stream: Any, rows: Array, *state: Any) -> None:
-        """Encode the tile's next rows, uint16 shaped (H, W, components), or decode into them."""
+        """Encode the tile's next rows, uint16 shaped (H, W, components), or decode into them.
+
+        A sequel takes those rows of the previous frame before its state.
+        """
 
     def probes(self, component: int | None) -> list[Probe]:
         """What is mixed for the bits of a component, or with None for a drawing's guesses."""
@@ -35,17 +38,23 @@ class Model(IntEnum):
     BILEVEL = 0
     PHOTO = 1
     DRAWING = 2
+    SEQUEL = 3  # any frame that follows another
 
     @property
     def module(self) -> ModelModule:
         return import_module(f"codec.families.fhx.{self.name.lower()}")
 
     @property
+    def guesses(self) -> bool:
+        """Whether it tries whole pixels before it codes their samples."""
+        return self in (Model.DRAWING, Model.SEQUEL)
+
+    @property
     def tile_side(self) -> int:
         """A few seconds' work. Letters and shapes pay for a longer memory than photographs do."""
-        return (2560, 1024, 2048)[self]
+        return (2560, 1024, 2048, 1024)[self]
 
     @property
     def band_samples(self) -> int:
         """How much is coded between two looks at Cancel."""
-        return (2**18, 2**15, 2**15)[self]
+        return (2**18, 2**15, 2**15, 2**15)[self]

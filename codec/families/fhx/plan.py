@@ -9,6 +9,7 @@ from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.colour.palette_order import by_luma
 from codec.colour.used_colours import PaletteIndex, used_colours
+from codec.contract.past import Past
 from codec.families.fhx.cells import GENTLE
 from codec.families.fhx.layout import ORDER, Component, indexed, pack_table
 from codec.families.fhx.models import Model
@@ -23,6 +24,7 @@ class Plan:
     pixels: Array  # (H, W, channels), never bool
     components: list[Component]
     readers: list[Callable[[Array], Array]]  # for each component, its samples in some pixels
+    past: Past | None
 
     @property
     def has_palette(self) -> bool:
@@ -34,25 +36,30 @@ class Plan:
         return np.stack([read(pixels) for read in self.readers], axis=2).astype(np.uint16)
 
 
-def make_plan(picture: Picture, job: Job) -> Plan:
+def make_plan(picture: Picture, job: Job, past: Past | None = None) -> Plan:
     pixels = picture.pixels.reshape(picture.height, picture.width, -1)
     if pixels.dtype == bool:
         pixels = pixels.view(np.uint8)
     palette = _palette(pixels, job.part(0, 0.5)) if picture.channels > 1 else None
     if palette is not None:
+        palette = _steadied(palette, past) if past else palette
         component = indexed(tuple(range(picture.channels)), palette)
-        return Plan(pixels, [component], [PaletteIndex(palette).find])  # type: ignore[list-item]
+        return Plan(pixels, [component], [PaletteIndex(palette).find], past)  # type: ignore[list-item]
     counts = np.zeros((picture.channels, picture.peak + 1), np.int64)
     for strip in strips(picture.height, picture.width):
         for channel, tally in enumerate(counts):
             tally += np.bincount(pixels[strip.place][..., channel].ravel(), minlength=len(tally))
         job.report(0.5 + 0.5 * (strip.top + strip.height) / picture.height)
-    components = [_component(channel, counts[channel]) for channel in ORDER[picture.channels]]
-    return Plan(pixels, components, [_reader(component) for component in components])
+    components = [
+        _component(channel, counts[channel], bool(past)) for channel in ORDER[picture.channels]
+    ]
+    return Plan(pixels, components, [_reader(component) for component in components], past)
 
 
 def choose_model(plan: Plan) -> Model:
     """A drawing has much flat colour, or edges along which colours repeat exactly."""
+    if plan.past:
+        return Model.SEQUEL
     if len(plan.components) == 1 and plan.components[0].high <= 1:
         return Model.BILEVEL
     height, width, _ = plan.pixels.shape
@@ -83,11 +90,24 @@ def _palette(pixels: Array, job: Job) -> Array | None:
     return by_luma(found[0])
 
 
-def _component(channel: int, counts: Array) -> Component:
-    """The channel as it is, or the ranks of its values if the gaps between them waste bits."""
+def _steadied(palette: Array, past: Past) -> Array:
+    """With the last frames' colours too, so that indices keep the meaning that has been learnt."""
+    known = past.learnt.get("palette", palette)
+    joined = by_luma(np.unique(np.vstack([known, palette]), axis=0))
+    fits = len(joined) <= min(_MAX_PALETTE, len(palette) * 9 // 8)
+    past.learnt["palette"] = joined if fits else palette
+    return past.learnt["palette"]
+
+
+def _component(channel: int, counts: Array, follows: bool) -> Component:
+    """The channel as it is, or the ranks of its values if the gaps between them waste bits.
+
+    Ranks shift from frame to frame, which spoils what a sequel has learnt, so it takes them
+    only where gaps are the rule.
+    """
     values = np.flatnonzero(counts)
     gaps = np.diff(values)
-    if len(gaps) and gaps.max() > 1:
+    if len(gaps) and (np.median(gaps) if follows else gaps.max()) > 1:
         wasted = counts[values[:-1]] @ np.minimum(gaps - 1, 4)  # bits, roughly
         table = values[:, None]
         pays = wasted > counts.sum() // 8 + 32 * len(pack_table(table))

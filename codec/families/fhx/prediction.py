@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.contract.cell import Cell
-from codec.families.fhx.cells import NEAREST
+from codec.contract.cell import PAST, Cell, is_past
+from codec.families.fhx.cells import AROUND, NEAREST
 from codec.families.fhx.experts import BELIEFS, BROAD, EXPERTS, GRADIENT, NORTH, REGRESSION, WEST
 from codec.families.fhx.models import Probe
 from codec.families.fhx.regression import (
@@ -31,6 +31,8 @@ _REACH = 3
 _FIELDS = EXPERTS
 #: With 0, 1 and 2 earlier components: the cells taken from its own, and from each of those.
 _CELL_COUNTS = ((18, 0), (14, 7), (12, 5))
+#: The same for a sequel, and then the cells of the previous frame.
+_SEQUEL_COUNTS = ((12, 0, 9, 0), (8, 5, 5, 5), (6, 3, 5, 3))
 
 _FITTED = record_type(
     ("weights", "i4", LANES),  # of the features, for the mean
@@ -58,16 +60,21 @@ class Forecaster(NamedTuple):
     blocks: Array
 
 
-def new_forecaster(width: int, components: int) -> Forecaster:
+def new_forecaster(width: int, components: int, follows: bool = False) -> Forecaster:
+    """A sequel's history has the previous frame as further components, moved up by a row."""
     state, fitted = aligned_zeros(1, _STATE)[0], aligned_zeros(components, _FITTED)
-    state["column"] = column = components * _FIELDS
+    state["column"] = column = components * (1 + follows) * _FIELDS
     state["row"] = row = (width + 2 * _REACH) * column
+    past = components * _FIELDS - row
 
     def offsets(cells: Iterable[Cell]) -> list[int]:
-        return [cell.dy * row + cell.dx * column - cell.channel * _FIELDS for cell in cells]
+        return [
+            c.dy * row + c.dx * column - c.channel % PAST * _FIELDS + past * is_past(c)
+            for c in cells
+        ]
 
     for component, own in enumerate(fitted):
-        cells = [cell for cell in _regression_cells(component) if cell[:2] != (-1, 0)]
+        cells = [cell for cell in _regression_cells(component, follows) if cell[:2] != (-1, 0)]
         own["count"] = count = len(cells)
         own["cells"][:count], own["parents"][:count] = offsets(cells), offsets(map(_parent, cells))
         own["weights"][[0, TARGET]] = 1 << FRACTION - 1, -1 << FRACTION
@@ -77,26 +84,32 @@ def new_forecaster(width: int, components: int) -> Forecaster:
     return Forecaster(state, fitted, history, new_blocks(components, width))
 
 
-def expert_probes(component: int) -> list[Probe]:
+def expert_probes(component: int, follows: bool = False) -> list[Probe]:
+    north = ("previous frame", (Cell(0, 0, 0, PAST),)) if follows else ("north", NEAREST[1:2])
     return [
-        Probe("least squares", _regression_cells(component), (REGRESSION, BROAD)),
+        Probe("least squares", _regression_cells(component, follows), (REGRESSION, BROAD)),
         Probe("gradient", NEAREST[:3], (GRADIENT,)),
         Probe("west", NEAREST[:1], (WEST,)),
-        Probe("north", NEAREST[1:2], (NORTH,)),
+        Probe(*north, (NORTH,)),
     ]
 
 
-def _regression_cells(component: int) -> tuple[Cell, ...]:
+def _regression_cells(component: int, follows: bool) -> tuple[Cell, ...]:
     earlier = min(component, 2)
-    own, borrowed = _CELL_COUNTS[earlier]
-    around = (Cell(0, 0), *NEAREST)[:borrowed]
-    others = (Cell(dx, dy, 0, back + 1) for back in range(earlier) for dx, dy, *_ in around)
-    return (*NEAREST[:own], *others)
+    own, borrowed, *past = (_SEQUEL_COUNTS if follows else _CELL_COUNTS)[earlier]
+    cells = list(NEAREST[:own])
+    for back in range(1, earlier + 1):
+        cells += [cell._replace(channel=back) for cell in (Cell(0, 0), *NEAREST)[:borrowed]]
+    for back in range(earlier + 1) if follows else ():
+        cells += [cell._replace(channel=PAST + back) for cell in AROUND[: past[back > 0]]]
+    return tuple(cells)
 
 
 def _parent(cell: Cell) -> Cell:
     """A feature is a cell less this one, a step nearer: the fit converges faster on such steps."""
     dx, dy, _, channel = cell
+    if dx == 0 and dy > 0:
+        return Cell(0, 0, 0, channel)
     if dx == 0 and dy >= -1:
         return Cell(-1, 0, 0, channel)
     if abs(dx) >= abs(dy):
@@ -139,6 +152,22 @@ def forecast(forecaster: Forecaster, x: int, component: int, base: int) -> None:
     scales[REGRESSION], scales[BROAD] = expected_error + 1, (5 * expected_error >> 2) + 2
     for expert in range(GRADIENT, EXPERTS):
         scales[expert] = _local_mean(history, at + expert, column, row) + 3
+
+
+@inline
+def recall(forecaster: Forecaster, x: int, component: int, around: Array) -> None:
+    """Before a sequel's `forecast`, copy in the previous frame's 3×3 pixels around this one.
+
+    In place of an error, each cell has its distance from the middle one.
+    """
+    state, history = forecaster.state, forecaster.history
+    corner = _place(state, x - 1, len(forecaster.fitted) + component) - 2 * state.row
+    middle = around[1, 1, component] - base_of(around[1, 1], component)
+    for down in range(3):
+        for right in range(3):
+            pixel, at = around[down, right], corner + down * state.row + right * state.column
+            value = pixel[component] - base_of(pixel, component)
+            history[at], history[at + BROAD] = value, 4 * abs(value - middle)
 
 
 @inline

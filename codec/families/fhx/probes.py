@@ -18,7 +18,7 @@ from codec.kernels.jit import inline
 from codec.kernels.lanes import aligned_zeros
 from codec.kernels.logistic import log_odds
 
-_MAX_PROBES = 12
+_MAX_PROBES = 15
 
 GOLDEN = 0x9E3779B97F4A7C15 - 2**64
 _CLASS_STARTS = np.array([0, 1, 2, 3, 4, 5, 7, 10, 15, 24, 48, 128])

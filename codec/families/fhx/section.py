@@ -6,8 +6,10 @@ import numpy as np
 
 from codec.base.errors import CodecError
 from codec.base.picture import Array
+from codec.contract.past import Past
 from codec.families.fhx import arithmetic
 from codec.families.fhx.bit_costs import Ledger, new_ledger
+from codec.families.fhx.coder import TileCoder
 from codec.families.fhx.layout import Component, restore
 from codec.families.fhx.mixer import open_stream
 from codec.families.fhx.models import Model
@@ -30,12 +32,13 @@ def encode_tile(
 ) -> bytes:
     limit = raw_length(tile, plan.components)
     stream = open_stream(np.zeros(limit, np.uint8), False, ledger)
-    state = model.module.start(tile.height, tile.width, plan.components)
+    coder = TileCoder(model, plan.components, tile, plan.past)
     for band in tile.bands(band_pixels(model, plan.components)):
-        model.module.code_rows(stream, plan.samples(*band.place), *state)
+        coder.code(stream, band, plan.samples(*band.place))
         after_band(band)
     code = arithmetic.finish(stream.interval, stream.data)
     if len(code) < limit:
+        coder.hand_on()
         return code
     return b"".join(_pack(plan.samples(*band.place), plan.components) for band in _raw_bands(tile))
 
@@ -47,10 +50,13 @@ def decode_tile(
     tile: Tile,
     pixels: Array,
     advance: Advance,
+    past: Past | None,
 ) -> None:
     """Fill the tile's part of `pixels`."""
     data = np.frombuffer(section, np.uint8).copy()
     if len(data) == raw_length(tile, components):
+        if past:  # the encoder has spoilt it by trying the model
+            past.learnt.pop(tile.number, None)
         for band in _raw_bands(tile):
             length = raw_length(band, components)
             restore(components, _unpack(data[:length], band, components), pixels[band.place])
@@ -58,16 +64,17 @@ def decode_tile(
             advance(band.area)
         return
     stream = open_stream(data, True, new_ledger())
-    state = model.module.start(tile.height, tile.width, components)
+    coder = TileCoder(model, components, tile, past)
     for band in tile.bands(band_pixels(model, components)):
         samples = np.zeros((band.height, band.width, len(components)), np.uint16)
-        model.module.code_rows(stream, samples, *state)
+        coder.code(stream, band, samples)
         if stream.interval["position"] >= len(data):
             raise CodecError(_DAMAGED)
         restore(components, samples, pixels[band.place])
         advance(band.area)
     if stream.interval["position"] != len(data) - 1:
         raise CodecError(_DAMAGED)
+    coder.hand_on()
 
 
 def _raw_bands(tile: Tile) -> list[Tile]:

@@ -71,6 +71,7 @@ class Tuning(NamedTuple):
     expert_weights: tuple[int, ...]  # in 256ths, like the next
     probe_weight: int
     rates: tuple[int, int, int]  # see `start_mixer`
+    follows: bool = False
 
 
 def new_tones(width: int, components: list[Component], tuning: Tuning, samples: int) -> Tones:
@@ -79,14 +80,21 @@ def new_tones(width: int, components: list[Component], tuning: Tuning, samples: 
     start_mixer(state["mixer"], weights, *tuning.rates)
     start_probes(state["probes"])
     state["count"], state["remote"] = tuning.contexts, EVEN
+    tones = Tones(state, new_slots(samples), new_forecaster(width, len(components), tuning.follows))
+    set_ranges(tones, components)
+    return tones
+
+
+def set_ranges(tones: Tones, components: list[Component]) -> None:
     for number, component in enumerate(components):
-        state["low"][number], state["high"][number] = component.low, component.high
-    return Tones(state, new_slots(samples), new_forecaster(width, len(components)))
+        tones.state["low"][number], tones.state["high"][number] = component.low, component.high
 
 
-def tone_probes(component: int, contexts: list[tuple[str, tuple[Cell, ...]]]) -> list[Probe]:
+def tone_probes(
+    component: int, contexts: list[tuple[str, tuple[Cell, ...]]], follows: bool = False
+) -> list[Probe]:
     named = [("local slopes", NEAREST[:3]), *contexts]
-    return expert_probes(component) + labelled(named, EXPERTS)
+    return expert_probes(component, follows) + labelled(named, EXPERTS)
 
 
 def earlier_cells(component: int) -> tuple[Cell, ...]:

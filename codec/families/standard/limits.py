@@ -43,7 +43,8 @@ _LIMITS = {
 def held(picture: Picture, entry: Entry, lossy: bool = False) -> Picture:
     """The picture as the codec takes it. Its notes name the changes, which can all be undone.
 
-    A picture that would fit only by losing something is refused.
+    A picture that would fit only by losing something is refused. The resolution and the tags
+    are put into the finished file.
     """
     limits, title, notes = _LIMITS[entry.name], entry.title, []
     if entry.name == "g4" and (picture.depth > 1 or picture.channels > 2):
@@ -64,7 +65,7 @@ def held(picture: Picture, entry: Entry, lossy: bool = False) -> Picture:
         raise CannotHold(f"{title} holds {depths} bits a sample, not {picture.depth}", "depth")
     if max(picture.width, picture.height) > limits.side:
         raise CannotHold(f"{title} holds at most {limits.side:,} pixels a side", "resize")
-    return replace(picture, notes=tuple(notes))
+    return replace(picture, notes=tuple(notes), resolution=None, metadata=None)
 
 
 def _listed(depths: Sequence[int]) -> str:

@@ -14,6 +14,7 @@ from codec.families.standard.recipes import Dial
 from codec.families.standard.rivals import DIALS, EXACT
 from codec.formats.libraries import library_errors
 from codec.formats.reading import load
+from codec.formats.writing import annotated
 from codec.measures.registry import Measure
 from codec.measures.storage import Pair
 
@@ -88,7 +89,11 @@ class Trials:
             else:
                 held = self._held_lossily
                 trial = self.dials[setting.dial].encode(setting.quality)
-        return replace(trial, quality=setting.quality, notes=(*held.notes, *trial.notes))
+        data, notes = trial.data, (*held.notes, *trial.notes)
+        if setting.quality is None or self._picture.metadata is not None:
+            data, left_out = annotated(data, self._entry.suffix, self._picture)
+            notes += left_out
+        return replace(trial, data=data, quality=setting.quality, notes=notes)
 
     @cached_property
     def _held_lossily(self) -> Picture:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from codec.base.picture import Array, Picture
+from codec.base.picture import Array, Picture, dtype_for
 from codec.base.samples import by_bands, rescaled
 from codec.formats.reading.guard import Damaged
 
@@ -31,41 +31,69 @@ class Patch(Generic[Content]):
     content: Content
     blends: bool = False
     disposal: Disposal = Disposal.KEEP
+    duration: float | None = None  # in milliseconds
 
 
-def compose(
-    width: int,
-    height: int,
-    patches: Sequence[Patch[Content]],
-    decode: Callable[[Patch[Content]], Picture],
-) -> Picture:
-    """The canvas after the last of `patches`. What none has painted is transparent."""
-    for patch in patches:
+class Animation(Generic[Content]):
+    """A canvas. Asked for its frames in rising order, it decodes each patch only once."""
+
+    def __init__(
+        self,
+        width: int,
+        height: int,
+        patches: Sequence[Patch[Content]],
+        decode: Callable[[Patch[Content]], Picture],
+    ) -> None:
+        self._size, self._patches, self._decode = (height, width), patches, decode
+        self._next = 0  # the canvas is ready for this patch
+
+    def frame(self, number: int) -> Picture:
+        """The canvas after that patch. What none has painted is transparent."""
+        for index in range(self._next if self._next <= number else 0, number + 1):
+            self._next, patch = index, self._patches[index]
+            picture = self._decoded(patch)
+            if number == 0 and picture.pixels.shape[:2] == self._size:
+                return picture
+            if index == 0:
+                self._begin(picture)
+            shown = self._paint(patch, picture, patch.blends and index > 0, index == number)
+        self._next = number + 1
+        assert shown is not None
+        return shown
+
+    def _decoded(self, patch: Patch[Content]) -> Picture:
+        height, width = self._size
         if not (0 < patch.width <= width - patch.left and 0 < patch.height <= height - patch.top):
             raise Damaged("a frame is empty or lies outside the picture")
-    first = decode(patches[0])
-    if len(patches) == 1 and (first.width, first.height) == (width, height):
-        return first
+        return self._decode(patch)
 
-    depth = max(first.depth, 8)
-    canvas = np.zeros((height, width, 4), np.uint8 if depth == 8 else np.uint16)
-    coloured = False
-    for number, patch in enumerate(patches):
-        picture = decode(patch) if number else first
-        coloured |= picture.channels >= 3
-        area = canvas[patch.top :, patch.left :][: patch.height, : patch.width]
-        painted = _as_rgba(picture, depth)
-        if number and patch.blends and picture.has_alpha:
+    def _begin(self, first: Picture) -> None:
+        self._depth, self._has_alpha, self._coloured = max(first.depth, 8), first.has_alpha, False
+        self._canvas = np.zeros((*self._size, 4), dtype_for(self._depth))
+
+    def _paint(
+        self, patch: Patch[Content], picture: Picture, blends: bool, is_wanted: bool
+    ) -> Picture | None:
+        """Paint the patch, look if it `is_wanted`, and dispose of it."""
+        self._coloured |= picture.channels >= 3
+        area = self._canvas[patch.top :, patch.left :][: patch.height, : patch.width]
+        beneath = area.copy() if patch.disposal is Disposal.RESTORE else 0
+        painted = as_rgba(picture, self._depth)
+        if blends and picture.has_alpha:
             painted = by_bands(_blend, np.dstack([painted, area]))
-        if patch is patches[-1] or patch.disposal is Disposal.KEEP:
-            area[:] = painted
-        elif patch.disposal is Disposal.CLEAR:
-            area[:] = 0
-    has_alpha = first.has_alpha or canvas[..., 3].min() < (1 << depth) - 1
-    return Picture(canvas[..., [0, 1, 2][: 3 if coloured else 1] + [3] * bool(has_alpha)], depth)
+        area[:] = painted
+        shown = self._picture() if is_wanted else None
+        if patch.disposal is not Disposal.KEEP:
+            area[:] = beneath
+        return shown
+
+    def _picture(self) -> Picture:
+        has_alpha = self._has_alpha or self._canvas[..., 3].min() < (1 << self._depth) - 1
+        channels = [0, 1, 2][: 3 if self._coloured else 1] + [3] * bool(has_alpha)
+        return Picture(self._canvas.take(channels, 2), self._depth)
 
 
-def _as_rgba(picture: Picture, depth: int) -> Array:
+def as_rgba(picture: Picture, depth: int) -> Array:
     pixels = np.atleast_3d(picture.pixels)
     if picture.depth != depth:
         pixels = rescaled(pixels, picture.peak, depth)

@@ -25,16 +25,28 @@ class AvifReader(HeifReader):
     def parse(self) -> None:
         super().parse()
         self.count = 1
+        self.sequence: AvifImageFile | None = None
+        self.deep_frames: Array | None = None
         if any(box.name == b"moov" for box in self.outer.boxes):
             sequence = AvifImageFile(io.BytesIO(padded(self.data, self.outer.missing)))
             (self.width, self.height), self.count = sequence.size, sequence.n_frames
         self.read_colour()
+        if self.has_tags:
+            try:
+                self.read_tags(
+                    AvifImageFile(io.BytesIO(padded(self.data, self.outer.missing))).info
+                )
+            except (SyntaxError, ValueError, RuntimeError, struct.error):
+                self.metadata.drop("unreadable EXIF or XMP")
         turns = self.properties[b"irot"][0] & 3 if b"irot" in self.properties else 0
         mirror = 1 + (self.properties[b"imir"][0] & 1) if b"imir" in self.properties else 0
         self.metadata.orientation = _ORIENTATIONS[turns][mirror]
 
     def frame_count(self) -> int:
         return self.count
+
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        return self.sequence.info["duration"] if self.sequence else None, None
 
     def lossy_codec(self) -> str | None:
         """Grey has no matrix to tell by, and counts as lossy."""
@@ -65,10 +77,20 @@ class AvifReader(HeifReader):
                 f"{depth} bits reduced to 8, as all frames together are over the pixel limit"
             )
         elif depth > 8:
-            return imagecodecs.avif_decode(data)[frame].copy(), depth
-        sequence = AvifImageFile(io.BytesIO(data))
-        sequence.seek(frame)
-        return np.array(sequence), 8
+            self._seek(data, frame)
+            self.deep_frames = (
+                imagecodecs.avif_decode(data) if self.deep_frames is None else self.deep_frames
+            )
+            return self.deep_frames[frame].copy(), depth
+        return np.array(self._seek(data, frame)), 8
+
+    def _seek(self, data: bytes, frame: int) -> AvifImageFile:
+        """The decoder is kept, since the next frame is coded from this one."""
+        if self.sequence is None or data is not self.data:
+            self.sequence = AvifImageFile(io.BytesIO(data))
+        self.sequence.seek(frame)
+        self.sequence.load()
+        return self.sequence
 
     def _depth(self) -> int:
         settings = self.properties.get(b"av1C")

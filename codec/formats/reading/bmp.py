@@ -38,13 +38,13 @@ class BmpReader(Reader):
         else:
             self.width, height, self.bits = struct.unpack_from("<4xii2xH", header)
         self.height, self.top_down = abs(height), height < 0
-        self.compression, dots_per_metre, self.colours = struct.unpack_from("<I4xi4xI", header, 16)
+        self.compression, across, down, self.colours = struct.unpack_from("<I4xiiI", header, 16)
         if self.bits not in _BITS.get(self.compression, ()):
             raise Unsupported(
                 f"compression {self.compression} at {self.bits} bits a pixel, which is rare or "
                 "invalid; save it again as a plain BMP or PNG"
             )
-        self.metadata.drop_resolution(dots_per_metre * 0.0254)
+        self.metadata.state_resolution(across / 100, down / 100, "cm")
         self.end = 0  # of the pixels and the profile
         self._read_colour(header)
 

@@ -7,15 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
+from codec.base.annotations import Tags
 from codec.base.picture import Array, Picture, check_size
-from codec.formats.reading.animation import Disposal, Patch, compose
+from codec.formats.reading.animation import Animation, Disposal, Patch
 from codec.formats.reading.feeding import feeder
 from codec.formats.reading.guard import CutShort, Damaged
 from codec.formats.reading.metadata import painted_over
 from codec.formats.reading.reader import Reader
 from codec.formats.reading.samples import GREYS, indexed
+from codec.formats.reading.tags import comment
 
 PROFILE_APPLICATION = b"ICCRGBG1012"
+XMP_APPLICATION = b"XMP DataXMP"
+LOOP_APPLICATION = b"NETSCAPE2.0"
+#: XMP is not cut into blocks. From wherever in this tail the lengths lead, they lead to its end.
+XMP_TAIL = bytes([1, *range(255, -1, -1), 0])
 
 _IMAGE, _EXTENSION, _TRAILER = b",!;"
 _PLAIN_TEXT, _CONTROL, _COMMENT, _APPLICATION = 0x01, 0xF9, 0xFE, 0xFF
@@ -37,7 +43,10 @@ class _Image(NamedTuple):
 class GifReader(Reader):
     def parse(self) -> None:
         self.offset = 0
-        self.width, self.height, flags = struct.unpack("<6xHHB2x", self._take(13))
+        self.width, self.height, flags, shape = struct.unpack("<6xHHBxB", self._take(13))
+        if shape:
+            self.metadata.state_resolution(64, shape + 15, None)
+        self.loops = 1
         self.table = self._read_table(flags)
         self.frames: list[Patch[_Image]] = []
         self.control = _NO_CONTROL
@@ -51,23 +60,24 @@ class GifReader(Reader):
         first = self.frames[0]  # as in browsers, the screen grows to hold it
         self.width = max(self.width, first.left + first.width)
         self.height = max(self.height, first.top + first.height)
+        patches = list(map(self._cropped, self.frames))
+        self.animation = Animation(self.width, self.height, patches, self._decode_patch)
 
     def frame_count(self) -> int:
         return len(self.frames)
 
     def decode(self, frame: int) -> Picture:
-        """As in browsers, a later frame is cropped to the screen."""
-        patches = [
-            replace(
-                patch,
-                width=min(patch.width, self.width - patch.left),
-                height=min(patch.height, self.height - patch.top),
-            )
-            for patch in self.frames[: frame + 1]
-        ]
-        picture = compose(self.width, self.height, patches, self._decode_patch)
+        picture = self.animation.frame(frame)
         self.metadata.note_early_end(self.early_end)
         return picture
+
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        return self.frames[frame].duration, self.loops
+
+    def _cropped(self, patch: Patch[_Image]) -> Patch[_Image]:
+        """As in browsers, a later frame is cropped to the screen."""
+        width, height = self.width - patch.left, self.height - patch.top
+        return replace(patch, width=min(patch.width, width), height=min(patch.height, height))
 
     def _read_blocks(self) -> None:
         while self.offset < len(self.data) or not self.frames:
@@ -98,16 +108,22 @@ class GifReader(Reader):
         return np.frombuffer(self._take(6 << (flags & 7)), np.uint8).reshape(-1, 3)
 
     def _read_extension(self) -> None:
-        label = self._take(1)[0]
+        label, start = self._take(1)[0], self.offset
         first, *rest = [bytes(block) for block in self._take_blocks()] or [b""]
         if label == _CONTROL:
             self.control = first.ljust(len(_NO_CONTROL), b"\0")
-        elif label in (_COMMENT, _PLAIN_TEXT):
+        elif label == _COMMENT:
+            self.metadata.offer("text", lambda: comment(b"".join([first, *rest])))
+        elif label == _PLAIN_TEXT:
             self.metadata.drop("text")
         elif label == _APPLICATION and first == PROFILE_APPLICATION:
             self.metadata.profile = b"".join(rest)
-        elif label == _APPLICATION and first == b"XMP DataXMP":
-            self.metadata.drop("XMP")
+        elif label == _APPLICATION and first == XMP_APPLICATION:
+            packet = self.data[start + 1 + len(first) : self.offset].removesuffix(XMP_TAIL)
+            self.metadata.offer("XMP", lambda: Tags(xmp=packet))
+        elif label == _APPLICATION and first == LOOP_APPLICATION and rest and rest[0][0] == 1:
+            repeats = int.from_bytes(rest[0][1:3], "little")
+            self.loops = repeats and repeats + 1
 
     def _read_image(self) -> None:
         left, top, width, height, flags = struct.unpack("<HHHHB", self._take(9))
@@ -118,11 +134,11 @@ class GifReader(Reader):
         code_bits = self._take(1)[0]
         if code_bits >= _LONGEST_CODE:
             raise Damaged(f"its codes start at {code_bits + 1} bits")
-        options, index = struct.unpack_from("<B2xB", self.control)
+        options, delay, index = struct.unpack_from("<BHB", self.control)
         transparent, interlaced = index if options & 1 else None, bool(flags & _INTERLACED)
         image = _Image((width, height), table, transparent, interlaced, code_bits, [])
         disposal = _DISPOSALS.get(options >> 2 & 7, Disposal.KEEP)
-        self.frames.append(Patch(left, top, width, height, image, True, disposal))
+        self.frames.append(Patch(left, top, width, height, image, True, disposal, 10 * delay))
         self.control = _NO_CONTROL
         while length := self._take(1)[0]:  # a block that is cut still has codes
             image.blocks.append(memoryview(self.data)[self.offset : self.offset + length])

@@ -33,6 +33,7 @@ class HeicReader(HeifReader):
     def decode(self, frame: int) -> Picture:
         self.check_item_sizes()
         image = self.images[frame]
+        self.read_tags(image.info)
         if frame == 0:
             self.read_colour()
         else:

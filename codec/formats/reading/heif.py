@@ -2,7 +2,9 @@
 
 import re
 import struct
+from typing import Any
 
+from codec.base.annotations import Tags
 from codec.base.picture import check_size
 from codec.formats.reading.boxes import Box, boxes, find, outer_boxes
 from codec.formats.reading.guard import Damaged
@@ -12,8 +14,6 @@ VERSION_BYTES = 4
 
 #: What the types of further items, and the names of auxiliary pictures, give away.
 _DROPPED = {
-    "EXIF": rb"Exif",
-    "XMP": rb"rdf\+xml",
     "gain map": rb"tmap|hdrgainmap",
     "depth map": rb"auxiliary:depth|auxid:2",
     "matte": rb"aux:\w+matte",
@@ -34,8 +34,16 @@ class HeifReader(Reader):
         for what, mark in _DROPPED.items():
             if re.search(mark, listed):
                 self.metadata.drop(what)
+        self.has_tags = re.search(rb"Exif|rdf\+xml", listed) is not None
         if any(box.name == b"mpvd" for box in self.outer.boxes):
             self.metadata.drop("video")
+
+    def read_tags(self, info: dict[Any, Any]) -> None:
+        """From a library's `info`. The boxes have turned the picture, so EXIF does not."""
+        if info.get("exif"):
+            self.metadata.read_exif(info["exif"], steers=False)
+        if info.get("xmp"):
+            self.metadata.offer("XMP", lambda: Tags(xmp=info["xmp"]))
 
     def check_item_sizes(self) -> None:
         """Alpha and the tiles of a grid have sizes of their own."""

@@ -1,9 +1,11 @@
 """JPEG 2000, plain or high-throughput, in boxes (JP2, JPH) or as a bare codestream."""
 
 import struct
+from functools import partial
 
 import imagecodecs
 
+from codec.base.annotations import Tags
 from codec.base.picture import Array, Picture
 from codec.formats.reading.boxes import Box, boxes, outer_boxes, packed_box
 from codec.formats.reading.colour import from_cmyk
@@ -11,6 +13,8 @@ from codec.formats.reading.guard import CutShort, Damaged, Unsupported
 from codec.formats.reading.numbers import unsigned
 from codec.formats.reading.reader import Reader
 from codec.formats.reading.recovery import padded
+
+EXIF_UUID, XMP_UUID = b"JpgTiffExif->JP2", bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 
 _CODESTREAM_START, _CODESTREAM_END = b"\xffO\xffQ", b"\xff\xd9"
 _CODING_STYLE, _REVERSIBLE = b"\xffR", 1
@@ -20,7 +24,7 @@ _CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
 _SIGNED = 0x80
 #: 4:2:2 and 4:2:0, the only subsampling that the decoder undoes.
 _CHROMA_STEPS = ([(1, 1), (2, 1), (2, 1)], [(1, 1), (2, 2), (2, 2)])
-_DROPPED = {b"xml ": "XML", b"uuid": "EXIF or XMP", b"jp2i": "text"}
+_DROPPED = {b"xml ": "XML", b"uuid": "a private box", b"jp2i": "text"}
 
 
 class Jpeg2000Reader(Reader):
@@ -65,7 +69,11 @@ class Jpeg2000Reader(Reader):
         found = outer_boxes(self.data, self.metadata).boxes
         self.stream = next((box.body for box in found if box.name == b"jp2c"), memoryview(b""))
         for box in found:
-            if box.name in _DROPPED:
+            if box.name == b"uuid" and box.body[:16] == EXIF_UUID:
+                self.metadata.read_exif(bytes(box.body[16:]), steers=False)
+            elif box.name == b"uuid" and box.body[:16] == XMP_UUID:
+                self.metadata.offer("XMP", partial(Tags, xmp=bytes(box.body[16:])))
+            elif box.name in _DROPPED:
                 self.metadata.drop(_DROPPED[box.name])
             elif box.name in (b"jP  ", b"ftyp"):
                 self.wrapping += packed_box(box.name, box.body)
@@ -79,6 +87,11 @@ class Jpeg2000Reader(Reader):
         name, body = box.name, bytes(box.body)
         if name == b"pclr":
             self.palette_precisions = body[3 : 3 + body[2]]
+        elif name == b"res " and len(body) >= 18:  # its first box, in pixels a metre
+            y, per_y, x, per_x, power_y, power_x = struct.unpack_from(">4H2b", body, 8)
+            if per_x and per_y:
+                across, down = x * 10**power_x / per_x / 100, y * 10**power_y / per_y / 100
+                self.metadata.state_resolution(across, down, "cm")
         elif name == b"colr" and not (self.space or self.metadata.profile):  # the first counts
             if body[0] == _NAMED_SPACE:
                 self.space = int.from_bytes(body[3:7])

@@ -2,10 +2,15 @@
 
 import re
 import struct
+from functools import partial
 from typing import NamedTuple
 
+from codec.base.annotations import UNITS, Tags
 from codec.formats.reading.exif import read_directory
 from codec.formats.reading.metadata import Metadata
+from codec.formats.reading.tags import comment
+
+XMP_MARK = b"http://ns.adobe.com/xap/1.0/\0"
 
 _JFIF, _APP1, _APP2, _PHOTOSHOP, _COMMENT = 0xE0, 0xE1, 0xE2, 0xED, 0xFE
 _PICTURE_LIST, _THUMBNAIL_CLASS = 0xB002, 1
@@ -27,13 +32,17 @@ def read_segments(segments: list[tuple[int, bytes]], metadata: Metadata) -> None
             metadata.read_exif(body[6:])
         elif marker == _APP2 and body.startswith(b"ICC_PROFILE\0"):
             profile_parts[body[12:13]] = body[14:]
-        elif marker == _JFIF and body.startswith(b"JFIF\0") and len(body) >= 10:
-            unit, density = struct.unpack_from(">7xBH", body)
-            metadata.drop_resolution(density * {1: 1, 2: 2.54}.get(unit, 0))
+        elif marker == _JFIF and body.startswith(b"JFIF\0") and len(body) >= 12 and body[7] < 3:
+            unit, across, down = struct.unpack_from(">7xBHH", body)
+            metadata.state_resolution(across, down, UNITS[unit])
+        elif marker == _APP1 and body.startswith(XMP_MARK):
+            metadata.offer("XMP", partial(Tags, xmp=body.removeprefix(XMP_MARK)))
         elif marker == _APP1 and body.startswith(b"http://ns.adobe.com/"):
-            metadata.drop("XMP")
-        elif marker in (_PHOTOSHOP, _COMMENT):
-            metadata.drop("IPTC" if marker == _PHOTOSHOP else "text")
+            metadata.drop("extended XMP")
+        elif marker == _COMMENT:
+            metadata.offer("text", partial(comment, body))
+        elif marker == _PHOTOSHOP:
+            metadata.drop("IPTC")
         if marker in (_APP1, _APP2) and _GAIN_MAP.search(body):
             metadata.drop("gain map")
     metadata.profile = b"".join(part for _, part in sorted(profile_parts.items())) or None

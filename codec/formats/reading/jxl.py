@@ -7,6 +7,7 @@ from functools import partial
 import imagecodecs
 import numpy as np
 
+from codec.base.annotations import Tags
 from codec.base.picture import Array, Picture, check_size
 from codec.base.samples import by_bands
 from codec.colour import icc
@@ -20,12 +21,13 @@ from codec.formats.reading.metadata import MAX_PROFILE_BYTES
 from codec.formats.reading.numbers import from_fractions
 from codec.formats.reading.reader import Reader
 
-_DROPPED = {b"Exif": "EXIF", b"xml ": "XMP", b"jhgm": "gain map"}
+_MOST_TAG_BYTES = 2**20
 
 
 class JxlReader(Reader):
     def parse(self) -> None:
         self.was_jpeg = False
+        self.ticks: list[int] = []
         self.early_end: CutShort | None = None
         self.stream = self.data if self.data[0] == 0xFF else self._unboxed()
         self.header = read_header(self.stream)
@@ -38,10 +40,14 @@ class JxlReader(Reader):
         check_size(self.width, self.height, self.max_pixels)
         if not libjxl.is_reachable():
             return self._count_by_trial()
-        count, is_whole = libjxl.count_frames(self.stream)
+        self.ticks, is_whole = libjxl.frame_ticks(self.stream)
         if not is_whole:
             self.metadata.notes.append("the file is cut or damaged, so later frames may be lost")
-        return max(count, 1)
+        return max(len(self.ticks), 1)
+
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        duration = self.ticks[frame] * self.header.tick if self.ticks else None
+        return duration if duration and duration < 2**32 else None, self.header.loops
 
     def lossy_codec(self) -> str | None:
         return "jpeg" if self.was_jpeg else "jpegxl" if self.header.xyb else None
@@ -67,11 +73,19 @@ class JxlReader(Reader):
         for name, body, _ in outer.boxes:
             kind = bytes(body[:4]) if name == b"brob" else name  # a compressed box names its kind
             self.was_jpeg |= name == b"jbrd"
-            if kind in _DROPPED:
-                self.metadata.drop(_DROPPED[kind])
+            if kind in (b"Exif", b"xml "):
+                self._read_tags(kind, _unpacked(body[4:]) if name == b"brob" else bytes(body))
+            elif kind == b"jhgm":
+                self.metadata.drop("gain map")
             elif name in (b"jxlc", b"jxlp"):
                 parts.append(body[4:] if name == b"jxlp" else body)
         return b"".join(parts)
+
+    def _read_tags(self, kind: bytes, body: bytes) -> None:
+        if kind == b"Exif":  # after the offset of its start; the codestream has the orientation
+            self.metadata.read_exif(body[4 + int.from_bytes(body[:4]) :], steers=False)
+        else:
+            self.metadata.offer("XMP", lambda: Tags(xmp=body))
 
     def _read_colour(self) -> None:
         header = self.header
@@ -154,3 +168,10 @@ class JxlReader(Reader):
                 if (self._planes(frame, scratch) != filling).any():
                     return False
         return True
+
+
+def _unpacked(packed: memoryview) -> bytes:
+    """Empty if it is invalid, or far larger than real tags are."""
+    with suppress(RuntimeError, ValueError):
+        return bytes(imagecodecs.brotli_decode(packed, out=_MOST_TAG_BYTES))
+    return b""

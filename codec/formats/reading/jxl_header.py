@@ -27,6 +27,8 @@ class Header:
     height: int
     orientation: int = 1
     animated: bool = False
+    tick: float = 0  # in milliseconds
+    loops: int = 0
     depth: int = 8
     floating: bool = False
     extra_channels: list[int] = field(default_factory=list)
@@ -105,9 +107,9 @@ def _read_presentation(bits: _Bits, header: Header) -> None:
         _size(bits, preview=True)
     header.animated = bool(bits.read())
     if header.animated:
-        bits.choice(100, 1000, (10, 1), (30, 1))  # ticks
-        bits.choice(1, 1001, (8, 1), (10, 1))  # in so many seconds
-        bits.choice(0, (3, 0), (16, 0), (32, 0))  # loops
+        ticks = bits.choice(100, 1000, (10, 1), (30, 1))
+        header.tick = 1000 * bits.choice(1, 1001, (8, 1), (10, 1)) / ticks
+        header.loops = bits.choice(0, (3, 0), (16, 0), (32, 0))
         bits.read()  # time codes
 
 

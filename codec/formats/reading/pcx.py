@@ -25,6 +25,9 @@ class PcxReader(Reader):
         self.coded, self.bits, left, top, right, bottom = struct.unpack_from("<2x?B4H", header)
         self.planes, self.stride = struct.unpack_from("<BH", header, 65)
         self.width, self.height = right - left + 1, bottom - top + 1
+        across, down = struct.unpack_from("<HH", header, 12)
+        if (across, down) != (self.width, self.height):  # which old programs put there
+            self.metadata.state_resolution(across, down, "inch")
         if (self.bits, self.planes) not in _LAYOUTS:
             raise Unsupported(
                 f"{self.planes} planes of {self.bits} bits, which is not a known kind"

@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 import imagecodecs
 import numpy as np
 
+from codec.base.annotations import Tags
 from codec.base.picture import Array, Picture
 from codec.formats.reading.colour import from_cmyk, from_lab
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported
@@ -33,7 +34,7 @@ _MODES = {
 }
 _RAW, _RUN_LENGTHS, _DEFLATE = 0, 1, (2, 3)
 _PROFILE, _TRANSPARENT_INDEX, _VERSION = 1039, 1047, 1057
-_DROPPED = {1028: "IPTC", 1058: "EXIF", 1060: "XMP"}
+_RESOLUTION, _IPTC, _EXIF, _XMP = 1005, 1028, 1058, 1060
 #: Where a file of more than 8 bits keeps its layers, and how it says that they leave gaps.
 _DEEP_LAYERS, _TRANSPARENCY = (b"8BIMLr16", b"8BIMLr32"), (b"8BIMMt16", b"8BIMMt32")
 _LINEAR_SRGB = (1, 8)
@@ -54,9 +55,7 @@ class PhotoshopReader(Reader):
     def decode(self, frame: int) -> Picture:
         if self.resources.get(_VERSION, b"")[4:5] == b"\0":
             raise Unsupported("layers but no merged picture; save it with Maximize Compatibility")
-        self.metadata.profile = self.resources.get(_PROFILE)
-        for code in sorted(self.resources.keys() & _DROPPED):
-            self.metadata.drop(_DROPPED[code])
+        self._read_metadata()
         planes, is_sound = self._planes(self.colours + self._has_alpha())
         if len(planes) < self.channels:
             self.metadata.note_channels(self.channels - len(planes), self.channels)
@@ -75,6 +74,19 @@ class PhotoshopReader(Reader):
         length = int.from_bytes(self.part(self.offset, length_bytes))
         self.offset = start + length
         return bytes(self.part(start, length))
+
+    def _read_metadata(self) -> None:
+        metadata, resources = self.metadata, self.resources
+        metadata.profile = resources.get(_PROFILE)
+        if len(resources.get(_RESOLUTION, b"")) == 16:
+            across, down = struct.unpack(">I4xI4x", resources[_RESOLUTION])
+            metadata.state_resolution(across / 2**16, down / 2**16, "inch")
+        if _IPTC in resources:
+            metadata.drop("IPTC")
+        if _EXIF in resources:
+            metadata.read_exif(resources[_EXIF], steers=False)
+        if _XMP in resources:
+            metadata.offer("XMP", lambda: Tags(xmp=resources[_XMP]))
 
     def _has_alpha(self) -> bool:
         """A negative count of layers makes the first extra channel their transparency."""

@@ -132,6 +132,9 @@ class PillowReader(Reader):
         check_size(picture.width, picture.height, self.max_pixels)
         return picture
 
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        return self.image.info.get("duration"), None
+
     def _loads_whole(self) -> bool:
         self.file.ran_dry &= self.key == "ICO"  # which is decoded on opening
         try:

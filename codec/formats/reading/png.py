@@ -12,7 +12,7 @@ import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.formats.reading import png_metadata
-from codec.formats.reading.animation import Disposal, Patch, compose
+from codec.formats.reading.animation import Animation, Disposal, Patch
 from codec.formats.reading.colour import straightened
 from codec.formats.reading.deflate import inflate
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported
@@ -63,15 +63,21 @@ class PngReader(Reader):
         if not self.frames:
             raise self.early_end or Damaged("it has no image data")
         png_metadata.read_chunks(self.chunks, self.metadata)
+        size, start = (self.width, self.height), self.animation_start
+        self.still = Animation(*size, self.frames[:start], self._decode_patch)
+        self.animation = Animation(*size, self.frames[start:], self._decode_patch)
 
     def frame_count(self) -> int:
         return len(self.frames)
 
     def decode(self, frame: int) -> Picture:
-        patches = self.frames[min(frame, self.animation_start) : frame + 1]
-        picture = compose(self.width, self.height, patches, self._decode_patch)
+        number = frame - self.animation_start
+        picture = self.still.frame(0) if number < 0 else self.animation.frame(number)
         self.metadata.note_early_end(self.early_end)
         return picture
+
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        return self.frames[frame].duration, int.from_bytes(self.chunks.get(b"acTL", b"")[4:8])
 
     def _drop_empty_frames(self) -> None:
         whole = [frame for frame in self.frames if frame.content.pieces]
@@ -120,9 +126,11 @@ class PngReader(Reader):
         elif name == b"fcTL":
             if len(body) != 26 or body[24] >= len(_DISPOSALS):
                 raise Damaged("a frame's header is invalid")
-            width, height, left, top, disposal, blends = struct.unpack(">4xIIII4xB?", body)
-            place = (left, top, width, height)
-            self.frames.append(Patch(*place, _Stream(), blends, _DISPOSALS[disposal]))
+            width, height, left, top, ticks, rate, disposal, blends = struct.unpack(
+                ">4x4IHHB?", body
+            )
+            place, duration = (left, top, width, height), 1000 * ticks / (rate or 100)
+            self.frames.append(Patch(*place, _Stream(), blends, _DISPOSALS[disposal], duration))
         elif name in png_metadata.TEXT_CHUNKS:
             png_metadata.read_text(name, bytes(body), self.metadata)
         elif name[:1].isupper() and name not in (b"PLTE", b"IEND"):

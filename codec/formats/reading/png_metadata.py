@@ -3,11 +3,14 @@
 import struct
 from contextlib import suppress
 
+from codec.base.annotations import Tags
 from codec.colour import icc
 from codec.formats.reading.deflate import inflate_whole
 from codec.formats.reading.metadata import MAX_PROFILE_BYTES, Metadata
+from codec.formats.reading.tags import text_under
 
 TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
+XMP_KEYWORD = b"XML:com.adobe.xmp"
 
 #: ImageMagick and ExifTool keep other formats' metadata as hexadecimal text under such keywords.
 _RAW = b"raw profile type "
@@ -19,10 +22,12 @@ def read_text(name: bytes, body: bytes, metadata: Metadata) -> None:
     keyword, _, text = body.partition(b"\0")
     kind = keyword.lower().removeprefix(_RAW) if keyword.lower().startswith(_RAW) else b""
     raw = _raw_profile(name, text) if kind in (b"exif", b"app1", b"icc", b"icm") else None
-    if keyword == b"XML:com.adobe.xmp" or kind == b"xmp":
-        metadata.drop("XMP")
+    if keyword == XMP_KEYWORD:
+        metadata.offer("XMP", lambda: Tags(xmp=_words(name, text)))
+    elif kind == b"xmp":
+        metadata.offer("XMP", lambda: Tags(xmp=_raw_profile(name, text) or b""))
     elif raw is None:
-        metadata.drop("text")
+        metadata.offer("text", lambda: text_under(keyword.decode("latin-1"), _words(name, text)))
     elif kind.startswith(b"ic"):
         metadata.profile = raw
     else:
@@ -34,9 +39,8 @@ def read_chunks(chunks: dict[bytes, bytes], metadata: Metadata) -> None:
         metadata.read_exif(chunks[b"eXIf"])
     if len(chunks.get(b"pHYs", b"")) == 9:
         across, down, in_metres = struct.unpack(">II?", chunks[b"pHYs"])
-        metadata.drop_resolution(across * 0.0254 * in_metres)
-        if across != down:
-            metadata.drop("pixel aspect ratio")
+        scale = 100 if in_metres else 1
+        metadata.state_resolution(across / scale, down / scale, "cm" if in_metres else None)
     for name in chunks.keys() & _DROPPED:
         metadata.drop(_DROPPED[name])
     _read_colour(chunks, metadata)
@@ -70,11 +74,14 @@ def _fractions(body: bytes | None, count: int) -> list[float] | None:
     return [number / _UNIT for number in struct.unpack(f">{count}i", body)]
 
 
-def _raw_profile(name: bytes, text: bytes) -> bytes | None:
-    """After a line with its name and one with its length."""
+def _words(name: bytes, text: bytes) -> bytes:
     is_packed = name == b"zTXt" or (name == b"iTXt" and text[:1] == b"\1")
     text = text[2:].split(b"\0", 2)[-1] if name == b"iTXt" else text[is_packed:]
+    return (inflate_whole(text, 3 * MAX_PROFILE_BYTES) or b"") if is_packed else text
+
+
+def _raw_profile(name: bytes, text: bytes) -> bytes | None:
+    """After a line with its name and one with its length."""
     with suppress(ValueError, IndexError):
-        lines = (inflate_whole(text, 3 * MAX_PROFILE_BYTES) or b"") if is_packed else text
-        return bytes.fromhex(lines.lstrip().split(b"\n", 2)[2].decode())
+        return bytes.fromhex(_words(name, text).lstrip().split(b"\n", 2)[2].decode())
     return None

@@ -10,6 +10,7 @@ from codec.base.samples import rescaled
 from codec.formats.reading.guard import CutShort, Damaged, Unsupported
 from codec.formats.reading.reader import Reader
 from codec.formats.reading.samples import unpacked
+from codec.formats.reading.tags import comment
 
 _COMMENT = rb"#[^\r\n]*+"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb")++(\d{1,10}+)"
@@ -88,8 +89,9 @@ class PnmReader(Reader):
 
     def decode(self, frame: int) -> Picture:
         header = self.headers[frame]
-        if b"#" in self.data[self.headers[frame - 1].end if frame else 0 : header.start]:
-            self.metadata.drop("text")
+        head = self.data[self.headers[frame - 1].end if frame else 0 : header.start]
+        if lines := re.findall(rb"# ?([^\r\n]*)", head):
+            self.metadata.offer("text", lambda: comment(b"\n".join(lines)))
         samples, sound = self._text(header) if header.is_text else self._binary(header)
         picture = self._picture(samples, header)
         return self.metadata.without_rows(picture, range(sound, header.height))

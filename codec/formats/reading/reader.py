@@ -35,6 +35,10 @@ class Reader(ABC):
     def size(self, frame: int) -> tuple[int, int]:
         return self.width, self.height
 
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        """For the frame last decoded, `Picture.duration` and `Picture.loops`."""
+        return None, None
+
     def lossy_codec(self) -> str | None:
         """The catalog's name for the codec of the first frame, unless that coded it exactly."""
         return None

@@ -9,6 +9,7 @@ from tifffile import COMPRESSION
 
 from codec.base.picture import Picture
 from codec.base.samples import rescaled
+from codec.formats.reading import tiff_tags
 from codec.formats.reading.exif import is_adobe_rgb
 from codec.formats.reading.guard import CutShort, Damaged
 from codec.formats.reading.jpeg import JpegReader
@@ -22,15 +23,6 @@ from codec.formats.reading.tiff_strips import Strips
 DEPTH_TAG = 65116
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG)
-_DROPPED = {
-    "EXIF": ("ExifTag", "GPSTag", "Make", "Model"),
-    "XMP": ("XMP",),
-    "IPTC": ("IPTCNAA", "ImageResources"),
-    "text": ("ImageDescription", "DocumentName", "PageName", "Artist", "Copyright"),
-    "map coordinates": ("GeoKeyDirectoryTag",),
-    "layers": ("ImageSourceData",),
-    "further resolutions": ("SubIFDs",),
-}
 #: The tags that say how pixels are stored.
 _ESSENTIAL = {256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 292, 317, 320}
 _ESSENTIAL |= {322, 323, 324, 325, 338, 339, 347, 529, 530, 532}
@@ -51,6 +43,9 @@ class TiffReader(Reader):
     def size(self, frame: int) -> tuple[int, int]:
         page = self.pages[frame // self.slices]
         return int(page.imagewidth), int(page.imagelength)
+
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        return tiff_tags.timing(self.pages[frame // self.slices])
 
     def lossy_codec(self) -> str | None:
         return "jpeg" if self.pages[0].compression in _JPEG else None
@@ -74,17 +69,11 @@ class TiffReader(Reader):
 
     def _read_metadata(self, page: Any) -> None:
         tags, metadata = page.tags, self.metadata
-        for what, names in _DROPPED.items():
-            if any(name in tags for name in names):
-                metadata.drop(what)
+        tiff_tags.read_tags(page, self.data, metadata)
         if isinstance(page.iccprofile, bytes):
             metadata.profile = page.iccprofile
         with suppress(TypeError, ValueError):  # a tag of the wrong type says nothing
             metadata.orientation = int(tags.valueof("Orientation", 1))
-        with suppress(TypeError, ValueError):
-            dots, length = tags.valueof("XResolution", (0, 1))[:2]
-            per_inch = {2: 1, 3: 2.54}.get(tags.valueof("ResolutionUnit", 2), 0)
-            metadata.drop_resolution(dots * per_inch / max(length, 1))
         if is_adobe_rgb(self.data):
             metadata.state_adobe_rgb()
         elif "WhitePoint" in tags and "PrimaryChromaticities" in tags:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import imagecodecs
 
+from codec.base.annotations import Tags
 from codec.base.picture import Picture
-from codec.formats.reading.animation import Disposal, Patch, compose
+from codec.formats.reading.animation import Animation, Disposal, Patch
 from codec.formats.reading.guard import CutShort, Damaged
 from codec.formats.reading.reader import Reader
 from codec.formats.reading.recovery import from_padded
@@ -33,7 +34,7 @@ class WebpReader(Reader):
         length = int.from_bytes(self.part(4, 4), "little")
         self.early_end = CutShort() if 8 + length > len(self.data) else None
         self.metadata.note_trailer(self.data, min(8 + length, len(self.data)))
-        chunks = list(_chunks(memoryview(self.data)[12 : 8 + length]))
+        chunks = list(riff_chunks(memoryview(self.data)[12 : 8 + length]))
         whole = {chunk.name: chunk.body for chunk in chunks if not chunk.missing}
         if any(chunk.missing for chunk in chunks):
             self.early_end = CutShort()
@@ -43,7 +44,7 @@ class WebpReader(Reader):
             self.frames = [_animated_patch(body) for body in frames if len(body) > _FRAME_HEADER]
         else:
             content = {chunk.name: chunk for chunk in reversed(chunks)}
-            self.width, self.height = _coded_size(content)
+            self.width, self.height = coded_size(content)
             self.frames = [Patch(0, 0, self.width, self.height, content)]
         if not self.frames:
             raise CutShort
@@ -52,7 +53,9 @@ class WebpReader(Reader):
         if b"EXIF" in whole:
             self.metadata.read_exif(bytes(whole[b"EXIF"]))
         if b"XMP " in whole:
-            self.metadata.drop("XMP")
+            self.metadata.offer("XMP", lambda: Tags(xmp=bytes(whole[b"XMP "])))
+        self.loops = int.from_bytes(whole.get(b"ANIM", b"")[4:6], "little")
+        self.animation = Animation(self.width, self.height, self.frames, self._decode_patch)
 
     def frame_count(self) -> int:
         return len(self.frames)
@@ -61,36 +64,41 @@ class WebpReader(Reader):
         return "webp" if b"VP8 " in self.frames[0].content else None
 
     def decode(self, frame: int) -> Picture:
-        picture = compose(self.width, self.height, self.frames[: frame + 1], self._decode_patch)
+        picture = self.animation.frame(frame)
         self.metadata.note_early_end(self.early_end)
         return picture
 
+    def timing(self, frame: int) -> tuple[float | None, int | None]:
+        return self.frames[frame].duration, self.loops
+
     def _decode_patch(self, patch: _Frame) -> Picture:
         """Decode the patch as a still picture of its own."""
-        if _coded_size(patch.content) != (patch.width, patch.height):
+        if coded_size(patch.content) != (patch.width, patch.height):
             raise Damaged("a frame does not have the size that its header gives")
         name, codes, missing = patch.content.get(b"VP8L") or patch.content[b"VP8 "]
         start = b"WEBP"
         if alpha := patch.content.get(b"ALPH"):
             size = b"".join((n - 1).to_bytes(3, "little") for n in (patch.width, patch.height))
-            start += _chunk(b"VP8X", struct.pack("<I", _HAS_ALPHA) + size)
-            start += _chunk(b"ALPH", alpha.body)
+            start += riff_chunk(b"VP8X", struct.pack("<I", _HAS_ALPHA) + size)
+            start += riff_chunk(b"ALPH", alpha.body)
 
         def decode(data: bytes) -> Picture:
-            return Picture(imagecodecs.webp_decode(_chunk(b"RIFF", start + _chunk(name, data))))
+            return Picture(
+                imagecodecs.webp_decode(riff_chunk(b"RIFF", start + riff_chunk(name, data)))
+            )
 
         room = missing and missing + _ROOM_A_PIXEL * patch.width * patch.height
         return from_padded(decode, bytes(codes), room, self.metadata)
 
 
-def _chunks(data: memoryview) -> Iterator[_Chunk]:
+def riff_chunks(data: memoryview) -> Iterator[_Chunk]:
     while len(data) >= 8:
         name, length = struct.unpack_from("<4sI", data)
         yield _Chunk(name, data[8 : 8 + length], max(0, 8 + length - len(data)))
         data = data[8 + length + length % 2 :]
 
 
-def _chunk(name: bytes, body: bytes | memoryview) -> bytes:
+def riff_chunk(name: bytes, body: bytes | memoryview) -> bytes:
     return b"".join([name, struct.pack("<I", len(body)), body, bytes(len(body) % 2)])
 
 
@@ -99,13 +107,16 @@ def _numbers(data: memoryview) -> list[int]:
 
 
 def _animated_patch(body: memoryview) -> _Frame:
-    left, top, last_x, last_y = _numbers(body[:12])
+    left, top, last_x, last_y, duration = _numbers(body[:15])
     disposal = Disposal.CLEAR if body[15] & _CLEARS else Disposal.KEEP
-    content, blends = {c.name: c for c in _chunks(body[_FRAME_HEADER:])}, not body[15] & _REPLACES
-    return Patch(2 * left, 2 * top, last_x + 1, last_y + 1, content, blends, disposal)
+    content, blends = (
+        {c.name: c for c in riff_chunks(body[_FRAME_HEADER:])},
+        not body[15] & _REPLACES,
+    )
+    return Patch(2 * left, 2 * top, last_x + 1, last_y + 1, content, blends, disposal, duration)
 
 
-def _coded_size(chunks: dict[bytes, _Chunk]) -> tuple[int, int]:
+def coded_size(chunks: dict[bytes, _Chunk]) -> tuple[int, int]:
     if b"VP8L" in chunks:
         (bits,) = struct.unpack_from("<xI", chunks[b"VP8L"].body)
         return (bits & 0x3FFF) + 1, (bits >> 14 & 0x3FFF) + 1

@@ -86,14 +86,14 @@ def _with_profile(data: bytes, profile: bytes) -> bytes:
                 body[links.start - 1] += 1
                 body.insert(links.stop, number)
             elif name == b"iloc":
-                _move_items(body, len(colour) + 1)
+                move_items(body, len(colour) + 1)
             parts.append(packed_box(name, body))
         return b"".join(parts)
 
     return rebuilt(data)
 
 
-def _move_items(locations: bytearray, distance: int) -> None:
+def move_items(locations: bytearray, distance: int) -> None:
     """libavif gives each item one extent, of 32-bit numbers."""
     for place in range(14, len(locations), 14):
         (offset,) = struct.unpack_from(">I", locations, place)

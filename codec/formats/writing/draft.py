@@ -22,7 +22,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
 
     def refusal(self, what: str) -> CodecError:
-        return CodecError(f"{self.format_name} cannot hold {what}; write .png or .tif instead")
+        return refusal(self.format_name, what)
 
     def limit_sides(self, longest: int) -> None:
         if max(self.picture.width, self.picture.height) > longest:
@@ -115,6 +115,10 @@ class Draft:
         indices = _indices(picture.pixels, palette)
         assert indices is not None
         return indices, _as_rgba(palette)
+
+
+def refusal(format_name: str, what: str) -> CodecError:
+    return CodecError(f"{format_name} cannot hold {what}; write .png or .tif instead")
 
 
 def stated_cicp(picture: Picture) -> tuple[int, int] | None:

@@ -13,7 +13,6 @@ from codec.formats.reading.samples import plainest
 from codec.formats.writing.draft import Draft, index_bits, packed
 
 _SRGB = b"BGRs"
-_DOTS_PER_METRE = 2835
 _PERCEPTUAL = 4
 
 
@@ -36,7 +35,7 @@ def bmp(draft: Draft) -> bytes:
     end = start + len(body)
     header = struct.pack("<IiiHH", header_bytes, picture.width, picture.height, 1, bits)
     header += struct.pack("<II", layout.MASKS if picture.has_alpha else layout.PLAIN, len(body))
-    header += struct.pack("<iiI4x", _DOTS_PER_METRE, _DOTS_PER_METRE, len(colours) // 4)
+    header += struct.pack("<8xI4x", len(colours) // 4)
     header += struct.pack("<4I", *layout.BYTE_MASKS) if picture.has_alpha else bytes(16)
     header += struct.pack("<4s48xI", layout.EMBEDDED_PROFILE if profile else _SRGB, _PERCEPTUAL)
     header += struct.pack("<II4x", end - layout.FILE_HEADER if profile else 0, len(profile))
@@ -62,9 +61,9 @@ def gif(draft: Draft) -> bytes:
     if (read_back.shape[1], depth) != (draft.picture.channels, draft.picture.depth):
         draft.notes.append("stored as a palette, which reads back without its redundant channels")
     file = pillow_file(
-        _indexed_image(indices, table), "GIF", optimize=False, interlace=False, **options
+        indexed_image(indices, table), "GIF", optimize=False, interlace=False, **options
     )
-    return _with_gif_profile(file, profile) if profile else file
+    return with_gif_profile(file, profile)
 
 
 def pcx(draft: Draft) -> bytes:
@@ -74,21 +73,30 @@ def pcx(draft: Draft) -> bytes:
     draft.drop_profile()
     found = draft.remembered_palette()
     file = pillow_file(
-        _indexed_image(*found) if found else Image.fromarray(draft.picture.pixels), "PCX"
+        indexed_image(*found) if found else Image.fromarray(draft.picture.pixels), "PCX"
     )
     if draft.picture.depth == 1:  # Pillow's table has black twice, and some programs believe it
         return file[:19] + b"\xff\xff\xff" + file[22:]
     return file
 
 
-def _indexed_image(indices: Array, table: Array) -> Image.Image:
+def indexed_image(indices: Array, table: Array) -> Image.Image:
     image = Image.fromarray(indices)
     image.putpalette(table[:, :3].tobytes())
     return image
 
 
-def _with_gif_profile(file: bytes, profile: bytes) -> bytes:
-    table_end = 13 + (6 << (file[10] & 7))
-    pieces = [profile[start : start + 255] for start in range(0, len(profile), 255)]
-    blocks = b"".join(bytes([len(piece)]) + piece for piece in [PROFILE_APPLICATION, *pieces, b""])
-    return b"GIF89a" + file[6:table_end] + b"!\xff" + blocks + file[table_end:]
+def with_gif_profile(file: bytes, profile: bytes | None) -> bytes:
+    if not profile:
+        return file
+    return with_gif_extensions(file, gif_extension(0xFF, PROFILE_APPLICATION, profile))
+
+
+def with_gif_extensions(file: bytes, extensions: bytes) -> bytes:
+    table_end = 13 + (6 << (file[10] & 7)) * (file[10] >> 7)
+    return b"GIF89a" + file[6:table_end] + extensions + file[table_end:]
+
+
+def gif_extension(label: int, name: bytes, body: bytes) -> bytes:
+    pieces = [name] * bool(name) + [body[at : at + 255] for at in range(0, len(body), 255)]
+    return b"!" + bytes([label]) + b"".join(bytes([len(piece)]) + piece for piece in [*pieces, b""])

@@ -13,11 +13,12 @@ from codec.formats.writing.draft import Draft
 _JPEG_QUALITY = 95
 
 
-def webp(draft: Draft) -> bytes:
+def webp(draft: Draft, may_drop_alpha: bool = True) -> bytes:
     draft.limit_sides(16383)
     draft.widen([8])
     draft.expand_grey()
-    draft.drop_opaque_alpha()
+    if may_drop_alpha:
+        draft.drop_opaque_alpha()
     image = Image.fromarray(draft.picture.pixels)
     return pillow_file(
         image, "WEBP", icc_profile=draft.suitable_profile(), lossless=True, exact=True

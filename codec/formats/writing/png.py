@@ -13,14 +13,11 @@ from codec.formats.reading.png_rows import GREY, INDEXED, RGB, SIGNATURE, chunk
 from codec.formats.reading.samples import keyed
 from codec.formats.writing.draft import Draft, index_bits, packed, stated_cicp
 
-_HEADER_END = 33
+HEADER_END = 33
 
 
 def png(draft: Draft) -> bytes:
-    picture, profile = draft.picture, draft.suitable_profile()
-    extras = chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile)) if profile else b""
-    if (cicp := stated_cicp(draft.picture)) and cicp[1] in HDR_NAMES:
-        extras += chunk(b"cICP", bytes([*cicp, 0, 1]))  # RGB, at full range
+    picture, extras = draft.picture, colour_chunks(draft)
     if found := draft.remembered_palette():
         indices, table = found
         extras += chunk(b"PLTE", table[:, :3].tobytes())
@@ -41,7 +38,15 @@ def png(draft: Draft) -> bytes:
     # The library's own guess at the size forgets the filter byte that starts each row.
     room = (draft.picture.pixels.nbytes + picture.height) * 9 // 8 + 1024
     file = imagecodecs.png_encode(draft.picture.pixels, out=room)
-    return b"".join([file[:_HEADER_END], extras, file[_HEADER_END:]])
+    return b"".join([file[:HEADER_END], extras, file[HEADER_END:]])
+
+
+def colour_chunks(draft: Draft) -> bytes:
+    profile = draft.suitable_profile()
+    chunks = chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile)) if profile else b""
+    if (cicp := stated_cicp(draft.picture)) and cicp[1] in HDR_NAMES:
+        chunks += chunk(b"cICP", bytes([*cicp, 0, 1]))  # RGB, at full range
+    return chunks
 
 
 def _colour_key(picture: Picture) -> int | None:

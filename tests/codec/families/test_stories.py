@@ -12,6 +12,7 @@ from codec.families.fh import backend
 from codec.families.fh.encoder import PlaneEncoder
 from codec.families.fh.section import NO_PREDICTOR
 from codec.families.fh.stream import unpack_stream
+from codec.formats.writing import to_bytes
 from codec.opening import open_header
 from tests.pictures import noise, photo_like
 
@@ -142,7 +143,7 @@ def test_info_passes_over_each_plane_once_and_still_gives_the_residuals_of_fh2(m
     simpler = reports_of(backend.analyse(GREY, "fh2", Job()))
     descents, descent = [], PlaneEncoder.descent
     monkeypatch.setattr(PlaneEncoder, "descent", lambda *a: descents.append(a) or descent(*a))
-    planes = info.file_facts(b"any file", GREY, Job())["planes"]
+    planes = info.file_facts(to_bytes(GREY, ".png")[0], GREY, Job())["planes"]
     assert len(descents) == len(planes) == 8
     for plane in planes:
         assert plane["fh2_residuals"] == simpler[0, plane["bit"]].residual_count

@@ -8,8 +8,8 @@ import pytest
 
 import codec
 from codec import Picture
-from codec.contract import container
-from tests.pictures import noise, photo_like
+from tests.pictures import animation, noise, photo_like
+from tests.sequences import taken_apart
 
 
 class Bits:
@@ -99,23 +99,47 @@ def read_plane(bits, planes, component, level, height, width):
     own = planes[component, level] = {}
     for y, x in np.ndindex(height, width):
         context = sum(
-            planes[component - channel, level + plane].get((y + dy, x + dx), 0) << place
+            planes[component - channel % 4 + channel // 4 * 4, level + plane].get(
+                (y + dy, x + dx), 0
+            )
+            << place
             for place, (dx, dy, plane, channel) in enumerate(cells)
         )
         own[y, x] = table[context] ^ residuals[y * width + x]
     return np.reshape(list(own.values()), (height, width))
 
 
-def decode(data):
-    header, offset = container.read_header(data)
-    sections = list(map(Bits, container.read_sections(data, offset)[0]))
+def past_planes(before, parts, kind):
+    """Those of the previous frame, as components 4 to 7."""
+
+    def row(table, colour):
+        rows = sorted((tuple(entry), number) for number, entry in enumerate(table.tolist()))
+        return next((number for entry, number in rows if entry >= tuple(colour)), rows[-1][1])
+
+    planes = {}
+    for y, x in np.ndindex(before.shape[:2]):
+        pixel, values = before[y, x].tolist(), []
+        for c, (lift, count, zero, table) in enumerate(parts):
+            own = pixel if kind >= 2 else [pixel[(1, 0, 2, 3)[c] if len(pixel) > 2 else c]]
+            value = own[0] if table is None else row(table, own)
+            values.append(
+                value if zero is None else np.clip(value - values[0] + zero, 0, 2**count - 1)
+            )
+            for bit in range(count):
+                planes.setdefault((4 + c, lift + bit), {})[y, x] = int(values[c]) >> bit & 1
+    return planes
+
+
+def decode(header, sections, before=None):
+    sections = list(map(Bits, sections))
     sections[0].take(16 * max(0, header.parameters[3] - 1))
     parts = read_components(sections[0], header)
     order = [(c, lift + bit) for c, (lift, count, _, _) in enumerate(parts) for bit in range(count)]
     first = (0, parts[0][0] + parts[0][1] - 1)
     order.sort(key=lambda plane: (plane != first, -plane[1], plane[0]))
 
-    planes, values = {}, np.zeros((len(parts), header.height, header.width), int)
+    planes = {} if before is None else past_planes(before, parts, header.parameters[0])
+    values = np.zeros((len(parts), header.height, header.width), int)
     for bits, (c, level) in zip(sections, order, strict=True):
         values[c] += read_plane(bits, planes, c, level, *values.shape[1:]) << level - parts[c][0]
     if header.parameters[0] >= 2:
@@ -156,5 +180,13 @@ PICTURES = {
 )
 def test_the_documented_format_is_the_one_that_is_written(kind, name, options):
     pixels = PICTURES[kind].pixels
-    decoded = decode(codec.encode(PICTURES[kind], name, **options))
+    decoded = decode(*taken_apart(codec.encode(PICTURES[kind], name, **options))[0])
     assert np.array_equal(decoded.reshape(pixels.shape), pixels)
+
+
+@pytest.mark.parametrize("colour", ["channels", "differences", "palette"])
+def test_the_documented_format_covers_a_frame_that_follows(colour):
+    first, second = (frame.pixels * np.uint8(8) for frame in animation(2, channels=3, depth=5))
+    _, (header, sections) = taken_apart(codec.encode_frames([first, second], colour=colour))
+    assert header.place.follows
+    assert np.array_equal(decode(header, sections, first), second)

@@ -143,7 +143,7 @@ def test_a_section_too_many_is_refused():
         backend.decode(header, [*sections, b"x"], Job())
 
 
-@pytest.mark.parametrize("model", Model)
+@pytest.mark.parametrize("model", EACH_MODEL)
 def test_a_code_of_the_wrong_length_is_refused(model):
     header, (layout, code) = opened(encoded(EACH_MODEL[model]))
     for forged in (b"", code + bytes(3)):
@@ -151,7 +151,7 @@ def test_a_code_of_the_wrong_length_is_refused(model):
             backend.decode(header, [layout, forged], Job())
 
 
-@pytest.mark.parametrize("model", Model)
+@pytest.mark.parametrize("model", EACH_MODEL)
 def test_forged_sections_give_valid_pixels_or_a_refusal(model):
     data = encoded(EACH_MODEL[model])
     assert model_of(data) is model

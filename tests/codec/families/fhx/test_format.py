@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from codec.base.picture import Picture
+import codec
+from codec.base.picture import Picture, as_picture
 from codec.families.fhx import tiles
 from codec.families.fhx.layout import Component
 from codec.families.fhx.models import Model
 from tests.codec.families.fhx.samples import drawing, encoded, model_of, opened, page
-from tests.pictures import noise, photo_like
+from tests.pictures import animation, noise, photo_like
+from tests.sequences import taken_apart
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +69,33 @@ def test_the_documented_decoder_reads_our_files(documented, case):
     values = documented["decode"](*size, header.parameters, sections)
     assert model_of(data) is model
     assert [values[place] for place in np.ndindex(size)] == picture.pixels.ravel().tolist()
+
+
+def scrolling(picture, count):
+    frames = [picture.pixels.copy() for _ in range(count)]
+    for number, pixels in enumerate(frames):
+        pixels[-9:] = np.roll(pixels[-9:], number, axis=1)
+    return frames
+
+
+SEQUENCES = {
+    "grey": animation(3, 12, 20),
+    "deep colour": animation(3, 8, 12, 4, 12),
+    "page": scrolling(page(24, 30), 3),
+    "palette": scrolling(drawing(24, 30, 3, 2), 4),
+}
+
+
+@pytest.mark.parametrize("case", SEQUENCES)
+def test_the_documented_decoder_reads_our_sequences(documented, case):
+    frames, values, learnt = SEQUENCES[case], None, {}
+    stored = taken_apart(codec.encode_frames(frames, "fh-x"))
+    assert {header.parameters[0] for header, _ in stored[1:]} == {Model.SEQUEL}
+    for frame, (header, sections) in zip(frames, stored, strict=True):
+        size = (header.height, header.width, header.channels)
+        values = documented["decode"](*size, header.parameters, sections, values, learnt)
+        expected = as_picture(frame).pixels.ravel().tolist()
+        assert [values[place] for place in np.ndindex(size)] == expected
 
 
 @pytest.mark.parametrize("model", Model)

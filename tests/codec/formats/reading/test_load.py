@@ -87,11 +87,10 @@ def test_the_profile_is_kept_and_other_metadata_is_reported(name):
 
 
 @pytest.mark.parametrize("name", ["PNG", "JPEG", "TIFF", "BMP"])
-def test_only_a_meaningful_resolution_is_reported(name):
-    assert load(by_pillow(RGB.pixels, name, dpi=(96, 96))).notes == ()
-    assert load(by_pillow(RGB.pixels, name, dpi=(300, 300))).notes == (
-        "metadata dropped: resolution",
-    )
+def test_the_resolution_is_read(name):
+    picture = load(by_pillow(RGB.pixels, name, dpi=(300, 150)))
+    assert picture.resolution.per("inch") == pytest.approx((300, 150), abs=0.02)
+    assert picture.notes == ()
 
 
 def several_frames(name):
