@@ -1,6 +1,7 @@
 """Read, encode and decode: targets, headers and checksums around the codecs' own work."""
 
 import math
+import re
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
@@ -53,6 +54,17 @@ def without_metadata(picture: Picture) -> Picture:
     kinds = picture.metadata.kinds
     notes = [f"metadata dropped: {', '.join(kinds)}"] if kinds else []
     return replace(picture, metadata=None, notes=(*picture.notes, *notes))
+
+
+def lossy_notes(picture: Picture) -> tuple[str, ...]:
+    """On what a lossy file leaves behind, where a lossless one would keep it."""
+    matters = picture.resolution is not None and not picture.resolution.is_placeholder
+    return ("metadata dropped: resolution",) if matters and picture.metadata is None else ()
+
+
+def could_have_kept(note: str) -> bool:
+    """Whether the note names metadata that is kept on request. Such names come first in it."""
+    return re.match(r"metadata dropped: (EXIF|XMP|text|resolution)", note) is not None
 
 
 def with_metadata(picture: Picture) -> Picture:

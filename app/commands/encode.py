@@ -133,9 +133,7 @@ def run(args: argparse.Namespace) -> int:
                 raise CodecError(answer.problem + _REMEDIES.get(answer.step, ""))
         result = answer.result
         is_exact = entry.lossless and result.quality is None
-        notes, resolution = [*steps, *result.notes], picture.resolution
-        if resolution and not (is_exact or args.keep_metadata or resolution.is_placeholder):
-            notes.append("metadata dropped: resolution")
+        notes = (*steps, *result.notes, *(() if is_exact else api.lossy_notes(picture)))
         streams.state_notes(name, notes, args)
         parts = [entry.title, "lossless" if is_exact else "lossy", f"{len(data):,} bytes"]
         recipe = result.recipe.removeprefix("lossless, ")

@@ -1,7 +1,6 @@
 """The inputs and outputs of the commands, where `-` is standard input or output."""
 
 import argparse
-import re
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,6 @@ if TYPE_CHECKING:
     from codec.base.picture import Picture
 
 STANDARD = "-"
-_KEEPABLE = re.compile(r"metadata dropped: (EXIF|XMP|text|resolution)")
 
 
 def input_name(source: str) -> str:
@@ -60,6 +58,8 @@ def as_asked(picture: "Picture", args: argparse.Namespace) -> "Picture":
 
 def state_notes(name: str, notes: Iterable[str], args: argparse.Namespace | None = None) -> None:
     """Each with the flag that would change it, if the command has one."""
+    from codec.api import could_have_kept
+
     flags = vars(args) if args else {}
     for note in notes:
         hint = ""
@@ -67,7 +67,7 @@ def state_notes(name: str, notes: Iterable[str], args: argparse.Namespace | None
             hint = "; choose with --frame" + ", or take all with --all-frames" * (
                 "all_frames" in flags
             )
-        elif flags.get("keep_metadata") is False and _KEEPABLE.match(note):
+        elif flags.get("keep_metadata") is False and could_have_kept(note):
             hint = "; --keep-metadata keeps EXIF, XMP, text and resolution"
         warn(f"{name}: {note}{hint}")
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
-from app.viewer.dialogs.saving import Place, Question, ask_where
+from app.viewer.dialogs.saving import Place, Question, ask_for_extras, ask_where
 from app.viewer.imports import png_bytes
 from app.viewer.model.awaited import Awaited, Coded
 from app.viewer.model.curves import points_csv
@@ -18,8 +18,10 @@ from app.viewer.model.document import Document
 from app.viewer.model.formatting import against_text, bpp_text, sentence
 from app.viewer.model.frames import to_image
 from app.viewer.model.layers import Layer, whole
+from app.viewer.model.sequence import Extras, whole_file
 from app.viewer.model.side import Side
 from app.viewer.model.table import table_csv
+from app.viewer.model.workers import Task
 from codec import api, catalog
 from codec.base import files
 from codec.base.errors import CodecError
@@ -27,9 +29,11 @@ from codec.base.job import Job
 from codec.base.picture import Picture
 from codec.colour.display import Levels
 from codec.comparison.candidates import Choice, File
-from codec.contract.target import BYTES, QUALITY
+from codec.contract.entry import Family
+from codec.contract.target import BYTES, QUALITY, Target
 from codec.formats import writing
 from codec.measures.storage import Pair
+from codec.warmup.needs import Use
 
 #: Makes a file's bytes for a suffix, with notes on what the format leaves out.
 Maker: TypeAlias = Callable[[str], tuple[bytes, tuple[str, ...]]]
@@ -64,11 +68,18 @@ class Exports(QObject):
         path, other = place
         if other is not None:
             document.choose(document.sides.index(side), Choice(other.name))
-        inputs = document.inputs
+        inputs, is_lossless = document.inputs, _is_lossless(side)
+        extras = self._ask_for_extras(side) if is_lossless else Extras()
+        if extras is None:
+            return
+        if any(extras) and isinstance(side.choice, Choice):
+            self._save_whole(path, side.choice, extras)
+            return
 
         def write(coded: Coded) -> str:
             against = against_text(len(coded.data), coded.request.source.file_bytes)
-            return self._written(path, coded.data, coded.notes, inputs, against)
+            left = () if is_file or is_lossless else api.lossy_notes(coded.request.source.picture)
+            return self._written(path, coded.data, (*coded.notes, *left), inputs, against)
 
         self._awaited.order(side, write, document.told.emit, f"Writing {files.shown(path.name)}")
 
@@ -131,6 +142,31 @@ class Exports(QObject):
     def copy_table(self) -> None:
         QApplication.clipboard().setText(table_csv(self._document).decode("utf-8-sig"))
         self._document.told.emit("Copied the table, as CSV.")
+
+    def _ask_for_extras(self, side: Side) -> Extras | None:
+        source, choice = self._document.source, side.choice
+        if source is None or not isinstance(choice, Choice):
+            return Extras()
+        has_frames = source.frame_count > 1 and choice.entry.family is Family.LOSSLESS
+        offered = Extras(has_frames, source.has_dropped_metadata)
+        return ask_for_extras(self._stage.window(), offered, source.frame_count)
+
+    def _save_whole(self, path: Path, choice: Choice, extras: Extras) -> None:
+        source, inputs = self._document.source, self._document.inputs
+        assert source is not None
+
+        def write(task: Task) -> str:
+            for use in (Use.FILES, Use.FOLLOWING)[: 1 + extras.all_frames]:
+                task.prepare(choice.entry, use, source.picture.depth)
+            job = Job(task.progress)
+            data, notes = whole_file(source.file, source.preparation, choice, extras, job)
+            return self._written(
+                path, data, notes, inputs, against_text(len(data), source.file_bytes)
+            )
+
+        self._awaited.lane.queue(
+            write, self._document.told.emit, f"Writing {files.shown(path.name)}"
+        )
 
     def _write_table_when_measured(self) -> None:
         if (path := self._table_path) and self._document.survey.is_complete:
@@ -199,6 +235,11 @@ class Exports(QObject):
         files.write_bytes(path, data, inputs=inputs)
         size = ", ".join(filter(None, (self._document.results.size_text(len(data)), against)))
         return " ".join((f"Saved {files.shown(path.name)}, {size}.", *map(sentence, notes)))
+
+
+def _is_lossless(side: Side) -> bool:
+    entry = side.choice.entry if isinstance(side.choice, Choice) else None
+    return entry is not None and entry.lossless and (not entry.lossy or side.wanted == Target())
 
 
 def _submit_typing() -> None:

@@ -158,7 +158,9 @@ class File:
 
     def decode(self, job: Job) -> Picture:
         how: dict[str, Any] = {"frame": self.how.frame, "max_pixels": self.how.max_pixels}
-        picture = api.decode(self.data, **how, progress=job.report, threads=job.threads)
+        return self.as_asked(api.decode(self.data, **how, progress=job.report, threads=job.threads))
+
+    def as_asked(self, picture: Picture) -> Picture:
         picture = api.without_metadata(picture)
         return api.without_profile(picture) if self.how.strip_profile else picture
 

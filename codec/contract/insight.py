@@ -102,6 +102,10 @@ class PlaneAnalysis(Protocol):
         """The (component, bit) of each plane that was cut off the file. It has no report."""
 
     @property
+    def follows(self) -> bool:
+        """Whether the picture is predicted from the previous frame too."""
+
+    @property
     def switchable(self) -> bool:
         """Whether `report` takes `kept`."""
 

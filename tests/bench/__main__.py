@@ -9,6 +9,7 @@ from importlib.metadata import version
 from codec.base.job import available_cores
 
 PARTS = ("embedded", "fh", "window", "hover", "files", "ufers_x", "fh_x", "ssimulacra2", "rivals")
+PARTS += ("sequences",)
 LIBRARIES = ("numba", "numpy", "pillow", "imagecodecs", "PySide6-Essentials")
 
 

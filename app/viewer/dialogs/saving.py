@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QMessageBox, QWidget
 
+from app.viewer.model.sequence import Extras
 from codec import catalog
 from codec.base import files
 from codec.comparison.inputs import SUFFIXES
@@ -49,6 +50,26 @@ def ask_where(parent: QWidget, question: Question, proposal: Path) -> Place | No
         return None
     files.check_target(place.path, overwrite=True, inputs=question.inputs)
     return place if not place.path.is_file() or _may_replace(parent, place.path) else None
+
+
+def ask_for_extras(parent: QWidget, offered: Extras, frame_count: int) -> Extras | None:
+    """Which of those `offered` are to go into a lossless file. None cancels the saving."""
+    if not any(offered):
+        return offered
+    parts = [f"{frame_count:,} frames or pages"] * offered.all_frames
+    parts += ["metadata, which may tell who made it and where"] * offered.metadata
+    box = _box(parent, "Save", f"The original has {', and '.join(parts)}.", _Button.Cancel)
+    every = box.addButton("Save &All Frames", _Role.AcceptRole) if offered.all_frames else None
+    one = box.addButton("Save This &Frame" if every else "&Save", _Role.AcceptRole)
+    box.setDefaultButton(every or one)
+    keep = QCheckBox("&Keep EXIF, XMP and text")
+    if offered.metadata:
+        box.setCheckBox(keep)
+    box.exec()
+    clicked = box.clickedButton()
+    return (
+        Extras(clicked is every, keep.isChecked()) if clicked and clicked in (every, one) else None
+    )
 
 
 def _settle_suffix(parent: QWidget, path: Path, suffix: str, other_codecs: bool) -> Place | None:

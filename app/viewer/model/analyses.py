@@ -8,10 +8,13 @@ import numpy as np
 from app.viewer.model.layers import BitMap, HeatMap
 from app.viewer.model.source import Source
 from app.viewer.model.workers import Task
+from codec import lossless
+from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.comparison.candidates import Choice
 from codec.contract import container
 from codec.contract.insight import KeepsPlanesApart, PlaneAnalysis, PlaneReport, Samples
+from codec.contract.past import Past
 from codec.opening import open_header
 from codec.warmup.needs import Use
 
@@ -118,9 +121,26 @@ def _analyse(source: Source, choice: Choice, task: Task) -> PlaneAnalysis:
     task.prepare(entry, Use.INSIGHT, picture.depth)
     backend, settings = entry.backend(), entry.settings(choice.options)
     is_own_file = source.stored is not None and source.stored.entry.module == entry.module
+    is_own_file &= source.frame_count == 1
     if picture.damaged and is_own_file and isinstance(backend, KeepsPlanesApart):
         _, header, offset = open_header(source.file.data, 2**63)  # it has been opened already
         if (header.shape, header.depth) == (picture.pixels.shape, picture.depth):
             sections, _ = container.read_sections(source.file.data, offset)
             return backend.analyse_file(header, sections, entry.name, job, **settings)
-    return backend.analyse(picture, entry.name, job, **settings)
+    if past := _past(source, choice, job.part(0, 0)):
+        task.prepare(entry, Use.FOLLOWING, picture.depth)
+    return backend.analyse(picture, entry.name, job, past, **settings)
+
+
+def _past(source: Source, choice: Choice, job: Job) -> Past | None:
+    """The frame before, if the codec would predict this one from it when it codes them all."""
+    entry, number = choice.entry, source.frame
+    if number == 0 or not entry.follows:
+        return None
+    try:
+        before = source.sequence.picture(number - 1, job)
+    except CodecError:
+        return None
+    before, _ = source.preparation.applied_to(before, source.file.how.max_pixels, job)
+    follows = lossless.follows(number, source.picture, before, entry, choice.options)
+    return Past(before.pixels) if follows else None

@@ -271,7 +271,7 @@ def codings_of(
 
 def _file_coding(source: Source, file: File, task: Task) -> Coding:
     """One of ours follows the slider, if it is stored as the source is."""
-    if file.our_entry is None:
+    if file.our_entry is None or file.frame_count > 1:
         return Coding(source, file)
     entry, header, _ = open_header(file.data, file.how.max_pixels)
     picture, profile = source.picture, None if file.how.strip_profile else header.profile

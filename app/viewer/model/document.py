@@ -311,7 +311,7 @@ class Document(QObject):
             self.workers.let_the_window_paint()
         old, choices = self.source, [side.choice for side in self.sides]
         self.results.load(source)
-        own = [source.file] if source.stored and not source.steps else []
+        own = [source.file] if source.is_own_result else []
         files = self._fitting(copies) or own
         if arrival is Arrival.AGAIN and old is not None:
             kept = {f: f.read_as(source.file.how) for f in self.survey.files if f != old.file}
@@ -332,8 +332,9 @@ class Document(QObject):
         self.notify(opening_notice(source))
         self._announce(self.sides)
         self.survey.resume()
-        self.viewport.set_picture(source.picture.width, source.picture.height)
-        if source.stored and source.stored.entry.family is Family.LOSSLESS:
+        self.viewport.set_picture(source.picture)
+        is_step = arrival is Arrival.AGAIN and source.frame_count > 1
+        if source.stored and source.stored.entry.family is Family.LOSSLESS and not is_step:
             self.planes.choose(source.stored)
         self._report(copies)
         self.opened.emit()

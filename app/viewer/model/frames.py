@@ -29,7 +29,7 @@ class Frame:
 def render_frame(layer: Layer, view: View) -> Frame:
     (width, height), (across, down) = layer.size, view.picture
     cell_x, cell_y = across / width, down / height
-    zoom_x, zoom_y = view.scale * cell_x, view.scale * cell_y
+    zoom_x, zoom_y = view.zooms[0] * cell_x, view.zooms[1] * cell_y
     reduce = 2 ** max(math.floor(-math.log2(max(zoom_x, zoom_y)) + 1e-9), 0)
     x, right = _span(-view.left / zoom_x, view.canvas[0] / zoom_x, width, reduce)
     y, bottom = _span(-view.top / zoom_y, view.canvas[1] / zoom_y, height, reduce)
@@ -38,13 +38,13 @@ def render_frame(layer: Layer, view: View) -> Frame:
         max(round(right * zoom_x) - round(x * zoom_x), 1),
         max(round(bottom * zoom_y) - round(y * zoom_y), 1),
     )
-    if zoom_x >= _EVEN_ZOOM or (float(zoom_x).is_integer() and zoom_x == zoom_y):
+    if min(zoom_x, zoom_y) >= _EVEN_ZOOM or (float(zoom_x).is_integer() and zoom_x == zoom_y):
         image = to_image(pixels)
-    elif zoom_x < 1 and isinstance(layer, BitMap) and layer.sparse:
+    elif max(zoom_x, zoom_y) < 1 and isinstance(layer, BitMap) and layer.sparse:
         image = to_image(layer.shrunk(pixels, *size))
     else:
         image = to_image(pixels)
-        image = image.scaled(image.size() * math.ceil(zoom_x))
+        image = image.scaled(image.width() * math.ceil(zoom_x), image.height() * math.ceil(zoom_y))
         image = image.scaled(*size, mode=Qt.TransformationMode.SmoothTransformation)
     area = QRectF(x * cell_x, y * cell_y, (right - x) * cell_x, (bottom - y) * cell_y)
     return Frame(layer, view, image, area)

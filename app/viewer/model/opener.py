@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -101,10 +101,11 @@ class Opener(QObject):
 
     def reread(self, source: Source, frame: int) -> None:
         file = replace(source.file, how=replace(self.reading, frame=frame))
-        self._again(source, partial(source_of, file, source.preparation))
+        self._again(source, partial(source_of, file, source.preparation, sequence=source.sequence))
 
     def prepare(self, source: Source, preparation: Preparation) -> None:
-        self._again(source, partial(source_of, source.file, preparation, as_read=source.as_read))
+        known: dict[str, Any] = {"as_read": source.as_read, "sequence": source.sequence}
+        self._again(source, partial(source_of, source.file, preparation, **known))
 
     def give_original(self, source: Source, path: Path) -> None:
         """A lossy file cannot be the original of a sound one, so then the roles stay."""

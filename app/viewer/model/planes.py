@@ -169,7 +169,7 @@ class Planes(QObject):
             job.report(0)
             task.deliver(self._add, Plane.coded(analysis, place, job))
         is_totalled = source.picture.pixels.size <= _TOTALLED_SAMPLES and not source.picture.damaged
-        if is_totalled and self.file_bytes is None:
+        if is_totalled and not analysis.follows and self.file_bytes is None:
             task.prepare(choice.entry, Use.FILES, source.picture.depth)
             data = api.encode(source.picture, choice.name, progress=task.progress, **choice.options)
             task.deliver(self._set_total, len(data))

@@ -6,7 +6,10 @@ from pathlib import Path
 
 import resources
 from app.viewer.model.layers import Still
+from app.viewer.model.sequence import Sequence
+from app.viewer.model.viewport import stretch_of
 from app.viewer.model.workers import Task
+from codec import api
 from codec.base import files
 from codec.base.errors import CodecError
 from codec.base.job import Job
@@ -28,7 +31,7 @@ class Source(plain.Source):
 
     levels: Levels
     still: Still
-    frame_count: int
+    sequence: Sequence
     stored: Choice | None  # the codec, if the file is one of ours
     notes: tuple[str, ...]
 
@@ -41,6 +44,19 @@ class Source(plain.Source):
         return self.file.how.frame
 
     @property
+    def frame_count(self) -> int:
+        return self.sequence.count
+
+    @property
+    def has_dropped_metadata(self) -> bool:
+        return any(map(api.could_have_kept, self.as_read.notes))
+
+    @property
+    def is_own_result(self) -> bool:
+        """Whether its file is shown as a coding of it. That of a sequence is of all its frames."""
+        return self.stored is not None and not self.steps and self.frame_count == 1
+
+    @property
     def file_bytes(self) -> int | None:
         """What results are set against. A pasted picture has no file."""
         return len(self.file.data) if self.path else None
@@ -48,7 +64,7 @@ class Source(plain.Source):
     @property
     def has_original(self) -> bool:
         """A lossy or cut file of ours is shown as a result, and cannot be its own original."""
-        if self.stored is None or self.steps:
+        if self.stored is None or not self.is_own_result:
             return True
         return self.stored.entry.family is Family.LOSSLESS and not self.as_read.damaged
 
@@ -73,14 +89,24 @@ def read_file(path: Path, how: Reading) -> File:
 
 
 def source_of(
-    file: File, preparation: Preparation, task: Task, as_read: Picture | None = None
+    file: File,
+    preparation: Preparation,
+    task: Task,
+    as_read: Picture | None = None,
+    sequence: Sequence | None = None,
 ) -> Source:
+    """The `sequence` of an earlier source is taken over, if it is of this file."""
     with files.named_errors(file.title):
         stored = codec_of(file, task)
-        made = plain.Source.of(file, preparation, Job(task.progress), as_read)
+        job = Job(task.progress)
+        sequence = sequence if sequence and sequence.holds(file) else Sequence(file)
+        as_read = as_read or sequence.picture(file.how.frame, job.part(0, 0.5))
+        made = plain.Source.of(file, preparation, job, as_read)
         levels = Levels.of(made.picture)
         notes = (*made.picture.notes, *made.preparation_notes, *(() if stored else made.caveats))
-        shown = (levels, Still(made.picture, levels), file.frame_count, stored, notes)
+        if stretch_of(made.picture) != (1, 1):
+            notes += (f"its pixels are not square ({made.picture.resolution}), and are drawn so",)
+        shown = (levels, Still(made.picture, levels), sequence, stored, notes)
     return Source(file, made.as_read, made.picture, preparation, made.steps, *shown)
 
 
@@ -90,6 +116,8 @@ def codec_of(file: File, task: Task) -> Choice | None:
         return None
     entry, header, offset = open_header(file.data, file.how.max_pixels)
     task.prepare(entry, Use.FILES, header.depth)
+    if header.place:
+        task.prepare(entry, Use.FOLLOWING, header.depth)
     read = container.read_chunks if entry.family is Family.EMBEDDED else container.read_sections
     options = entry.backend().options_used(header, read(file.data, offset)[0])
     return Choice(entry.name).with_options(options)

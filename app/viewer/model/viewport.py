@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
+from codec.base.picture import Picture
 from codec.contract.protocols import Region
 
 #: The zooms that the wheel and the keys step through. From 1 up they are whole, to stay sharp.
 _ZOOMS = (*(1 / n for n in (64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5)), 1, 2, 3, 4, 6, 8, 12)
 ZOOMS = (*_ZOOMS, 16, 24, 32, 48, 64)
+#: Pixels nearer to square than this stay sharp, and none is drawn more oblong than that.
+_NEARLY_SQUARE, _MOST_OBLONG = 1.02, 16
 
 
 @dataclass(frozen=True)
@@ -21,9 +24,20 @@ class View:
     scale: float = 1.0
     left: int = 0
     top: int = 0
+    stretch: tuple[float, float] = (1, 1)  # a pixel's width and height; the shorter is 1
+
+    @property
+    def zooms(self) -> tuple[float, float]:
+        """A pixel's width and height on the canvas."""
+        return self.scale * self.stretch[0], self.scale * self.stretch[1]
+
+    @property
+    def proportions(self) -> tuple[float, float]:
+        """The picture's width and height at a scale of 1."""
+        return self.picture[0] * self.stretch[0], self.picture[1] * self.stretch[1]
 
     def to_picture(self, x: float, y: float) -> tuple[float, float]:
-        return (x - self.left) / self.scale, (y - self.top) / self.scale
+        return (x - self.left) / self.zooms[0], (y - self.top) / self.zooms[1]
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -40,7 +54,8 @@ class View:
     @property
     def fitting_scale(self) -> float:
         """Rounded down to a whole zoom where little room is lost by it."""
-        scale = min(self.canvas[0] / self.picture[0], self.canvas[1] / self.picture[1], ZOOMS[-1])
+        width, height = self.proportions
+        scale = min(self.canvas[0] / width, self.canvas[1] / height, ZOOMS[-1])
         return int(scale) if int(scale) >= 0.9 * scale else scale
 
 
@@ -52,10 +67,11 @@ class Viewport(QObject):
         self.view = View()
         self.fitted = True
 
-    def set_picture(self, width: int, height: int) -> None:
+    def set_picture(self, picture: Picture) -> None:
         """A picture of the same size keeps the view, so that a series can be compared."""
-        if (width, height) != self.view.picture:
-            self.view = replace(self.view, picture=(width, height))
+        size, stretch = (picture.width, picture.height), stretch_of(picture)
+        if (size, stretch) != (self.view.picture, self.view.stretch):
+            self.view = replace(self.view, picture=size, stretch=stretch)
             self.fit()
 
     def set_canvas(self, width: int, height: int) -> None:
@@ -92,8 +108,10 @@ class Viewport(QObject):
     def reveal(self, pixel: tuple[int, int]) -> None:
         """Pan just enough to have a pixel well inside the canvas."""
         view, moves = self.view, []
-        for place, start, canvas in zip(pixel, (view.left, view.top), view.canvas, strict=True):
-            spot = start + (place + 0.5) * view.scale
+        for axis, (start, canvas) in enumerate(
+            zip((view.left, view.top), view.canvas, strict=True)
+        ):
+            spot = start + (pixel[axis] + 0.5) * view.zooms[axis]
             moves.append(min(max(spot, canvas / 6), canvas * 5 / 6) - spot)
         if any(moves):
             self.pan(*moves)
@@ -102,11 +120,17 @@ class Viewport(QObject):
         """Put the picture's `point` at the canvas's `spot`, as far as it stays in view."""
         corner = []
         for axis in (0, 1):
-            canvas, extent = self.view.canvas[axis], self.view.picture[axis] * scale
-            wanted = spot[axis] - point[axis] * scale
+            canvas, extent = self.view.canvas[axis], self.view.proportions[axis] * scale
+            wanted = spot[axis] - point[axis] * scale * self.view.stretch[axis]
             if self.fitted:
                 wanted = (canvas - extent) / 2
             shown = min(canvas, extent) / 4
             corner.append(round(min(max(wanted, shown - extent), canvas - shown)))
         self.view = replace(self.view, scale=scale, left=corner[0], top=corner[1])
         self.changed.emit()
+
+
+def stretch_of(picture: Picture) -> tuple[float, float]:
+    tall = picture.resolution.x / picture.resolution.y if picture.resolution else 1
+    oblong = min(max(tall, 1 / tall), _MOST_OBLONG)
+    return (1, 1) if oblong < _NEARLY_SQUARE else (1, oblong) if tall > 1 else (oblong, 1)

@@ -104,7 +104,7 @@ class BitPlanesPage(Page):
         elif source.picture.damaged:
             clauses = [f"Damaged picture: {format_bytes(nbytes)} in these planes"]
         else:
-            what = "These planes"
+            what = f"After frame {source.frame - 1}" if planes.analysis.follows else "These planes"
             if planes.file_bytes is not None:
                 what, nbytes, raw = "Lossless file", planes.file_bytes, source.picture.raw_bytes
             clauses = [f"{what}: {format_bytes(nbytes)}", f"{100 * nbytes / raw:.0f} % of raw"]

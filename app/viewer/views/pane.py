@@ -122,7 +122,9 @@ class Pane(PaneInput):
         """In device pixels. A frame made for an earlier view is stretched to the present one."""
         view, area, ratio = self._document.viewport.view, frame.area, self.devicePixelRatioF()
         edges = (area.left(), area.top(), area.right(), area.bottom())
-        left, top, right, bottom = (round(edge * view.scale) for edge in edges)
+        left, top, right, bottom = (
+            round(n * zoom) for n, zoom in zip(edges, view.zooms * 2, strict=True)
+        )
         width, height = (min(side, _THINNEST) for side in view.picture)
         target = QRect(left, top, max(right - left, width), max(bottom - top, height))
         target.translate(view.left - round(self.offset * ratio), view.top)

@@ -32,8 +32,8 @@ class Canvas(NamedTuple):
 
     def box_of(self, x: float, y: float, width: float = 1, height: float = 1) -> QRectF:
         left, top = self.view.left / self.ratio - self.offset, self.view.top / self.ratio
-        side = self.side
-        return QRectF(left + x * side, top + y * side, width * side, height * side)
+        across, down = (zoom / self.ratio for zoom in self.view.zooms)
+        return QRectF(left + x * across, top + y * down, width * across, height * down)
 
 
 class PixelGrid:

@@ -142,7 +142,7 @@ class PlaneStrip(QWidget):
         painter.restore()
 
     def _layout(self) -> StripLayout:
-        picture = QSize(*self._document.viewport.view.picture)
+        picture = QSize(*map(round, self._document.viewport.view.proportions))
         metrics = QFontMetrics(scaled_font(self, _SMALL))
         return StripLayout(self.size(), picture, self._planes.depth, metrics)
 

@@ -10,12 +10,13 @@ from app.viewer.model.analyses import Plane
 from app.viewer.theme import Colours, colours
 from app.viewer.views.pixel_grid import ink_on
 from app.viewer.widgets import draw_box, draw_text
-from codec.contract.cell import Cell
+from codec.contract.cell import PAST, Cell, is_past
 from codec.contract.insight import Samples
 
 _LARGEST_CELL = 26
 _GAP = 0.5  # between grids, in cells
 _RULE = 4  # the height that a grid's line of colour takes
+_SPARE = 20  # by which a name may be wider than its grids, on each side
 PREDICTED = Cell(0, 0)
 
 
@@ -26,23 +27,23 @@ class Grid(NamedTuple):
 
 
 def colour_of(cell: Cell, look: Colours | None = None) -> str:
-    """By the plane that the cell lies in."""
+    """By the plane that the cell lies in. The previous frame has one colour for all."""
     series = (look or colours()).series
-    return series[min(cell.plane, 2) + 3 * (cell.channel > 0)]
+    return series[-1 if is_past(cell) else min(cell.plane, 2) + 3 * (cell.channel > 0)]
 
 
 def grid_name(plane: Plane, cell: Cell) -> str:
     """The plane that a cell lies in, over its component if that is another. FH-X's cells are whole
     samples, so they have only a component."""
-    report, analysis = plane.report, plane.analysis
+    report, analysis, back = plane.report, plane.analysis, cell.channel % PAST
     if cell not in report.cells:
         if report.cells:
             return f"bit {report.bit}"
         is_guess = analysis.samples[report.component] is Samples.GUESSES
-        return "pixels" if is_guess else analysis.components[report.component - cell.channel]
+        return "pixels" if is_guess else analysis.components[report.component - back]
     source = report.sources[report.cells.index(cell)]
     assert source is not None
-    return f"bit {source[1]}" + f"\n{analysis.components[source[0]]}" * (cell.channel > 0)
+    return f"bit {source[1]}" + f"\n{analysis.components[source[0]]}" * (back > 0)
 
 
 def describe(cell: Cell) -> str:
@@ -51,8 +52,10 @@ def describe(cell: Cell) -> str:
     words = [f"{count} {way}" for count, way in steps if count > 0] or ["same place"]
     if cell.plane:
         words.append(f"{cell.plane} plane{'s' * (cell.plane > 1)} above")
-    if cell.channel:
+    if cell.channel % PAST:
         words.append("earlier component")
+    if is_past(cell):
+        words.append("previous frame")
     return ", ".join(words)
 
 
@@ -66,7 +69,9 @@ def lay_out(plane: Plane, cells: Sequence[Cell], room: QRectF, line: int) -> lis
     widths = [max(len(span), 1.6) for span in spans]
     across = sum(widths) + _GAP * (len(spans) - 1)
     names = [grid_name(plane, member[-1]) for member in members]
-    below = line * max(len(name.splitlines()) for name in names) + _RULE
+    below = (
+        line * (max(len(name.splitlines()) for name in names) + any(map(is_past, cells))) + _RULE
+    )
     side = int(min(room.width() / across, (room.height() - below) / len(rows), _LARGEST_CELL))
     side = max(side, 2)
     left = room.center().x() - across * side / 2
@@ -107,6 +112,10 @@ def draw_grids(painter: QPainter, grids: Sequence[Grid]) -> None:
                 draw_text(painter, box, "?", look.text)
             elif cell[:2] == (0, 0):
                 draw_box(painter, inset(box), edge=look.faint, radius=2)
+    if past := [grid for grid in grids if is_past(next(iter(grid.boxes)))]:
+        down = max(len(grid.name.splitlines()) for grid in past) * past[0].title.height()
+        title = past[0].title.united(past[-1].title).adjusted(-_SPARE, down, _SPARE, down)
+        draw_text(painter, title, "previous frame", look.muted)
 
 
 def draw_cell(painter: QPainter, box: QRectF, fill: str, text: str = "") -> None:

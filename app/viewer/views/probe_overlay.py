@@ -88,9 +88,10 @@ def _draw_lens(
 
 def _draw_cells(painter: QPainter, pixel: QRectF, cells: list[Cell], lit: Cell | None) -> None:
     """A frame for a cell in this plane; a dot in a corner for each that lies in another."""
-    side, dots = pixel.width(), Counter[tuple[int, int]]()
+    (width, height), dots = (pixel.width(), pixel.height()), Counter[tuple[int, int]]()
+    side = min(width, height)
     for cell in sorted(cells, key=lambda cell: (cell.channel, cell.plane)):
-        box, colour = pixel.translated(cell.dx * side, cell.dy * side), colour_of(cell, DARK)
+        box, colour = pixel.translated(cell.dx * width, cell.dy * height), colour_of(cell, DARK)
         if cell.plane == cell.channel == 0:
             draw_frame(painter, box.adjusted(1, 1, -1, -1), colour)
             continue
@@ -101,7 +102,7 @@ def _draw_cells(painter: QPainter, pixel: QRectF, cells: list[Cell], lit: Cell |
         draw_box(painter, _square(box.topLeft() + corner, size), colour, PLATE, size / 2)
     draw_frame(painter, pixel, _PIXEL, 2)
     if lit is not None:
-        box = pixel.translated(lit.dx * side, lit.dy * side).adjusted(-2, -2, 2, 2)
+        box = pixel.translated(lit.dx * width, lit.dy * height).adjusted(-2, -2, 2, 2)
         draw_frame(painter, box, colour_of(lit, DARK), 4)
 
 

@@ -44,6 +44,7 @@ class Analysis:
         self.samples = tuple(_samples_of(part, layout) for part in layout.components)
         self.depths = tuple(part.depth for part in layout.components)
         self.lost = components.lost
+        self.follows = layout.follows
         self.switchable = method.rule is not Rule.PARITY
         self._components, self._layout, self._method = components, layout, method
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import tee
 
 import numpy as np
 
@@ -74,9 +75,10 @@ class PlaneEncoder:
         votes = self._votes(self._cells(self.usable), job)
         descend = partial(stages, votes, self.usable, self._pixel_count)
         past = {index for index in self.usable if is_past(self.probe[index])}
-        if past and not unwanted:
-            unwanted = min((set(), past), key=lambda first: where_to_stop(descend(first)).nbytes)
-        return descend(unwanted)
+        if unwanted or not past:
+            return descend(unwanted)
+        rivals = (tee(descend(first)) for first in (set(), past))
+        return min(rivals, key=lambda copies: where_to_stop(copies[0]).nbytes)[1]
 
     def code(self, stage: Stage, job: Job) -> CodedPlane:
         if self._method.rule is Rule.PARITY:

@@ -53,12 +53,15 @@ class Method:
     def starting_probe(
         self, exists: Callable[[Cell], bool], pixel_count: int, follows: bool = False
     ) -> Probe:
-        """FH-Adapt gives a small picture fewer cells: it could never fill the table of twenty."""
+        """FH-Adapt gives a small picture fewer cells: it could never fill the table of twenty.
+
+        Nor could a frame that `follows`, whose contexts are mostly those of pixels at rest.
+        """
         if self.probe is not None:
             return self.probe
         if self.name in _PROBES:
             return _PROBES[self.name]
-        size = min(STARTING_CELLS, pixel_count.bit_length() + 1)
+        size = min(STARTING_CELLS, pixel_count.bit_length() + (-1 if follows else 1))
         return tuple(islice(filter(exists, CANDIDATES_WITH_PAST if follows else CANDIDATES), size))
 
     def pack_options(self) -> tuple[bytes, bytes]:

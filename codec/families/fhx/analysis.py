@@ -71,7 +71,7 @@ class Analysis:
     lost = ()
 
     def __init__(self, plan: Plan, model: Model) -> None:
-        self._plan, self._model = plan, model
+        self._plan, self._model, self.follows = plan, model, plan.past is not None
         self.components = [component.name(plan.pixels.shape[2]) for component in plan.components]
         self.samples = [_samples_of(component) for component in plan.components]
         self.depths = [max(component.high.bit_length(), 1) for component in plan.components]

@@ -1,6 +1,7 @@
 """Resolution, EXIF, XMP and text, through every format that has a place for them."""
 
 import io
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,11 @@ from PIL import Image, ImageOps, PngImagePlugin
 
 import codec
 from codec import CodecError, Picture
+from codec.base.job import Job
 from codec.formats.writing import frames_to_bytes, to_bytes
+from codec.sequences import decode_frames
 from tests.foreign import CASES, by_pillow
+from tests.fuzz.pictures import mutations
 from tests.pictures import animation, photo_like
 
 RGB = photo_like(16, 24, 3, 2).pixels * np.uint8(85)
@@ -153,3 +157,18 @@ def test_no_resolution_is_made_up(suffix):
 def test_a_picture_refuses_impossible_values(given):
     with pytest.raises(CodecError, match=next(iter(given))):
         Picture(RGB, **given)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "suffix", [".png", ".jpg", ".webp", ".tif", ".gif", ".jxl", ".jp2", ".avif"]
+)
+def test_mutated_tags_and_frames_pass_through_or_are_refused(suffix):
+    picture = replace(codec.decode(camera_file(), keep_metadata=True), pixels=RGB, duration=40)
+    data, passed = frames_to_bytes([picture, replace(picture, pixels=RGB[::-1])], suffix)[0], 0
+    for number, mutated in enumerate(mutations(data, 30)):
+        with suppress(CodecError):
+            frames = list(decode_frames(bytes(mutated), Job(), 10**4, keep_metadata=True))
+            frames_to_bytes(frames, (".tif", ".webp", ".png", ".jpg")[number % 4])
+            passed += 1
+    assert passed
