@@ -72,6 +72,15 @@ def test_what_fh_x_has_learnt_is_dropped_on_both_sides_after_a_raw_tile():
     assert_same(decoded(data), map(Picture, frames))
 
 
+@FOLLOWERS
+def test_frames_of_several_tiles_have_the_same_bytes_on_any_threads(name):
+    frames = animation(3, 32, 1100)
+    data = codec.encode_frames(frames, name, threads=1)
+    assert codec.encode_frames(frames, name, threads=2) == data
+    assert following(data) == [False, True, True]
+    assert_same(decoded(data), frames)
+
+
 def test_one_frame_with_nothing_new_is_an_ordinary_file():
     picture = replace(photo_like(9, 7), duration=40, loops=0)
     assert codec.encode_frames([picture]) == codec.encode(picture, "fh-adapt")
