@@ -171,11 +171,12 @@ def pack_chunks(payload: bytes) -> bytes:
 
 def read_chunks(data: bytes, offset: int) -> tuple[bytes, int | None]:
     """The payload up to the first damaged chunk, and that chunk's offset if there is one."""
-    chunks: list[bytes] = []
+    chunks: list[memoryview] = []
+    view = memoryview(data)
     for at in range(offset, len(data), CHUNK_BYTES + CRC_BYTES):
-        stored = data[at : at + CHUNK_BYTES + CRC_BYTES]
-        chunk = stored[:CHUNK_BYTES]
-        if len(stored) == CHUNK_BYTES + CRC_BYTES and sealed(chunk) != stored:
+        end = at + CHUNK_BYTES
+        chunk, crc = view[at:end], data[end : end + CRC_BYTES]
+        if len(crc) == CRC_BYTES and zlib.crc32(chunk) != int.from_bytes(crc, "big"):
             return b"".join(chunks), at
         chunks.append(chunk)
     return b"".join(chunks), None

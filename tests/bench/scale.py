@@ -3,12 +3,14 @@
 import tracemalloc
 from functools import partial
 
+from codec.families.embedded import scratch
 from tests.bench.material import tiled
 from tests.bench.timing import race, row
 
 
 def peak_bytes(work, *arguments):
     """Of what is allocated, which is more than is ever touched."""
+    scratch.release()
     tracemalloc.start()
     try:
         work(*arguments)

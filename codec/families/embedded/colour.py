@@ -4,23 +4,25 @@ Red, green and blue go through a three-point DCT, which is orthonormal, so an er
 in every component. Grey and alpha stay as they are.
 """
 
-from typing import TypeAlias
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from codec.base.picture import Array, Picture
 from codec.kernels.jit import inline, kernel
-from codec.kernels.lanes import CACHE_LINE, unsigned
-from codec.kernels.memory import prefetch
+from codec.kernels.lanes import clamp, load, store
+from codec.kernels.shuffles import load_channels, store_channels
 
 _BY_ROOT_2, _BY_ROOT_3, _BY_ROOT_6 = (np.float32(n**-0.5) for n in (2, 3, 6))
-_ZERO, _HALF = np.float32(0), np.float32(0.5)
+#: Pixels worked on at once; those left at the end of a row go one by one.
+_RUN = 16
 
 _Shape: TypeAlias = tuple[int, ...]
 #: A factor, the middle of the samples' range, and their peak.
 _Levels: TypeAlias = tuple[np.float32, np.float32, np.float32]
-#: The flat samples and the flat patch, each with the index at which a row begins.
-_Row: TypeAlias = tuple[Array, int, Array, int]
+#: The flat patch, the index of a pixel's first component, and the step to its next one.
+_Place: TypeAlias = tuple[Array, int, int]
 
 
 def samples_of(picture: Picture) -> Array:
@@ -48,37 +50,40 @@ def _gain(depth: int) -> int:
     return 1 << max(8 - depth, 0)
 
 
+@cache
 def _levels(scale: float, depth: int) -> _Levels:
     return np.float32(scale), np.float32(1 << (depth - 1)), np.float32((1 << depth) - 1)
 
 
-# The row functions are given `step`, the channel count, as a constant wherever speed counts:
-# only then can LLVM vectorise the interleaved accesses.
-
-
 @inline
-def _to_value(sample: int, levels: _Levels) -> np.float32:
+def _to_value(sample: Any, levels: _Levels) -> Any:
     scale, middle, _ = levels
-    return (np.float32(sample) - middle) * scale
+    return (sample - middle) * scale
 
 
 @inline
-def _split_plain(row: _Row, step: int, count: int, levels: _Levels) -> None:
-    samples, source, values, target = row
-    for x in range(count):
-        values[unsigned(target + x)] = _to_value(samples[unsigned(source + step * x)], levels)
-
-
-@inline
-def _split_rgb(row: _Row, step: int, count: int, levels: _Levels, plane: int) -> None:
-    samples, source, values, target = row
-    for x in range(count):
-        red = _to_value(samples[unsigned(source + step * x)], levels)
-        green = _to_value(samples[unsigned(source + step * x + 1)], levels)
-        blue = _to_value(samples[unsigned(source + step * x + 2)], levels)
-        values[unsigned(target + x)] = (red + blue + green) * _BY_ROOT_3
-        values[unsigned(target + x + plane)] = (red - blue) * _BY_ROOT_2
-        values[unsigned(target + x + 2 * plane)] = (red + blue - green - green) * _BY_ROOT_6
+def _split_run(
+    samples: Array, source: int, channels: int, place: _Place, levels: _Levels, count: int
+) -> None:
+    """`count`, a constant, is the number of pixels."""
+    values, at, plane = place
+    if channels == 1:
+        store(values, at, _to_value(load_channels(samples, source, 1, count)[0], levels))
+        return
+    if channels == 2:
+        grey, alpha = load_channels(samples, source, 2, count)
+        store(values, at, _to_value(grey, levels))
+        store(values, at + plane, _to_value(alpha, levels))
+        return
+    if channels == 3:
+        red, green, blue = load_channels(samples, source, 3, count)
+    else:
+        red, green, blue, alpha = load_channels(samples, source, 4, count)
+        store(values, at + 3 * plane, _to_value(alpha, levels))
+    red, green, blue = _to_value(red, levels), _to_value(green, levels), _to_value(blue, levels)
+    store(values, at, (red + blue + green) * _BY_ROOT_3)
+    store(values, at + plane, (red - blue) * _BY_ROOT_2)
+    store(values, at + 2 * plane, (red + blue - green - green) * _BY_ROOT_6)
 
 
 @kernel(_nrt=False)
@@ -88,48 +93,44 @@ def _split(
     channels, height, width = patch
     count, plane = min(width, size[1] - left), height * width
     for y in range(height):
-        source, target = (min(top + y, size[0] - 1) * size[1] + left) * channels, y * width
-        for at in range(source, source + count * channels, CACHE_LINE // samples.itemsize):
-            prefetch(samples, at + 2 * size[1] * channels)
-        if channels == 1:
-            _split_plain((samples, source, values, target), 1, count, levels)
-        elif channels == 3:
-            _split_rgb((samples, source, values, target), 3, count, levels, plane)
-        elif channels == 4:
-            _split_rgb((samples, source, values, target), 4, count, levels, plane)
-        for channel in range(channels):
-            start = target + channel * plane
-            if channels == 2 or channel == 3:
-                _split_plain((samples, source + channel, values, start), channels, count, levels)
-            for x in range(count, width):
-                values[unsigned(start + x)] = values[unsigned(start + count - 1)]
+        x, first = 0, min(top + y, size[0] - 1) * size[1] + left
+        while x + _RUN <= count:
+            place = values, y * width + x, plane
+            _split_run(samples, (first + x) * channels, channels, place, levels, _RUN)
+            x += _RUN
+        while x < width:
+            place = values, y * width + x, plane
+            _split_run(samples, (first + min(x, count - 1)) * channels, channels, place, levels, 1)
+            x += 1
 
 
 @inline
-def _to_sample(value: float, levels: _Levels) -> np.int32:
+def _to_sample(value: Any, levels: _Levels) -> Any:
     scale, middle, peak = levels
-    sample = value * scale + middle
-    sample = sample if sample > _ZERO else _ZERO
-    return np.int32((sample if sample < peak else peak) + _HALF)
+    return clamp(value * scale + middle, 0, peak) + 0.5
 
 
 @inline
-def _merge_plain(row: _Row, step: int, count: int, levels: _Levels) -> None:
-    samples, target, values, source = row
-    for x in range(count):
-        samples[unsigned(target + step * x)] = _to_sample(values[unsigned(source + x)], levels)
-
-
-@inline
-def _merge_rgb(row: _Row, step: int, count: int, levels: _Levels, plane: int) -> None:
-    samples, target, values, source = row
-    for x in range(count):
-        luma = values[unsigned(source + x)] * _BY_ROOT_3
-        orange = values[unsigned(source + x + plane)] * _BY_ROOT_2
-        purple = values[unsigned(source + x + 2 * plane)] * _BY_ROOT_6
-        samples[unsigned(target + step * x)] = _to_sample(luma + purple + orange, levels)
-        samples[unsigned(target + step * x + 1)] = _to_sample(luma - purple - purple, levels)
-        samples[unsigned(target + step * x + 2)] = _to_sample(luma + purple - orange, levels)
+def _merge_run(
+    samples: Array, target: int, channels: int, place: _Place, levels: _Levels, count: int
+) -> None:
+    values, at, plane = place
+    first, last = load(values, at, count), load(values, at + (channels - 1) * plane, count)
+    if channels == 1:
+        store_channels(samples, target, (_to_sample(first, levels),))
+    elif channels == 2:
+        store_channels(samples, target, (_to_sample(first, levels), _to_sample(last, levels)))
+    else:
+        luma = first * _BY_ROOT_3
+        orange = load(values, at + plane, count) * _BY_ROOT_2
+        purple = load(values, at + 2 * plane, count) * _BY_ROOT_6
+        red = _to_sample(luma + purple + orange, levels)
+        green = _to_sample(luma - purple - purple, levels)
+        blue = _to_sample(luma + purple - orange, levels)
+        if channels == 3:
+            store_channels(samples, target, (red, green, blue))
+        else:
+            store_channels(samples, target, (red, green, blue, _to_sample(last, levels)))
 
 
 @kernel(_nrt=False)
@@ -137,17 +138,14 @@ def _merge(
     samples: Array, size: _Shape, top: int, left: int, levels: _Levels, values: Array, patch: _Shape
 ) -> None:
     channels, height, width = patch
-    first = max(-left, 0)
-    count, plane = min(width, size[1] - left) - first, height * width
+    end, plane = min(width, size[1] - left), height * width
     for y in range(max(-top, 0), min(height, size[0] - top)):
-        target, source = ((top + y) * size[1] + left + first) * channels, y * width + first
-        if channels == 1:
-            _merge_plain((samples, target, values, source), 1, count, levels)
-        elif channels == 3:
-            _merge_rgb((samples, target, values, source), 3, count, levels, plane)
-        elif channels == 4:
-            _merge_rgb((samples, target, values, source), 4, count, levels, plane)
-        for channel in range(channels):
-            if channels == 2 or channel == 3:
-                start = source + channel * plane
-                _merge_plain((samples, target + channel, values, start), channels, count, levels)
+        x, first = max(-left, 0), (top + y) * size[1] + left
+        while x + _RUN <= end:
+            place = values, y * width + x, plane
+            _merge_run(samples, (first + x) * channels, channels, place, levels, _RUN)
+            x += _RUN
+        while x < end:
+            place = values, y * width + x, plane
+            _merge_run(samples, (first + x) * channels, channels, place, levels, 1)
+            x += 1

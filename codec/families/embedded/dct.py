@@ -5,7 +5,8 @@ are independent, so a region needs just its own, and a reduced view just their l
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,19 +14,23 @@ from codec.base.job import Job
 from codec.base.picture import Array
 from codec.contract.protocols import REDUCTIONS, Region
 from codec.families.embedded import colour, cosine, regroup
+from codec.families.embedded.groups import Groups
+from codec.families.embedded.planes import Decoded
 from codec.families.embedded.transform import Arranged, Result, Transform, reduced
-from codec.families.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
+from codec.families.embedded.words import Cut, quantise, rewind, room_for_values
 
-#: A patch fits a core's own cache; but threads need longer steps, or they queue for the GIL.
-_PATCH_SAMPLES, _THREADED_PATCH_SAMPLES = 2**17, 2**19
+#: A patch stays in the cache. Smaller ones spend their time in Python, and queue for its lock.
+_PATCH_SAMPLES = 2**19
 #: Whole blocks, but no power of two: that would put a block's rows in one set of the cache.
-_PATCH_WIDTH = 33 * 32
+_PATCH_WIDTH = 129 * 32
+
+_Shape: TypeAlias = tuple[int, int, int]
 
 
 class _Patch(NamedTuple):
     top: int
     left: int
-    shape: tuple[int, int, int]
+    shape: _Shape
 
 
 class BlockDct(Transform):
@@ -34,45 +39,42 @@ class BlockDct(Transform):
         return 1 << self.layout.levels
 
     def analyse(self, samples: Array, coefficients: Array, job: Job) -> None:
-        def regroup_patch(values: Array, top: int, left: int) -> None:
-            words = np.empty(values.shape, coefficients.dtype)
-            quantise(values.ravel(), words.ravel())
-            regroup.to_subbands(words, top, left, self.layout, coefficients)
+        def analyse_patch(patch: _Patch) -> None:
+            spectrum = self._spectrum(samples, patch)
+            words = np.empty(spectrum.shape, coefficients.dtype)
+            quantise(spectrum.ravel(), words.ravel())
+            regroup.to_subbands(words, patch.top, patch.left, self.layout, coefficients)
 
-        self.map_spectrum(samples, regroup_patch, job)
+        self._clear_unfilled(coefficients)
+        self._map_patches(analyse_patch, self.whole, self.block, job)
 
     def map_spectrum(
         self, samples: Array, use: Callable[[Array, int, int], Result], job: Job
     ) -> list[Result]:
-        def transform(patch: _Patch) -> Result:
-            values = blank_values(patch.shape)
-            colour.split(samples, self.depth, patch.top, patch.left, values)
-            cosine.forward(values, self.block)
-            # Small blocks share a vector, so the patch may end in a block beyond the picture.
-            values[:, _round_up(self.height, self.block) - patch.top :] = 0
-            values[:, :, _round_up(self.width, self.block) - patch.left :] = 0
-            return use(values, patch.top, patch.left)
+        def use_patch(patch: _Patch) -> Result:
+            corner = cosine.in_spectrum(patch.top, patch.left, self.block)
+            return use(self._spectrum(samples, patch), *corner)
 
-        return self._map_patches(transform, self.whole, self.block, job)
+        return self._map_patches(use_patch, self.whole, self.block, job)
 
-    def synthesise(self, coefficients: Array, job: Job) -> Array:
-        def fetch(top: int, left: int, values: Array) -> None:
-            words = np.empty(values.shape, coefficients.dtype)
-            regroup.to_blocks(coefficients, self.layout, self.block, top, left, words)
-            dequantise(words.ravel(), values.ravel())
-
+    def synthesise(self, decoded: Decoded, job: Job) -> Array:
+        layout = self.layout
+        blocks = layout.channels * layout.grid[0] * layout.grid[1]
+        coefficients = Groups.of_decoded(decoded, layout.size, blocks)
+        fetch = partial(regroup.groups_to_blocks, coefficients, layout)
         return self._invert(fetch, self.whole, 1, job)
 
     def arrange(self, numbers: Array, job: Job) -> Arranged:
-        """Blocks side by side; then, for each reduction, just the frequencies that it needs."""
+        """The picture's spectrum; then, for each reduction, just the frequencies that it needs."""
 
         def gather(reduce: int) -> Array:
             side = self.block // reduce
-            unit = max(side, LANES)
+            unit = cosine.square_side(side)
             height, width = (_round_up(count * side, unit) for count in self.layout.grid)
-            blocks = np.zeros((self.layout.channels, height, width), numbers.dtype)
-            regroup.to_blocks(numbers, self.layout, side, 0, 0, blocks)
-            return blocks
+            shape = self.layout.channels, *cosine.in_spectrum(height, width, side)
+            spectrum = np.zeros(shape, numbers.dtype)
+            regroup.to_blocks(numbers, self.layout, side, spectrum)
+            return spectrum
 
         reductions = [reduce for reduce in REDUCTIONS if reduce <= self.block]
         return self.sized(job, self.whole).map(gather, reductions)
@@ -87,23 +89,42 @@ class BlockDct(Transform):
             whole_cells = Region(x, y, width, height)
             return _halved(self.render(words, ranks, cut, whole_cells, reduce // 2, job))
 
-        def fetch(top: int, left: int, values: Array) -> None:
-            level = REDUCTIONS.index(reduce)
-            rewind(words[level], ranks[level], top, left, cut, values)
+        def fetch(top: int, left: int, shape: _Shape) -> Groups:
+            level, window = REDUCTIONS.index(reduce), np.empty(shape, words[0].dtype)
+            corner = cosine.in_spectrum(top, left, self.block // reduce)
+            rewind(words[level], ranks[level], *corner, cut, window)
+            return Groups.of_words(window.ravel())
 
         return self._invert(fetch, reduced(region, reduce), reduce, job)
 
+    def _clear_unfilled(self, coefficients: Array) -> None:
+        """The last tiles may overhang the canvas; a padded grid leaves gaps in every subband."""
+        layout = self.layout
+        tiles = coefficients.view(np.uint8).reshape(layout.channels, *layout.tiles, -1)
+        if max(layout.height - self.height, layout.width - self.width) >= self.block:
+            tiles.fill(0)
+        else:
+            tiles[:, -1] = tiles[:, :, -1] = 0
+
+    def _spectrum(self, samples: Array, patch: _Patch) -> Array:
+        values = room_for_values(patch.shape)
+        colour.split(samples, self.depth, patch.top, patch.left, values)
+        # Small blocks share a square, so the patch may end in a block beyond the picture.
+        values[:, _round_up(self.height, self.block) - patch.top :] = 0
+        values[:, :, _round_up(self.width, self.block) - patch.left :] = 0
+        return cosine.forward(values, self.block)
+
     def _invert(
-        self, fetch: Callable[[int, int, Array], None], view: Region, reduce: int, job: Job
+        self, fetch: Callable[[int, int, _Shape], Groups], view: Region, reduce: int, job: Job
     ) -> Array:
-        """The samples of `view`, from the coefficients that `fetch` puts in each patch."""
+        """The samples of `view`, from the spectrum that `fetch` gives for each patch."""
         samples = self.blank(view.height, view.width)
         side = self.block // reduce
 
         def invert(patch: _Patch) -> None:
-            values = blank_values(patch.shape)
-            fetch(patch.top, patch.left, values)
-            cosine.inverse(values, side)
+            channels, height, width = patch.shape
+            shape = channels, *cosine.in_spectrum(height, width, side)
+            values = cosine.inverse(fetch(patch.top, patch.left, shape), patch.shape, side)
             top, left = patch.top - view.y, patch.left - view.x
             colour.merge(values, top, left, 1 / reduce, self.depth, samples)
 
@@ -113,13 +134,12 @@ class BlockDct(Transform):
     def _map_patches(
         self, work: Callable[[_Patch], Result], view: Region, side: int, job: Job
     ) -> list[Result]:
-        unit, channels = max(side, LANES), self.layout.channels
+        unit, channels = cosine.square_side(side), self.layout.channels
         top, bottom = view.y - view.y % unit, _round_up(view.y + view.height, unit)
         left, right = view.x - view.x % unit, _round_up(view.x + view.width, unit)
         job = self.sized(job, view)
-        samples = _PATCH_SAMPLES if job.workers == 1 else _THREADED_PATCH_SAMPLES
         width = min(right - left, _PATCH_WIDTH)
-        height = _round_up(samples // (channels * width), unit)
+        height = _round_up(_PATCH_SAMPLES // (channels * width), unit)
         patches = (
             _Patch(y, x, (channels, min(height, bottom - y), min(width, right - x)))
             for y in range(top, bottom, height)

@@ -8,6 +8,7 @@ import numpy as np
 from codec.base.job import Job
 from codec.base.picture import Array
 from codec.contract.insight import StreamInsight
+from codec.families.embedded.coder import Record
 from codec.families.embedded.scheme import Scheme
 from codec.kernels.casts import int64
 from codec.kernels.jit import kernel
@@ -21,7 +22,7 @@ def inspect(scheme: Scheme, plane_count: int, payload: bytes, job: Job) -> Strea
     layout, transform = scheme.layout, scheme.transform
     first_pixel = layout.first_node(1)
     tests = np.zeros(first_pixel + layout.size, np.uint8)
-    decoded = scheme.follow(plane_count, payload, job.part(0, 0.6), tests)
+    decoded = scheme.follow(plane_count, payload, job.part(0, 0.6), Record(tests=tests))
     words, planes = decoded.words(layout), decoded.timeline.planes
 
     bits = min(8 * len(payload), planes[-1].refinement + planes[-1].older) if planes else 0

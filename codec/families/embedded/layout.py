@@ -24,8 +24,9 @@ MAX_COEFFICIENTS = 5 * 2**28
 
 #: A coordinate within a tile, with a zero put between its bits.
 _SPREAD = np.array([int(f"{place:b}", 4) for place in range(LARGEST_TILE)])
-#: The row and the column of each step of the Z-order.
-Z_ROW, Z_COLUMN = np.divmod(np.argsort(np.add.outer(2 * _SPREAD, _SPREAD), None), LARGEST_TILE)
+#: The step of the Z-order at each row and column, and the reverse.
+Z_INDEX = np.add.outer(2 * _SPREAD, _SPREAD)
+Z_ROW, Z_COLUMN = np.divmod(np.argsort(Z_INDEX, None), LARGEST_TILE)
 
 
 @dataclass(frozen=True)

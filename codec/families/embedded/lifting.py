@@ -11,12 +11,14 @@ import numpy as np
 from codec.base.picture import Array
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
-from codec.kernels.lanes import unsigned
+from codec.kernels.lanes import load, store, unsigned
 
 Subbands: TypeAlias = tuple[Array, Array, Array, Array]
 
 #: An output sample depends on this many samples of the interleaved subbands to either side.
 REACH = 4
+#: Samples worked on at once. LLVM would find its own vectors, but takes seconds to.
+_RUN = 8
 
 #: Even steps add to the high half, and odd steps to the low half.
 _STEPS = np.array([-1.586134342, -0.052980118, 0.882911076, 0.443506852], np.float32)
@@ -48,8 +50,11 @@ def inverse(subbands: Subbands) -> Array:
 
 @inline
 def _scale(values: Array, factor: np.float32) -> None:
-    for at in range(len(values)):
-        values[at] *= factor
+    whole = len(values) & -_RUN
+    for at in range(0, whole, _RUN):
+        store(values, at, load(values, at, _RUN) * factor)
+    for at in range(len(values) - whole):
+        values[unsigned(whole + at)] *= factor
 
 
 @inline
@@ -58,30 +63,32 @@ def _lift(target: Array, source: Array, lag: int, stride: int, weight: float) ->
 
     Neighbours are `stride` apart, so this filters a row or all the columns of a flat array.
     """
-    stop = min(len(target), len(source) - stride + lag)
-    inner, before, after = target[lag:stop], source, source[stride:]
-    for at in range(len(inner)):
-        inner[at] += weight * (before[at] + after[at])
-    for at in range(lag):
-        target[at] += weight * (source[at] + source[at])
-    for at in range(stop, len(target)):
-        target[at] += weight * (source[at - lag] + source[at - lag])
+    at, stop = 0, min(len(target), len(source) - stride + lag)
+    while at < len(target):
+        if at >= lag and at + _RUN <= stop:
+            while at + _RUN <= stop:
+                pairs = load(source, at - lag, _RUN) + load(source, at - lag + stride, _RUN)
+                store(target, at, load(target, at, _RUN) + pairs * weight)
+                at += _RUN
+        else:
+            before = at - lag if at >= lag else at
+            after = before + stride if at >= lag and at < stop else before
+            target[unsigned(at)] += weight * (source[unsigned(before)] + source[unsigned(after)])
+            at += 1
 
 
 @inline
 def _filter(low: Array, high: Array, stride: int, analysing: bool) -> None:
-    if len(high) == 0:
-        return
-    if not analysing:
-        _scale(low, _LOSS)
-        _scale(high, _GAIN)
-    for turn in range(4):
-        step = turn if analysing else 3 - turn
-        target, source, lag = (low, high, stride) if step & 1 else (high, low, 0)
-        _lift(target, source, lag, stride, _STEPS[step] if analysing else -_STEPS[step])
-    if analysing:
-        _scale(low, _GAIN)
-        _scale(high, _LOSS)
+    """The four steps and the scaling, or their inverses in reverse."""
+    turn = 0
+    while turn < 5 and len(high):
+        step, turn = turn if analysing else 4 - turn, turn + 1
+        if step == 4:
+            _scale(low, _GAIN if analysing else _LOSS)
+            _scale(high, _LOSS if analysing else _GAIN)
+        else:
+            target, source, lag = (low, high, stride) if step & 1 else (high, low, 0)
+            _lift(target, source, lag, stride, _STEPS[step] if analysing else -_STEPS[step])
 
 
 @kernel(_nrt=False)

@@ -1,16 +1,21 @@
 """A codec of this package is a transform joined to a coder."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.families.embedded import colour, planes
-from codec.families.embedded.coder import Coder
+from codec.families.embedded.coder import Coder, Record
 from codec.families.embedded.layout import Layout
+from codec.families.embedded.scratch import borrow
 from codec.families.embedded.transform import Transform
 from codec.families.embedded.words import word_type
+
+#: A layout works out its tables once, and the next picture is often of the same size.
+_layout = lru_cache(2)(Layout)
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class Scheme:
         height, width, channels, depth = size
         step = coder.grid_multiple
         rows, columns = (-(-length // (step << levels)) * step for length in (height, width))
-        layout = Layout(channels, levels, (rows, columns))
+        layout = _layout(channels, levels, (rows, columns))
         return cls(transform(height, width, depth, layout), coder)
 
     @property
@@ -38,21 +43,18 @@ class Scheme:
     def encode(self, picture: Picture, budget: int | None, job: Job) -> tuple[int, bytes]:
         """The number of bit planes, and the payload."""
         first_pixel = self.layout.first_node(1)
-        tree = np.zeros(first_pixel + self.layout.size, word_type(picture.depth))
+        tree = borrow(first_pixel + self.layout.size, word_type(picture.depth))
         self.transform.analyse(colour.samples_of(picture), tree[first_pixel:], job.part(0, 0.3))
         return planes.encode(self.coder, self.layout, tree, budget, job.part(0.3, 1))
 
-    def follow(
-        self, plane_count: int, payload: bytes, job: Job, tests: Array | None = None
-    ) -> planes.Decoded:
-        """Run the decoder's passes. With `tests`, count there those of each node of the tree."""
+    def follow(self, plane_count: int, payload: bytes, job: Job, record: Record) -> planes.Decoded:
+        """Run the decoder's passes."""
         word = word_type(self.transform.depth)
-        tests = np.zeros(0, np.uint8) if tests is None else tests
-        return planes.decode(self.coder, self.layout, plane_count, word, payload, tests, job)
+        return planes.decode(self.coder, self.layout, plane_count, word, payload, record, job)
 
     def decode(self, plane_count: int, payload: bytes, job: Job) -> Array:
-        words = self.follow(plane_count, payload, job.part(0, 0.6)).words(self.layout)
-        return self.pixels(self.transform.synthesise(words, job.part(0.6, 1)))
+        decoded = self.follow(plane_count, payload, job.part(0, 0.6), Record())
+        return self.pixels(self.transform.synthesise(decoded, job.part(0.6, 1)))
 
     def pixels(self, samples: Array) -> Array:
         """Samples in the shape and type of `Picture.pixels`."""

@@ -12,6 +12,7 @@ from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.insight import StreamInsight
 from codec.contract.protocols import Region
+from codec.families.embedded.coder import Record
 from codec.families.embedded.error_curve import anchor_lengths, coefficient_errors
 from codec.families.embedded.insight import inspect
 from codec.families.embedded.scheme import Scheme
@@ -24,7 +25,7 @@ _NEARLY_ZERO = 1e-6
 class Stream:
     def __init__(self, scheme: Scheme, plane_count: int, payload: bytes, job: Job) -> None:
         self._scheme, self._plane_count, self._payload = scheme, plane_count, payload
-        decoded = scheme.follow(plane_count, payload, job.part(0, 0.5))
+        decoded = scheme.follow(plane_count, payload, job.part(0, 0.5), Record(signs=True))
         self._timeline = decoded.timeline
         self._ranks = scheme.transform.arrange(decoded.ranks(scheme.layout), job.part(0.6, 0.8))
         self._words = scheme.transform.arrange(decoded.words(scheme.layout), job.part(0.9, 1))

@@ -11,6 +11,7 @@ from codec.base.job import Job
 from codec.base.picture import Array, dtype_for
 from codec.contract.protocols import Region
 from codec.families.embedded.layout import Layout
+from codec.families.embedded.planes import Decoded
 from codec.families.embedded.words import Cut
 
 Result = TypeVar("Result")
@@ -34,10 +35,10 @@ class Transform(ABC):
 
     @abstractmethod
     def analyse(self, samples: Array, coefficients: Array, job: Job) -> None:
-        """Write the encoder's words into the zeroed `coefficients`, in the layout's order."""
+        """Write the encoder's words into all of `coefficients`, in the layout's order."""
 
     @abstractmethod
-    def synthesise(self, coefficients: Array, job: Job) -> Array:
+    def synthesise(self, decoded: Decoded, job: Job) -> Array:
         """The samples that the decoder's words stand for."""
 
     @abstractmethod

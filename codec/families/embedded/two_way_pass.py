@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.families.embedded.coder import Coder, list_room
+from codec.families.embedded.coder import Coder, Record, list_room
 from codec.families.embedded.layout import Layout
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
@@ -42,6 +42,7 @@ class TwoWayPass(ABC):
         lip = np.empty(list_room(layout.size, lowest_subband + bits), np.uint32)
         self.lsp = np.empty(list_room(layout.size, bits // 2), np.uint32)
         self.signed_at = np.empty(0 if len(marks) else len(self.lsp), np.uint32)
+        self.groups = np.arange(0 if len(marks) else layout.size // 16, dtype=np.uint32)
         self.layout, self.bits = layout, bits
         self.state = PassState(
             *(marks, np.empty(0, np.uint8), np.zeros(6, np.int64), lip, self.lsp, self.signed_at),
@@ -59,7 +60,10 @@ class TwoWayPass(ABC):
             _mark(words, marks)
             return _Encoder(cls(layout, marks, nothing, bits), words)
 
-        return Coder(encoder, lambda layout, *rest: cls(layout, nothing, *rest), grid_multiple)
+        def decoder(layout: Layout, record: Record, bits: int) -> TwoWayPass:
+            return cls(layout, nothing, record.tests, bits)
+
+        return Coder(encoder, decoder, grid_multiple)
 
     @abstractmethod
     def initialise(self) -> None:
@@ -135,7 +139,7 @@ def code_pixel(state: PassState, index: int) -> None:
         if not is_encoding(state):
             state.signed_at[counters[LSP]] = counters[AT] - counters[START]
         state.lsp[counters[LSP]] = 2 * index + decide(state, mark & 1 == 1)
-        counters[LSP] += 1
+        counters[LSP] += counters[AT] <= counters[END]  # unless its sign was cut off
     else:
         state.lip[counters[LIP]] = index
         counters[LIP] += 1

@@ -13,15 +13,16 @@ from codec.base.job import Job
 from codec.base.picture import Array
 from codec.contract.protocols import Region
 from codec.families.embedded import colour, lifting
+from codec.families.embedded.planes import Decoded
 from codec.families.embedded.transform import Arranged, Result, Transform, reduced
-from codec.families.embedded.words import LANES, Cut, blank_values, dequantise, quantise, rewind
+from codec.families.embedded.words import LANES, Cut, dequantise, quantise, rewind, word_type
 from codec.kernels.jit import kernel
 from codec.kernels.lanes import unsigned
 
 LEVELS = 5
 _STRIP_SAMPLES = 2**19
 
-#: Fills its blank last argument with the coefficients from (top, left) of the canvas on.
+#: Fills its last argument with the decoder's words from (top, left) of the canvas on.
 _Fetch: TypeAlias = Callable[[int, int, Array], None]
 
 
@@ -32,6 +33,7 @@ class Wavelet(Transform):
             quantise(values.ravel(), words.ravel())
             _move(words, top, left, self.layout.rows, self.layout.columns, coefficients, True)
 
+        coefficients.view(np.uint8).fill(0)
         self.map_spectrum(samples, place, job)
 
     def map_spectrum(
@@ -48,11 +50,11 @@ class Wavelet(Transform):
         job = self.sized(job.part(0.5, 1), self.whole)
         return job.map(lambda subband: use(subband[0], *subband[1]), subbands)
 
-    def synthesise(self, coefficients: Array, job: Job) -> Array:
-        def fetch(top: int, left: int, values: Array) -> None:
-            words = np.empty(values.shape, coefficients.dtype)
-            _move(words, top, left, self.layout.rows, self.layout.columns, coefficients, False)
-            dequantise(words.ravel(), values.ravel())
+    def synthesise(self, decoded: Decoded, job: Job) -> Array:
+        coefficients = decoded.words(self.layout)
+
+        def fetch(top: int, left: int, window: Array) -> None:
+            _move(window, top, left, self.layout.rows, self.layout.columns, coefficients, False)
 
         return self._invert(fetch, self.whole, 0, job)
 
@@ -66,8 +68,8 @@ class Wavelet(Transform):
     def render(
         self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
     ) -> Array:
-        def fetch(top: int, left: int, values: Array) -> None:
-            rewind(words[0], ranks[0], top, left, cut, values)
+        def fetch(top: int, left: int, window: Array) -> None:
+            rewind(words[0], ranks[0], top, left, cut, window)
 
         return self._invert(fetch, reduced(region, reduce), reduce.bit_length() - 1, job)
 
@@ -92,9 +94,9 @@ class Wavelet(Transform):
             left = corner[1] + columns.start
             skipped = left % LANES
             width = -(-(skipped + len(columns)) // LANES) * LANES
-            values = blank_values((self.layout.channels, len(rows), width))
-            fetch(corner[0] + rows.start, left - skipped, values)
-            return np.ascontiguousarray(values[:, :, skipped : skipped + len(columns)])
+            words = np.empty((self.layout.channels, len(rows), width), word_type(self.depth))
+            fetch(corner[0] + rows.start, left - skipped, words)
+            return np.ascontiguousarray(dequantise(words)[:, :, skipped : skipped + len(columns)])
 
         if level == LEVELS:
             return window((0, 0), rows, columns)

@@ -6,13 +6,14 @@ Zero stands for a coefficient that is still insignificant.
 """
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from codec.base.picture import Array
 from codec.kernels.jit import inline, kernel
-from codec.kernels.lanes import aligned_zeros, at_least, convert, load, mask_bits, store, where
+from codec.kernels.lanes import CACHE_LINE, at_least, convert, load, mask_bits, store, where
 from codec.kernels.memory import prefetch
 
 #: Coefficients worked on at once. Rows are a multiple of this.
@@ -43,8 +44,23 @@ def max_planes(depth: int) -> int:
     return 14 if depth <= 8 else 22
 
 
-def blank_values(shape: tuple[int, ...]) -> Array:
-    return aligned_zeros(math.prod(shape), np.float32).reshape(shape)
+def room_for_values(shape: tuple[int, ...]) -> Array:
+    """Floats, not yet set, that start on a cache line: vectors that straddle two are slower."""
+    memory = np.empty(4 * math.prod(shape) + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, np.float32, memory, -memory.ctypes.data % CACHE_LINE)
+
+
+@cache
+def short_word_values() -> Array:
+    """The coefficient for each of the decoder's 16-bit words."""
+    return dequantise(np.arange(1 << 16, dtype=np.uint16))
+
+
+def dequantise(words: Array) -> Array:
+    """The coefficients that the decoder's words stand for."""
+    values = np.empty(words.shape, np.float32)
+    _dequantise(words.ravel(), values.ravel())
+    return values
 
 
 @kernel(_nrt=False)
@@ -56,8 +72,9 @@ def quantise(values: Array, words: Array) -> None:
 
 
 @inline
-def _reconstruct(words: Any) -> Any:
-    """The coefficients that the decoder's words, as int32 lanes, stand for."""
+def _reconstruct(lanes: Any) -> Any:
+    """The coefficients that lanes of the decoder's words stand for."""
+    words = convert(lanes, np.int32)
     twice = words >> 1
     width = twice & twice * -1
     # An interval holds the integers from its start to one before its end.
@@ -74,26 +91,23 @@ def _coarsened(words: Any, plane: int) -> Any:
 
 
 @kernel(_nrt=False)
-def dequantise(words: Array, values: Array) -> None:
-    """Reconstruct `words` into the blank `values`. Both are flat."""
+def _dequantise(words: Array, values: Array) -> None:
     for at in range(0, len(words), LANES):
-        lanes = load(words, at, LANES)
-        if mask_bits(at_least(lanes, 1)):
-            store(values, at, _reconstruct(convert(lanes, np.int32)))
+        store(values, at, _reconstruct(load(words, at, LANES)))
 
 
 @kernel(_nrt=False)
-def rewind(words: Array, ranks: Array, top: int, left: int, cut: Cut, values: Array) -> None:
-    """Reconstruct the window of `words` at (top, left) as it stood at `cut`, in blank `values`."""
-    channels, height, width = values.shape
-    ahead = 2 * words.shape[2]  # the CPU does not foresee the step to another row
+def rewind(words: Array, ranks: Array, top: int, left: int, cut: Cut, window: Array) -> None:
+    """Fill `window` with the `words` from (top, left) on, as they stood at `cut`."""
+    channels, height, width = window.shape
+    ahead = 2 * words.shape[2] if width <= 4096 else 1024  # two rows, unless they are long
     for channel in range(channels):
         for y in range(height):
             source = (channel * words.shape[1] + top + y) * words.shape[2] + left
             for x in range(0, width, LANES):
                 prefetch(words, source + x + ahead)
-                last = convert(load(words, source + x, LANES), np.int32)
-                large = at_least(last, 4 << cut.plane)
+                last = load(words, source + x, LANES)
+                large, known = at_least(last, 4 << cut.plane), last * 0
                 if mask_bits(large):
                     prefetch(ranks, source + x + ahead)
                     rank = load(ranks, source + x, LANES)
@@ -101,5 +115,4 @@ def rewind(words: Array, ranks: Array, top: int, left: int, cut: Cut, values: Ar
                     old = where(at_least(rank, cut.refined), stale, current)
                     known = where(at_least(rank, cut.older), current, old)
                     known = where(at_least(rank, cut.significant), known * 0, known)
-                    at = (channel * height + y) * width + x
-                    store(values, at, _reconstruct(where(large, known, 0)))
+                store(window, (channel * height + y) * width + x, where(large, known, 0))

@@ -8,10 +8,11 @@ from codec.base.job import Job
 from codec.contract import container
 from codec.families.embedded import colour
 from codec.families.embedded.backend import MSPECK, SPECK, SPIHT
+from codec.families.embedded.coder import Record
 from codec.families.embedded.dct import BlockDct
 from codec.families.embedded.scheme import Scheme
 from codec.families.embedded.wavelet import Wavelet
-from codec.families.embedded.words import blank_values, dequantise, word_type
+from codec.families.embedded.words import dequantise, word_type
 from codec.progressive import stream_insight
 from tests.codec.families.embedded import pseudocode
 from tests.pictures import noise, photo_like
@@ -41,7 +42,7 @@ def on_canvas(scheme, numbers):
 
 
 def coefficients(scheme, picture):
-    words = np.zeros(scheme.layout.size, word_type(picture.depth))
+    words = np.full(scheme.layout.size, 999, word_type(picture.depth))
     scheme.transform.analyse(colour.samples_of(picture), words, Job())
     words = on_canvas(scheme, words).astype(int)
     return np.where(words & 1, -(words >> 1), words >> 1)
@@ -92,20 +93,20 @@ def test_a_ufers_file_of_several_initial_sets_holds_the_papers_bits(size):
     assert payload_of(codec.encode(picture, "ufers")) == packed(pseudocode.mspeck(canvas))
 
 
-def test_every_prefix_decodes_as_in_the_papers_decoder():
+@pytest.mark.parametrize("record", [Record(), Record(signs=True)], ids=["plain", "timed"])
+def test_every_prefix_decodes_as_in_the_papers_decoder(record):
     picture = photo_like(16, 24)
     scheme = scheme_for(picture, BlockDct, MSPECK, 3)
     planes, payload = scheme.encode(picture, None, Job())
     for length in range(len(payload) + 1):
-        words = scheme.follow(planes, payload[:length], Job()).words(scheme.layout)
+        words = scheme.follow(planes, payload[:length], Job(), record).words(scheme.layout)
         bits = np.unpackbits(np.frombuffer(payload[:length], np.uint8), bitorder="little")
         middles, widths = pseudocode.mspeck_decoded((1, 16, 24), planes, bits)
         assert np.array_equal(on_canvas(scheme, words), 4 * np.abs(middles) + (middles < 0))
 
         # We place a coefficient half a unit lower, and lower again until it has been refined.
         lowered = 0.5 + 0.1 * (widths - 1) * (np.abs(middles) == 1.5 * widths)
-        values = blank_values(words.shape)
-        dequantise(words, values)
+        values = dequantise(words)
         assert np.allclose(on_canvas(scheme, values), middles - np.sign(middles) * lowered)
 
 
@@ -114,7 +115,9 @@ def test_the_papers_example_of_29_becomes_24_and_then_28():
     canvas = np.zeros((1, 8, 8), int)
     canvas[0, 0, 0] = 29
     payload = packed(pseudocode.mspeck(canvas))
-    found = [scheme.follow(5, payload[:n], Job()).words(scheme.layout)[0] / 4 for n in (2, 3)]
+    found = [
+        scheme.follow(5, payload[:n], Job(), Record()).words(scheme.layout)[0] / 4 for n in (2, 3)
+    ]
     assert found == [24, 28]
 
 
