@@ -85,7 +85,7 @@ def without_console(qapp, monkeypatch):
     ("line", "status", "told"),
     [
         ("a.png --codec nonesuch", 1, "there is no codec 'nonesuch'"),
-        ("a.png --bpp many", 2, "'many' is not a positive number"),
+        ("a.png --bpp many", 2, "'many' is not a number of bpp"),
         ("encdoe", 2, "did you mean `encode`?"),
         ("--help", 0, "usage: planescope"),
     ],

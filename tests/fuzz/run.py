@@ -13,7 +13,8 @@ import time
 import traceback
 from collections import Counter
 
-os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before Numba is imported; it gets a cache of its own
+# Before Numba is imported. These kernels get a cache of their own, and need not be fast.
+os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_OPT="1")
 
 import numba
 import numpy as np

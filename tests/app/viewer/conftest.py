@@ -4,8 +4,10 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import codec
 import resources
+from app.viewer.model import remote
 from app.viewer.preferences import Preferences
 from app.viewer.window import USUAL_SIZE, Window
+from codec.base.children import is_running
 from codec.comparison.candidates import Reading
 from tests.app.viewer.driver import Driver
 
@@ -16,8 +18,48 @@ def own_settings(tmp_path):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "user"))
 
 
+@pytest.fixture(scope="session")
+def idle_children():
+    children = []
+    yield children
+    for child in children:
+        with child:
+            child.kill()
+
+
 @pytest.fixture
-def new_viewer(qtbot, monkeypatch):
+def shared_children(idle_children, monkeypatch):
+    """A window's idle children serve the next window, which saves their start each time."""
+    start, call, close, at_work = (
+        remote.start_python,
+        remote.Remote.call,
+        remote.Remote.close,
+        set(),
+    )
+
+    def watched(self, *words, **how):
+        at_work.add(self)
+        try:
+            return call(self, *words, **how)
+        finally:
+            at_work.discard(self)
+
+    def hand_on(self):
+        if self not in at_work and is_running(self._child):
+            idle_children.append(self._child)
+            self._child = None
+        close(self)
+
+    def take(*words, **how):
+        return idle_children.pop() if idle_children else start(*words, **how)
+
+    monkeypatch.setattr(remote.Remote, "call", watched)
+    monkeypatch.setattr(remote.Remote, "close", hand_on)
+    monkeypatch.setattr(remote, "start_python", take)
+
+
+@pytest.fixture
+def new_viewer(qtbot, monkeypatch, shared_children):
     """Opens windows. They plot no second codec unless told to, which saves a process each."""
     windows = []
     monkeypatch.setattr(QMessageBox, "exec", lambda box: pytest.fail(f"unanswered: {box.text()}"))

@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import codec
 from codec.base.job import Job
+from codec.base.samples import rescaled
 from codec.contract.target import WHOLE, Target
 from codec.families.standard import backend
 from codec.families.standard.entries import ENTRIES
@@ -26,7 +27,13 @@ def ask(picture, name, kind=WHOLE, amount=0, tune="psnr", threads=1, tried=None,
 
 
 def decode_like(data, picture):
-    return Pair.of_coded(picture, codec.decode(data)).alike[1]
+    """In the picture's own form. Values that were widened to 8 bits must be just that."""
+    widened, decoded = Pair.of_coded(picture, codec.decode(data)).alike
+    if widened.depth == picture.depth:
+        return decoded
+    narrow = rescaled(decoded.pixels, decoded.peak, picture.depth)
+    assert (rescaled(narrow, picture.peak, decoded.depth) == decoded.pixels).all()
+    return codec.Picture(narrow, picture.depth)
 
 
 def psnr_of(data, picture):
