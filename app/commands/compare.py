@@ -211,6 +211,6 @@ def _tables(comparison: "Comparison", summary_only: bool) -> Iterator[str]:
         ]
         yield "\n".join([title, table, *[THIN_NOTE] * (THIN_MARK in table), *settings])
     if totals := comparison.totals_at_score():
-        scope = f", in all for {totals[0].files} pictures" * several
+        scope = f", in all for {totals[0].files} of the pictures" * several
         title = f"Smallest files at {tables.score_in_words(comparison)}, tuned for the eye{scope}"
         yield f"{title}\n{format_table(tables.of_sizes_at_score(comparison))}"

@@ -15,7 +15,7 @@ from codec.base.files import named_errors, shown
 from codec.base.units import parse_number, size_against
 from codec.contract.entry import Entry, Option
 from codec.contract.target import BYTES, QUALITY, WHOLE, Target
-from codec.measures.registry import FOR_THE_EYE, MEASURES, TUNINGS
+from codec.measures.registry import FOR_PSNR, MEASURES, TUNINGS
 
 if TYPE_CHECKING:
     from codec.base.picture import Picture
@@ -113,8 +113,9 @@ def run(args: argparse.Namespace) -> int:
     if args.all_frames:
         sequences.check_codec(entry)
     choice = named.with_options(options).tuned(args.tune or api.tune_for(asked))
-    if args.tune == FOR_THE_EYE and not choice.tune:
-        warn(f"{entry.title} has no tuning for the eye, so --tune changes nothing")
+    tunings = entry.tunings if choice.tune else (FOR_PSNR,)
+    if args.tune and tunings and args.tune not in tunings:
+        warn(f"{entry.title} has one tuning only, so --tune changes nothing")
     preparation, limit = arguments.preparation(args), arguments.reading(args).max_pixels
 
     def convert(source: str, output: str) -> bool:

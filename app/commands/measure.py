@@ -39,7 +39,8 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from codec.base.job import Job
-    from codec.comparison.source import Source
+    from codec.colour.display import Levels
+    from codec.comparison.source import Source, scoring_notes
 
     if [args.original, *args.files].count(streams.STANDARD) > 1:
         raise CodecError("standard input can stand for only one of the files")
@@ -47,7 +48,8 @@ def run(args: argparse.Namespace) -> int:
     file = _read(args.original, how)
     with named_errors(name), progress_bar(f"reading {name}") as progress:
         source = Source.of(file, arguments.preparation(args), Job(progress, args.threads))
-    streams.state_notes(name, (*source.picture.notes, *source.preparation_notes))
+    doubts = scoring_notes(Levels.of(source.picture))
+    streams.state_notes(name, (*source.picture.notes, *source.preparation_notes, *doubts))
 
     results, all_sound = [], not source.picture.damaged
     for path in args.files:
@@ -63,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         say(json.dumps([_record(*each) for each in results], indent=1, allow_nan=False))
     elif results:
         heading = f"{name}: {source.description}, {file.format}, {format_bytes(len(file.data))}"
-        say(f"{heading}\n{_table(source, results)}")
+        say(f"{heading}\n{_table(source, results, with_words=not doubts)}")
     return 0 if all_sound else 1
 
 
@@ -95,7 +97,7 @@ def _record(path: str, result: "Result") -> dict[str, Any]:
     return {"file": path, "nbytes": result.nbytes, "bpp": result.bpp, **finite}
 
 
-def _table(source: "Source", results: list[tuple[str, "Result"]]) -> str:
+def _table(source: "Source", results: list[tuple[str, "Result"]], *, with_words: bool) -> str:
     from codec.comparison.columns import AGAINST_FILE, COLUMN, SCORES
 
     size, figures = COLUMN["nbytes"], (COLUMN["bpp"], *SCORES)
@@ -104,7 +106,6 @@ def _table(source: "Source", results: list[tuple[str, "Result"]]) -> str:
         against = size_against(result.nbytes, len(source.file.data))
         meanings = (m.meaning(score) for m in MEASURES.values() if (score := result.score(m.key)))
         cells = (column.text(result) for column in figures)
-        rows.append(
-            [streams.input_name(path), size.text(result), against, *cells, "".join(meanings)]
-        )
+        words = "".join(meanings) * with_words
+        rows.append([streams.input_name(path), size.text(result), against, *cells, words])
     return format_table(rows)

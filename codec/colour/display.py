@@ -49,6 +49,10 @@ class Levels:
             shown[..., -1] = look_up(self._alpha_curve, pixels[..., -1])
         return shown
 
+    @property
+    def is_stretched(self) -> bool:
+        return (self.black, self.white) != (0, (1 << self.depth) - 1)
+
     def describe(self) -> str:
         """What a viewer should know about the way the picture is shown; often nothing."""
         parts = []

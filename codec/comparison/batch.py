@@ -117,7 +117,7 @@ def _checked_rates(rates: Iterable[float]) -> tuple[float, ...]:
 
 def _checked_score(score: float | None) -> float | None:
     if score is not None and not (isinstance(score, Real) and 0 < score <= EYE.perfect):
-        raise CodecError(f"the score must be above 0 and at most {EYE.perfect:g}, not {score!r}")
+        raise CodecError(f"the score must be above 0 and at most {EYE.perfect:g}, not {score}")
     return score
 
 

@@ -138,12 +138,16 @@ class Findings:
         return sorted(scored, key=lambda name: fmean(self.bd_rates(name).values()))
 
     def totals_at_score(self, paths: Collection[str] | None = None) -> list[Total]:
-        """Smallest first. A codec that reaches the score on no picture is left out."""
+        """Smallest first, with the lossless codecs. One that reaches it nowhere is left out."""
         sizes: dict[str, dict[str, int]] = defaultdict(dict)
         for row in self.rows_at_score:
             if row.measurement and (paths is None or row.path in paths):
                 sizes[row.codec][row.path] = row.measurement.nbytes
         shared = [s for s in self.pictures if all(s.path in each for each in sizes.values())]
+        for codec in self.lossless_codecs if sizes else ():
+            exact = {path: result.nbytes for path, result in self.measured(codec, None).items()}
+            if not self.choices[codec].entry.lossy and all(s.path in exact for s in shared):
+                sizes[codec] = exact
         source_bytes = sum(source.nbytes for source in shared)
         totals = (
             Total(

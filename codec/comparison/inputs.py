@@ -17,7 +17,7 @@ from codec.base.picture import Picture, describe
 from codec.colour.display import Levels
 from codec.comparison.candidates import File, Reading
 from codec.comparison.preparation import Preparation
-from codec.comparison.source import Source
+from codec.comparison.source import Source, scoring_notes
 from codec.formats import reading
 from codec.formats.libraries import pillow_file
 
@@ -84,6 +84,7 @@ def examine(path: str, how: Reading, preparation: Preparation, is_lossy: bool) -
     source = load(path, how, preparation)
     picture = source.picture
     notes = (*picture.notes, *source.preparation_notes, *(source.caveats if is_lossy else ()))
+    notes += scoring_notes(Levels.of(picture)) * is_lossy
     notes += (_PROFILE_NOTE,) * (picture.profile is not None)
     kind = (picture.width, picture.height, picture.channels, picture.depth)
     return Input(path, *kind, len(source.file.data), notes, thumbnail=_thumbnail(picture))

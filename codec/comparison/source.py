@@ -6,9 +6,11 @@ from functools import cached_property
 from codec import api, catalog
 from codec.base.job import Job
 from codec.base.picture import Picture, describe
+from codec.colour.display import Levels
 from codec.comparison.candidates import File
 from codec.comparison.preparation import Preparation
 from codec.contract.target import BYTES, Target
+from codec.measures.registry import MEASURES
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,3 +65,9 @@ class Source:
 
     def at_rate(self, bpp: float) -> Target:
         return Target(BYTES, max(self.nbytes(bpp), 1))
+
+
+def scoring_notes(levels: Levels) -> tuple[str, ...]:
+    """A measure of the eye's is fooled by a picture that only stretching makes visible."""
+    blind = (m.title for m in MEASURES.values() if m.sees_colour and levels.is_stretched)
+    return tuple(f"{title} judges this scan unstretched, and so flatters it" for title in blind)

@@ -89,7 +89,7 @@ def score_in_words(comparison: Findings) -> str:
 
 
 def rates_in_words(rates: Collection[float]) -> str:
-    return f"{min(rates):g} to {max(rates):g} bpp"
+    return " to ".join(f"{rate:g}" for rate in sorted({min(rates), max(rates)})) + " bpp"
 
 
 def _runs(comparison: Findings) -> Iterator[tuple[str, float | None]]:

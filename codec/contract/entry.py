@@ -51,6 +51,7 @@ class Entry:
     follows: bool = False  # predicts a frame of a sequence from the one before
     options: tuple[Option, ...] = ()
     quality: Quality | None = None
+    tunings: tuple[str, ...] = ()  # what it can be told to aim at, or its one fixed aim
     in_browsers: bool = False  # all current major browsers open its files
     aliases: tuple[str, ...] = ()  # besides its name and title
     missing: Callable[[], str] = str  # what this installation lacks for it; imports nothing heavy

@@ -75,7 +75,7 @@ def ask_for_extras(parent: QWidget, offered: Extras, frame_count: int) -> Extras
 def _settle_suffix(parent: QWidget, path: Path, suffix: str, other_codecs: bool) -> Place | None:
     """The name ends as another format's do, so one of the two has to give way."""
     other = catalog.find_by_suffix(path.suffix) if other_codecs else None
-    text = f"This is a {suffix} file, but the name {files.shown(path.name)} says otherwise."
+    text = f"This kind of file ends in {suffix}, but {files.shown(path.name)} does not."
     box, places = _box(parent, "Save", text, _Button.Cancel), {}
     if other is not None:
         places[box.addButton(f"Switch to {other.title} and Save", _Role.AcceptRole)] = Place(

@@ -8,7 +8,7 @@ from app.viewer.model.source import Source
 from codec.comparison.candidates import Choice, File
 from codec.measures.registry import FOR_PSNR, FOR_THE_EYE, PSNR, SSIMULACRA2, Measure
 
-_TUNINGS = {FOR_PSNR: "tuned for PSNR", FOR_THE_EYE: "tuned for the eye"}
+_AIMS = {FOR_PSNR: "PSNR", FOR_THE_EYE: "the eye"}
 
 
 def shown_side(side: Side, source: Source, also: Measure = PSNR) -> Shown:
@@ -63,10 +63,13 @@ def _making(side: Side) -> tuple[str, ...]:
     if isinstance(candidate, File):
         return (side.codec.title if side.codec else candidate.format,)
     assert isinstance(candidate, Choice)
-    if result is not None and result.quality is not None:
-        return result.recipe, _TUNINGS[candidate.tune]
-    lacks_tuning = judge.tune != FOR_PSNR and candidate.entry.lossy and not candidate.tune
-    return result.recipe if result else "", "made for PSNR, not for the eye" * lacks_tuning
+    entry, aim, words = candidate.entry, candidate.tune or judge.tune, ""
+    tunings = entry.tunings if side.is_standard else (FOR_PSNR,) * entry.lossy
+    if tunings and aim not in tunings:
+        words = f"made for {_AIMS[tunings[0]]}, not for {_AIMS[aim]}"
+    elif tunings and side.is_standard:
+        words = f"tuned for {_AIMS[aim]}"
+    return result.recipe if result else "", "" if result and result.exact else words
 
 
 def _state(side: Side) -> str:

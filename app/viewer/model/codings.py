@@ -114,6 +114,8 @@ class Coding:
     ) -> Rendition:
         """The start of one of our files."""
         original = self.source.picture
+        if isinstance(self.candidate, File) and self.limits and nbytes == self.limits[1]:
+            nbytes = len(self.data)  # a damaged end counts towards a file's size
         lacking = decoded.notes[0].partition(" leave out ")[2] if decoded.notes else ""
         result = unscored(original, self.candidate, nbytes, notes=(_CUT_NOTE,) * bool(lacking))
         made = Made(Answer(result, problem), self.data[:nbytes])

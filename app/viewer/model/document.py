@@ -24,6 +24,7 @@ from codec import catalog
 from codec.base.errors import CodecError
 from codec.comparison.candidates import Candidate, Choice, File, Reading
 from codec.comparison.preparation import Preparation
+from codec.comparison.source import scoring_notes
 from codec.contract.container import HEADER_BYTES
 from codec.contract.entry import Family
 from codec.contract.target import BYTES, QUALITY, Target
@@ -88,7 +89,9 @@ class Document(QObject):
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever was changed or left out, in reading a file or in coding it."""
-        notes = [*self.source.notes, self.source.levels.describe()] if self.source else []
+        notes = list[str]()
+        if source := self.source:
+            notes += (*source.notes, source.levels.describe(), *scoring_notes(source.levels))
         for side in self.sides:
             is_other_file = isinstance(side.choice, File) and side.choice != self.source_file
             prefix = f"{side.title}: " * is_other_file

@@ -103,4 +103,6 @@ def meaning_text(side: Side, measure: Measure) -> str:
     """The score with its meaning in words, if it has one."""
     score = side.result.score(measure.key) if side.result else None
     meaning = "" if score is None else measure.meaning(score)
+    if meaning and side.results.source and side.results.source.levels.is_stretched:
+        meaning = "unstretched"
     return score_text(side, measure) + f", {meaning}" * bool(meaning)

@@ -74,13 +74,17 @@ class Remote:
                 if isinstance(answer, float):
                     task.fraction = answer
                 else:
-                    news(answer)
+                    with suppress(Cancelled):  # the child waits to be told so
+                        news(answer)
                     task.give_way()  # only between results, as a pause would spoil their times
                 _send(child.stdin, task.cancelled)
         except (OSError, EOFError, pickle.UnpicklingError):
             self._reap()
             task.check()
             raise CodecError("the codec stopped unexpectedly, perhaps for lack of memory") from None
+        except Exception:
+            self._reap()  # it would take the next request for the reply that it is owed
+            raise
         finally:
             finished.set()
         if answer.error is not None:

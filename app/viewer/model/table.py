@@ -91,16 +91,16 @@ def summary_of(document: Document, rows: list[Row]) -> str:
     reaching = [row for row in rows if row.result and not row.misses and _meets(row, document)]
     for_browsers = [row for row in reaching if row.candidate.in_browsers]
     so_far = " so far" * (not document.survey.has_rows)
-    winners = {f"Smallest at {goal}{so_far}": reaching}
+    winners = {f"Smallest{so_far}": reaching}
     if for_browsers:
-        winners = {f"Smallest for browsers at {goal}{so_far}": for_browsers}
+        winners = {f"Smallest for browsers{so_far}": for_browsers}
         winners |= {"of all": reaching} if reaching[0] is not for_browsers[0] else {}
     parts = [
         f"{words}: {best[0].title}, {results.size_text(best[0].result.nbytes)}"
         for words, best in winners.items()
         if best and best[0].result
     ]
-    return " · ".join(filter(None, (*(parts or [f"At {goal}"]), against)))
+    return " · ".join(filter(None, (*parts, f"at {goal}", against)))
 
 
 def table_csv(document: Document) -> bytes:

@@ -163,12 +163,10 @@ class Lane:
                 result = work(task)
             if done is not None:
                 task.deliver(done, result)
-        except Cancelled:
-            pass
         except CodecError as error:
             task.deliver(failed, str(error))
         except Exception as error:
-            if not task.cancelled:
+            if not task.cancelled:  # nothing is delivered to one that is
                 logging.getLogger(__name__).debug("a task failed", exc_info=True)
             task.deliver(failed, f"internal error: {error!r}; please report it")
         self.workers.post(partial(self._forget, task))

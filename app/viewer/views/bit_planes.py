@@ -19,7 +19,6 @@ from app.viewer.widgets import (
     row,
     tooltip,
 )
-from codec.base.units import format_bytes
 from codec.comparison.candidates import Choice
 from codec.contract.insight import Samples
 
@@ -98,16 +97,20 @@ class BitPlanesPage(Page):
             sum(plane.report.nbytes for plane in coded),
             source.pixel_count * len(bits) / 8,
         )
+        size_text = self._document.results.size_text
         if planes.analysis.lost:
             count = sum(planes.analysis.depths)
             clauses = [f"Cut file: {count - len(planes.analysis.lost)} of {count} planes"]
         elif source.picture.damaged:
-            clauses = [f"Damaged picture: {format_bytes(nbytes)} in these planes"]
+            clauses = [f"Damaged picture: {size_text(nbytes)} in these planes"]
         else:
             what = f"After frame {source.frame - 1}" if planes.analysis.follows else "These planes"
             if planes.file_bytes is not None:
                 what, nbytes, raw = "Lossless file", planes.file_bytes, source.picture.raw_bytes
-            clauses = [f"{what}: {format_bytes(nbytes)}", f"{100 * nbytes / raw:.0f} % of raw"]
+            clauses = [
+                f"{what}: {size_text(nbytes)}",
+                f"{100 * nbytes / raw:.0f} % of raw",
+            ]
         if costliest := planes.costliest:
             clauses.insert(1, f"{costliest.name.rpartition(', ')[2]} costs most")
         return " · ".join(clauses)

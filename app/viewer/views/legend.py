@@ -60,9 +60,8 @@ class Legend:
             painter.setBrush(QColor(style.colour))
             radius = 4 if style.dashes is None else 2.6
             draw_marker(painter, start + QPointF(_SAMPLE / 2 - 2, 0), style.shape, radius)
-            draw_text(
-                painter, box.adjusted(_SAMPLE, 0, 0, 0), name, colours().text, Align.AlignLeft
-            )
+            room = box.adjusted(_SAMPLE, -2, 0, 2)  # an underscore may lie below the line's box
+            draw_text(painter, room, name, colours().text, Align.AlignLeft)
 
 
 def _flow(names: Sequence[str], metrics: QFontMetrics, width: float) -> Iterator[QRectF]:

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from codec.contract.entry import Entry, Family, Option, Quality
+from codec.measures.registry import FOR_PSNR, FOR_THE_EYE, TUNINGS
 
 _SUBSAMPLING = Option(
     "subsampling",
@@ -62,6 +63,7 @@ ENTRIES: tuple[Entry, ...] = (
         ".j2k",
         "Wavelets, with arithmetic coding of bit planes.",
         quality=Quality(1, 120, "As opj_compress -q: the PSNR to aim at, and 40 is usual"),
+        tunings=(FOR_PSNR,),
         aliases=("j2k", "jp2", "jpeg2k", "openjpeg"),
     ),
     _entry(
@@ -70,6 +72,7 @@ ENTRIES: tuple[Entry, ...] = (
         ".webp",
         "A VP8 video frame; or, exact, prediction and LZ77.",
         quality=Quality(0, 100, "As cwebp -q: 75 is usual"),
+        tunings=TUNINGS,
         in_browsers=True,
     ),
     _entry(
@@ -79,6 +82,7 @@ ENTRIES: tuple[Entry, ...] = (
         "An AV1 video frame: small files, slow to make.",
         options=(_SPEED,),
         quality=Quality(0, 100, "As avifenc -q: whole numbers, and 60 is usual"),
+        tunings=TUNINGS,
         in_browsers=True,
         aliases=("av1",),
         missing=partial(_lacking, "imagecodecs", "_avif"),
@@ -90,6 +94,7 @@ ENTRIES: tuple[Entry, ...] = (
         "DCT blocks of many sizes; or, exact, prediction with learnt contexts.",
         options=(_EFFORT,),
         quality=Quality(0, 100, "As cjxl -q: 90 is usual, and 100 is exact"),
+        tunings=(FOR_THE_EYE,),
         aliases=("jxl",),
         missing=partial(_lacking, "imagecodecs", "_jpegxl"),
     ),
@@ -101,6 +106,7 @@ ENTRIES: tuple[Entry, ...] = (
         lossless=False,
         options=(_SUBSAMPLING,),
         quality=Quality(1, 100, "As cjpegli -q: whole numbers, and 90 is usual"),
+        tunings=TUNINGS,
         in_browsers=True,
         missing=partial(_lacking, "pyjpegli"),
     ),

@@ -8,6 +8,10 @@ def process_id(picture, link):
     return os.getpid()
 
 
+def width(picture, link):
+    return picture.width
+
+
 def crash(picture, link):
     os._exit(1)
 

@@ -14,6 +14,7 @@ from app.viewer.views.styles import style_of
 from codec import catalog
 from codec.comparison.candidates import Choice
 from codec.measures.registry import MEASURES
+from tests.pictures import photo_like
 
 LOSSY = [entry for entry in catalog.CODECS.values() if entry.lossy and not entry.unavailable]
 
@@ -60,6 +61,23 @@ def test_judge_by_tunes_the_codec_and_the_caption_says_so(small, photo):
         assert small["ssimulacra2Readout"].text().startswith(f"SSIMULACRA2 {score:.1f}, ")
 
 
+def test_a_codec_with_one_tuning_is_not_said_to_have_another(small):
+    small.pick("leftCodec", "JPEG XL")
+    small.pick("rightCodec", "JPEG 2000")
+    small.rest()
+    assert small.caption("leftPane").endswith("made for the eye, not for PSNR")
+    small.pick("judgeChooser", "SSIMULACRA2")
+    small.rest()
+    assert small.caption("rightPane").endswith("made for PSNR, not for the eye")
+
+
+def test_a_stretched_scan_is_not_called_visually_lossless(viewer, tmp_path):
+    codec.write(tmp_path / "scan.png", photo_like(64, 64, 1, 12).pixels)
+    viewer.open(tmp_path / "scan.png")
+    assert viewer["ssimulacra2Readout"].text().endswith(", unstretched")
+    assert "SSIMULACRA2 judges this scan unstretched" in viewer["notes"].toolTip()
+
+
 def test_at_a_score_the_table_names_the_smallest_file_that_a_browser_opens(small, photo):
     small.type("targetField", "score 80")
     small.turn_to("Table")
@@ -69,7 +87,9 @@ def test_at_a_score_the_table_names_the_smallest_file_that_a_browser_opens(small
     assert sizes == sorted(sizes) and min(map(float, small.column("SSIMULACRA2"))) >= 80
     best = small.column("Browsers").index("yes")
     assert sizes[best] == len(codec.encode(codec.read(photo), titles[best], ssimulacra2=80))
-    assert f"for browsers at SSIMULACRA2 80: {titles[best]}," in small["tableSummary"].text()
+    summary = small["tableSummary"].text()
+    assert summary.startswith(f"Smallest for browsers: {titles[best]},")
+    assert " · at SSIMULACRA2 80 · " in summary
 
 
 def test_at_equal_quality_the_other_side_gets_the_score_on_view(small):

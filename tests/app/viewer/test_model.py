@@ -17,7 +17,7 @@ from app.viewer.model.workers import Task
 from codec.base.errors import Cancelled, CodecError
 from codec.comparison.candidates import Choice
 from tests.app.viewer.driver import pixels_of
-from tests.app.viewer.remote_jobs import crash, process_id, sleep_deafly
+from tests.app.viewer.remote_jobs import crash, process_id, sleep_deafly, width
 from tests.pictures import noise
 
 
@@ -97,4 +97,17 @@ def test_the_child_process_is_kept_but_replaced_after_a_crash_or_a_cancel_that_i
     with pytest.raises(Cancelled):
         remote.call(sleep_deafly, picture, task, 600, news=cancel_soon)
     assert time.monotonic() - began < 300
+    remote.close()
+
+
+@pytest.mark.parametrize("error", [Cancelled, ZeroDivisionError])
+def test_the_child_stays_in_step_when_its_news_is_met_with_an_error(error):
+    def refuse(_):
+        task.cancelled = True
+        raise error
+
+    remote, task = Remote(), Task(SimpleNamespace(must_wait=False), "")
+    with pytest.raises(error):
+        remote.call(sleep_deafly, noise(4, 4), task, 600, news=refuse)
+    assert remote.call(width, noise(4, 9), Task(SimpleNamespace(must_wait=False), "")) == 9
     remote.close()

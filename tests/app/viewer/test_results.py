@@ -100,6 +100,14 @@ def test_two_files_are_judged_and_a_codec_starts_at_a_files_size(opened, photo, 
     assert "<b>low&.jpg" in opened.column("Codec")
 
 
+def test_a_cut_file_counts_with_all_its_bytes(opened, photo, tmp_path):
+    (tmp_path / "cut.fhz").write_bytes(codec.encode(codec.read(photo), "fh3")[:9000])
+    opened.drop(tmp_path / "cut.fhz", onto="rightPane")
+    opened.turn_to("Table")
+    opened.rest()
+    assert opened.column("Bytes") == ["9,000"] and "8.8 KiB" in opened.caption("rightPane")
+
+
 def test_a_lossy_file_given_as_the_original_of_a_sound_one_stays_the_copy(opened, photo, answer):
     answer(jpeg_of(photo, "copy.jpg", 50))
     opened.action("original").trigger()

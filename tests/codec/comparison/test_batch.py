@@ -86,6 +86,12 @@ def test_the_report_starts_with_the_smallest_file_that_a_browser_opens(folder):
     assert text.index(answer) < text.index("BD-rate")
 
 
+def test_an_exact_file_counts_among_those_that_reach_the_score(tmp_path):
+    codec.write(tmp_path / "drawing.png", noise(8, 8, 3).pixels.repeat(9, 0).repeat(9, 1))
+    result = codec.compare(tmp_path / "drawing.png", "jpeg,png,g4", rates=[4])
+    assert [total.codec for total in result.totals_at_score()] == ["png", "jpeg"]
+
+
 def test_a_lossy_source_is_said_to_favour_its_own_codec_unless_it_is_resized(folder, tmp_path):
     path = tmp_path / "a.jpg"
     path.write_bytes(codec.encode(codec.read(folder / "a.png"), "jpeg", quality=35))
