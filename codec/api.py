@@ -17,9 +17,9 @@ from codec.contract.entry import Entry, Family
 from codec.contract.protocols import EmbeddedBackend
 from codec.contract.standard import OutOfReach, StandardBackend, Trial
 from codec.contract.target import BYTES, QUALITY, WHOLE, Target
-from codec.lossless import LosslessFile, encode_still
 from codec.measures.registry import FOR_PSNR, MEASURES, PSNR, TUNINGS
-from codec.opening import EmbeddedFile, as_bytes, make_header, open_header
+from codec.our_files.lossless import LosslessFile, encode_still
+from codec.our_files.opening import EmbeddedFile, as_bytes, make_header, open_header
 from codec.progressive import THUMBNAIL_REDUCTION, Progressive, prefix_reaching, usual_limit
 
 #: Far above any file, yet it fits a kernel's integers.

@@ -21,7 +21,7 @@ from codec.families.fh.layout import Layout
 from codec.families.fh.method import Method, unpack_options
 from codec.families.fh.section import PARITY, Section
 from codec.families.fh.stream import pack_stream, unpack_stream
-from codec.opening import as_bytes, open_header
+from codec.our_files.opening import as_bytes, open_header
 
 __all__ = ["dilate", "erode", "intersect", "invert", "union", "xor"]
 

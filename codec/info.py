@@ -11,8 +11,8 @@ from codec.contract.entry import Entry, Family
 from codec.contract.insight import PlaneReport
 from codec.contract.past import Past
 from codec.contract.protocols import LosslessBackend
-from codec.lossless import LosslessFile
-from codec.opening import EmbeddedFile, open_header
+from codec.our_files.lossless import LosslessFile
+from codec.our_files.opening import EmbeddedFile, open_header
 
 #: The FH paper tabulates this codec's planes, so it is the one shown for an ordinary picture.
 PAPER_CODEC = "fh3"

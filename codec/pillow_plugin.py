@@ -12,7 +12,7 @@ from codec.base.errors import CodecError
 from codec.base.picture import Picture
 from codec.base.samples import rescaled
 from codec.contract import container
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 
 _KEYWORDS = ("bpp", "nbytes", "psnr", "ssimulacra2", "tune", "threads", "progress")
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}

@@ -15,7 +15,7 @@ from codec.contract.protocols import REDUCTIONS, Region
 from codec.measures.psnr import psnr
 from codec.measures.reaching import least_size, near_size
 from codec.measures.registry import PSNR, Measure
-from codec.opening import EmbeddedFile, as_bytes
+from codec.our_files.opening import EmbeddedFile, as_bytes
 
 #: One pixel for each 16×16 block: for UFERS, its DC subband.
 THUMBNAIL_REDUCTION = 16

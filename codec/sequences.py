@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from operator import length_hint
 from typing import Any
 
-from codec import api, catalog, lossless
+from codec import api, catalog
 from codec.base import files
 from codec.base.errors import CodecError, memory_guard
 from codec.base.frames import as_pictures
@@ -13,8 +13,8 @@ from codec.base.picture import MAX_PIXELS, Array, Picture
 from codec.contract import container
 from codec.contract.entry import Entry, Family
 from codec.formats import reading
-from codec.lossless import LosslessFile
-from codec.opening import is_lossless
+from codec.our_files.lossless import LosslessFile, encode_sequence
+from codec.our_files.opening import is_lossless
 
 
 def read_frames(
@@ -69,9 +69,7 @@ def encode_frames(
     settings, job = entry.settings(options), Job(progress, threads)
     pictures = as_pictures(frames)
     with memory_guard("encode these frames"):
-        return lossless.encode_sequence(
-            pictures, length_hint(frames), entry, job, settings, max_pixels
-        )
+        return encode_sequence(pictures, length_hint(frames), entry, job, settings, max_pixels)
 
 
 def check_codec(entry: Entry) -> None:

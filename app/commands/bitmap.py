@@ -73,7 +73,7 @@ def _corner_file(source: str, args: argparse.Namespace) -> bytes:
     from codec.base.files import named_errors
     from codec.base.picture import describe
     from codec.contract import container
-    from codec.opening import open_header
+    from codec.our_files.opening import open_header
 
     name = streams.input_name(source)
     data = streams.read_input(source)

@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
 def _takes_all(source: str, data: bytes, suffix: str, args: argparse.Namespace) -> bool:
     """A sequence of ours was made to be kept whole. Any other file needs the flag."""
     from codec.formats.writing import FRAME_SUFFIXES
-    from codec.opening import is_lossless
+    from codec.our_files.opening import is_lossless
 
     if args.all_frames:
         return True

@@ -154,7 +154,7 @@ def _convert_all(
     frames: Frames, given: int, output: str, choice: "Choice", args: argparse.Namespace
 ) -> bool:
     from codec.base.job import Job
-    from codec.lossless import encode_sequence
+    from codec.our_files.lossless import encode_sequence
 
     entry, preparation, quiet = choice.entry, arguments.preparation(args), Job(None, args.threads)
 

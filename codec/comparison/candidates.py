@@ -17,7 +17,7 @@ from codec.contract.entry import Entry, Family
 from codec.contract.target import Target
 from codec.formats import reading
 from codec.measures.registry import FOR_PSNR
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 
 
 class Choice(NamedTuple):

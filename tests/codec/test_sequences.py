@@ -15,7 +15,7 @@ from codec.base.job import Job
 from codec.contract import container
 from codec.contract.cell import is_past
 from codec.contract.past import Past
-from codec.lossless import KEY_INTERVAL, LosslessFile
+from codec.our_files.lossless import KEY_INTERVAL, LosslessFile
 from tests.pictures import animation, noise, photo_like
 from tests.sequences import assert_same, decoded, following, put_together, taken_apart
 

@@ -24,8 +24,8 @@ from codec import bitmap, catalog
 from codec.base.job import Job
 from codec.contract.protocols import REDUCTIONS
 from codec.kernels.jit import inline
-from codec.lossless import LosslessFile
-from codec.opening import open_header
+from codec.our_files.lossless import LosslessFile
+from codec.our_files.opening import open_header
 from codec.progressive import stream_insight
 from tests.fuzz.mutations import mutate
 from tests.golden.files import golden_files

@@ -8,14 +8,14 @@ import numpy as np
 from app.viewer.model.layers import BitMap, HeatMap
 from app.viewer.model.source import Source
 from app.viewer.model.workers import Task
-from codec import lossless
 from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.comparison.candidates import Choice
 from codec.contract import container
 from codec.contract.insight import KeepsPlanesApart, PlaneAnalysis, PlaneReport, Samples
 from codec.contract.past import Past
-from codec.opening import open_header
+from codec.our_files import lossless
+from codec.our_files.opening import open_header
 from codec.warmup.needs import Use
 
 _BRIGHTEST_BITS = 2.0  # a few dear pixels must not leave all the others dark

@@ -28,7 +28,7 @@ from codec.contract.protocols import Region
 from codec.contract.target import BYTES, Target
 from codec.measures.registry import MEASURES
 from codec.measures.storage import Pair
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 from codec.progressive import Progressive, prefix_reaching
 from codec.warmup.needs import Use
 

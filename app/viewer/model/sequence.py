@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 from typing import NamedTuple
 
-from codec import api, lossless, sequences
+from codec import api, sequences
 from codec.base.errors import CodecError, memory_guard
 from codec.base.job import Job
 from codec.base.picture import Picture
@@ -12,7 +12,8 @@ from codec.comparison.candidates import Choice, File
 from codec.comparison.measuring import Meter
 from codec.comparison.preparation import Preparation
 from codec.contract.target import Target
-from codec.lossless import LosslessFile
+from codec.our_files import lossless
+from codec.our_files.lossless import LosslessFile
 
 #: The frame on view and its neighbours.
 _KEPT = 3

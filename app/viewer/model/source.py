@@ -21,7 +21,7 @@ from codec.comparison.inputs import SUFFIXES
 from codec.comparison.preparation import Preparation
 from codec.contract import container
 from codec.contract.entry import Family
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 from codec.warmup.needs import Use
 
 

@@ -7,7 +7,7 @@ import pytest
 from codec import CodecError
 from codec.contract import attachments, container
 from codec.contract.container import Header
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 
 HEADER = Header(container.EMBEDDED_MAGIC, 1, 438, 246, 3, 12, b"\x01\x02\x03\x04")
 

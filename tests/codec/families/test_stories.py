@@ -13,7 +13,7 @@ from codec.families.fh.encoder import PlaneEncoder
 from codec.families.fh.section import NO_PREDICTOR
 from codec.families.fh.stream import unpack_stream
 from codec.formats.writing import to_bytes
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 from tests.pictures import noise, photo_like
 
 HEIGHT, WIDTH = 40, 52

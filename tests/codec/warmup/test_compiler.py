@@ -11,7 +11,7 @@ from codec.base.errors import Cancelled
 from codec.base.job import Job
 from codec.contract.entry import Family
 from codec.kernels import cache, processor
-from codec.opening import open_header
+from codec.our_files.opening import open_header
 from codec.warmup import compiler as compilers
 from codec.warmup import exercises
 from codec.warmup.compiler import Compiler, compile_all

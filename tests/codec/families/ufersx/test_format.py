@@ -9,7 +9,7 @@ import pytest
 
 import codec
 from codec.base.picture import Picture
-from codec.opening import EmbeddedFile
+from codec.our_files.opening import EmbeddedFile
 from tests.pictures import noise, photo_like
 
 

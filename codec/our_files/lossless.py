@@ -15,7 +15,7 @@ from codec.contract.container import Header, Place, Totals
 from codec.contract.entry import Entry
 from codec.contract.past import Past, can_follow
 from codec.contract.protocols import LosslessBackend
-from codec.opening import make_header, open_header, picture_of
+from codec.our_files.opening import make_header, open_header, picture_of
 
 #: A frame whose number is a multiple of this never needs an earlier one.
 KEY_INTERVAL = 32

@@ -1,0 +1,1 @@
+"""Our .ufers and .fhz files: what lies between their bytes and the codecs."""
