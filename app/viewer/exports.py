@@ -77,7 +77,7 @@ class Exports(QObject):
             return
 
         def write(coded: Coded) -> str:
-            against = against_text(len(coded.data), coded.request.source.file_bytes)
+            against = against_text(len(coded.data), coded.request.source)
             left = () if is_file or is_lossless else api.lossy_notes(coded.request.source.picture)
             return self._written(path, coded.data, (*coded.notes, *left), inputs, against)
 
@@ -160,9 +160,8 @@ class Exports(QObject):
                 task.prepare(choice.entry, use, source.picture.depth)
             job = Job(task.progress)
             data, notes = whole_file(source.file, source.preparation, choice, extras, job)
-            return self._written(
-                path, data, notes, inputs, against_text(len(data), source.file_bytes)
-            )
+            frames = source.frame_count if extras.all_frames else 1
+            return self._written(path, data, notes, inputs, against_text(len(data), source, frames))
 
         self._awaited.lane.queue(
             write, self._document.told.emit, f"Writing {files.shown(path.name)}"
@@ -185,6 +184,8 @@ class Exports(QObject):
         name, setting = codec.name if codec else "copy", ""
         if ask is not None and ask.kind == QUALITY:
             setting = f"q{ask.amount:g}"
+        elif _is_lossless(side):
+            return name
         elif source is not None and side.rendition is not None and not side.is_behind:
             setting = f"{bpp_text(source.bpp(side.rendition.nbytes))}bpp"
         elif ask is not None and ask.kind == BYTES:
@@ -239,7 +240,8 @@ class Exports(QObject):
 
 def _is_lossless(side: Side) -> bool:
     entry = side.choice.entry if isinstance(side.choice, Choice) else None
-    return entry is not None and entry.lossless and (not entry.lossy or side.wanted == Target())
+    is_whole = not side.is_adjustable or Target() in (side.wanted, side.asked)
+    return entry is not None and entry.lossless and is_whole
 
 
 def _submit_typing() -> None:

@@ -21,7 +21,7 @@ FRAME_SECONDS = 1 / 60
 SMALL = "kodak/kodim23.png"
 
 
-def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first", "help")) -> None:
+def main(corpus: Path, parts=("small", "ufers-x", "large", "huge", "start", "help")) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CONFIG_HOME"] = folder
         if not os.environ.get("DISPLAY"):
@@ -34,10 +34,12 @@ def main(corpus: Path, parts=("small", "ufers-x", "large", "start", "first", "he
                 _run("scrub", corpus / SMALL, "0.4 MP, UFERS-X", "ufers-x")
             elif part == "large":
                 _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP", "ufers")
+            elif part == "huge":
+                _run("open", _large_photograph(corpus, Path(folder), 5792, 8688), "50 MP")
             elif part == "help":
                 _time_help()
             else:
-                _time_start(corpus / SMALL, Path(folder) if part == "first" else None)
+                _time_starts(corpus / SMALL, Path(folder))
     if before:
         ticks = [now - then for now, then in zip(_processor_ticks(), before, strict=True)]
         row("processor time taken by the host meanwhile", f"{ticks[-1] / sum(ticks):.0%}")
@@ -54,11 +56,11 @@ def _run(*words, **how):
     return subprocess.run(command, check=True, stderr=subprocess.DEVNULL, **how)
 
 
-def _large_photograph(corpus, folder):
-    """Tiled to 6000×4000, and saved as a camera would."""
+def _large_photograph(corpus, folder, height=4000, width=6000):
+    """Tiled to that size, and saved as a camera would."""
     from tests.bench.material import photographs, saved, tiled
 
-    pixels = tiled(photographs(corpus)[1], 4000, 6000)
+    pixels = tiled(photographs(corpus)[1], height, width)
     (folder / "large.jpg").write_bytes(saved(pixels, "JPEG", quality=95))
     return folder / "large.jpg"
 
@@ -70,17 +72,19 @@ def _time_help():
     row("`--help`", f"{taken:.2f} s", "0.3 s", taken < 0.3)
 
 
-def _time_start(path, empty_cache):
-    settings = {"PLANESCOPE_CACHE": str(empty_cache)} if empty_cache else {}
-    if not empty_cache:
-        _run("start", path, stdout=subprocess.DEVNULL)
-    began = time.time()
-    printed = _run("start", path, env=os.environ | settings, stdout=subprocess.PIPE).stdout
-    up, compressed = (float(word) - began for word in printed.split())
-    kind = "first run" if empty_cache else "warm cache"
-    row(f"window up, {kind}", f"{up:.2f} s", "2 s", up <= 2)
-    target = ("20 s", compressed <= 20) if empty_cache else ()
-    row(f"compressed picture shown, {kind}", f"{compressed:.2f} s", *target)
+def _time_starts(path, folder):
+    def start(**settings):
+        began = time.time()
+        printed = _run("start", path, env=os.environ | settings, stdout=subprocess.PIPE).stdout
+        return [float(word) - began for word in printed.split()]
+
+    start()
+    rounds = [(*start(), *start(PLANESCOPE_CACHE=str(folder / f"empty{n}"))) for n in range(3)]
+    up, shown, first_up, first_shown = map(statistics.median, zip(*rounds, strict=True))
+    row("window up, full cache / empty cache", f"{up:.2f} s / {first_up:.2f} s", "2 s", up <= 2)
+    ratio = first_shown / shown
+    times = f"{shown:.2f} s / {first_shown:.2f} s: {ratio:.1f} times"
+    row("compressed picture shown, full cache / empty cache", times, "3 times", ratio <= 3)
 
 
 def _start(path):
@@ -209,7 +213,19 @@ def _scrub(path, name, codec):
         child = sum(_gigabytes(each, "VmHWM") for each in " ".join(children).split())
         alone, together = _gigabytes("self", "VmHWM"), _gigabytes("self", "VmRSS") + child
         peaks = f"{alone:.2f} GB while coding; {together:.2f} GB with the child that measures JPEG"
-        row(f"peak memory of the window, {name}", peaks, "2.5 GB", max(alone, together) < 2.5)
+        row(f"peak memory of the window, {name}", peaks, "1.5 GB", alone <= 1.5)
+    session.window.close()
+
+
+def _open(path, name):
+    """Until all that the first screen shows is worked out, apart from other codecs' curves."""
+    session = _Session()
+    session.document.survey.choose(())
+    session.document.open(Path(path))
+    session.until(lambda: session.document.workers.idle)
+    if sys.platform == "linux":
+        peak = _gigabytes("self", "VmHWM")
+        row(f"peak memory of the window, opening {name}", f"{peak:.2f} GB", "3 GB", peak <= 3)
     session.window.close()
 
 
@@ -220,6 +236,6 @@ def _gigabytes(process, field):
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--child"]:
-        {"start": _start, "scrub": _scrub}[sys.argv[2]](*sys.argv[3:])
+        {"start": _start, "scrub": _scrub, "open": _open}[sys.argv[2]](*sys.argv[3:])
     else:
         main(Path(os.environ["PLANESCOPE_CORPUS"]), *filter(None, [sys.argv[1:]]))

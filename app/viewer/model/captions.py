@@ -26,7 +26,7 @@ def shown_side(side: Side, source: Source, also: Measure = PSNR) -> Shown:
     is_source = side.candidate == source.file and rendition.nbytes == len(source.file.data)
     detail = _joined(
         side.results.size_text(rendition.nbytes),
-        "" if is_source else against_text(rendition.nbytes, source.file_bytes),
+        "" if is_source else against_text(rendition.nbytes, source),
         *(meaning_text(side, each) for each in dict.fromkeys((PSNR, side.results.judge, also))),
         rendition.remark,
         _state(side),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.viewer.model.rate import BPP
 from app.viewer.model.side import Side
+from app.viewer.model.source import Source
 from codec import catalog
 from codec.base.errors import CodecError
 from codec.base.units import parse_bytes, parse_number, plain_text, size_against, split_figure
@@ -74,14 +75,15 @@ def count_text(count: int, exact_below: int = 100_000) -> str:
     return f"{count / 1e3:.0f} k" if count < 999_500 else f"{count / 1e6:.1f} M"
 
 
-def against_text(nbytes: int, file_bytes: int | None) -> str:
-    """Such as "38 % smaller". A file that grew says so in full."""
-    if file_bytes is None:
+def against_text(nbytes: int, source: Source, frames: int = 1) -> str:
+    """Such as "38 % smaller". A file that grew, or has fewer `frames`, says so in full."""
+    if source.file_bytes is None:
         return ""
-    words = size_against(nbytes, file_bytes)
-    if nbytes <= file_bytes:
-        return words
-    return f"{words} {'than' if words.endswith('larger') else 'as'} the original file"
+    words = size_against(nbytes, source.file_bytes)
+    joint = "than" if words.endswith("er") else "as"
+    if frames < source.frame_count:
+        return f"{words} {joint} all {source.frame_count:,} frames"
+    return words if nbytes <= source.file_bytes else f"{words} {joint} the original file"
 
 
 def score_text(side: Side, measure: Measure) -> str:

@@ -77,6 +77,7 @@ def test_a_frame_is_chosen_and_the_notes_say_so(viewer, tmp_path):
     pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
     viewer.open(tmp_path / "pages.tif")
     assert "3" in viewer["notes"].text()
+    assert "smaller than all 3 frames" in viewer.caption("rightPane")
     viewer["frameChooser"].setValue(2)
     viewer.rest()
     assert np.median(viewer.picture_in("leftPane")) == 240  # under the grid of so high a zoom
