@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from codec.kernels.lanes import Lanes, address
+
+#: For each mask of eight lanes: those that are set, followed by the others; and how many are set.
+SET_FIRST = np.array([sorted(range(8), key=lambda n: ~m >> n & 1) for m in range(256)], np.uint8)
+SET_COUNT = np.array([mask.bit_count() for mask in range(256)], np.uint8)
 
 _INT32 = ir.IntType(32)
 

@@ -29,7 +29,7 @@ from codec.kernels.lanes import (
     where,
 )
 from codec.kernels.memory import prefetch
-from codec.kernels.shuffles import as_bytes, pick
+from codec.kernels.shuffles import SET_COUNT, SET_FIRST, as_bytes, pick
 
 #: The lengths of the lists, in this order.
 _Lengths: TypeAlias = tuple[int, int, int]
@@ -37,9 +37,6 @@ LIP, LIS2, LIS4 = range(3)
 
 #: So many sets of LIS4 are tested at once. Their zeros and one set's code fit one `put`.
 _BATCH = 16
-#: For each mask of eight lanes: those that are set, followed by the others; and how many are set.
-_SET_FIRST = np.array([sorted(range(8), key=lambda n: ~m >> n & 1) for m in range(256)], np.uint8)
-_SET_COUNT = np.array([mask.bit_count() for mask in range(256)], np.uint8)
 
 
 class _Lists(NamedTuple):
@@ -193,9 +190,9 @@ def _move_significant(lip: Array, plane: int, lsp: Array) -> int:
     for entry in range(0, whole, 8):
         words = load(lip, entry, 8)
         moving = mask_bits(at_least(words, 2 << plane))
-        store(lsp, found, pick(words, load(_SET_FIRST, 8 * moving, 8)))
-        store(lip, entry - found, pick(words, load(_SET_FIRST, 8 * (255 - moving), 8)))
-        found += _SET_COUNT[unsigned(moving)]
+        store(lsp, found, pick(words, load(SET_FIRST, 8 * moving, 8)))
+        store(lip, entry - found, pick(words, load(SET_FIRST, 8 * (255 - moving), 8)))
+        found += SET_COUNT[unsigned(moving)]
     for entry in range(whole, len(lip)):
         word = lip[entry]
         lip[unsigned(entry - found)] = lsp[unsigned(found)] = word

@@ -16,6 +16,7 @@ from codec.base.errors import CodecError
 from codec.base.job import Job
 from codec.base.picture import Array
 from codec.families.fh import scan
+from codec.families.fh.contexts import tables_for
 from codec.families.fh.layout import Layout, Plane
 from codec.families.fh.probes import REACH, Probe, is_to_the_left
 from codec.families.fh.section import NO_PREDICTOR, Predictor, Section, Storage
@@ -92,10 +93,12 @@ class _PlaneDecoder:
     def _predict(self, job: Job) -> None:
         known, answers = _answers(self._predictor)
         taps = self._layout.taps(known, self._plane)
+        only_west = all(cell.dx == -1 for cell in self._predictor.cells if is_to_the_left(cell))
+        pairs = tables_for(answers.astype(np.uint8) if only_west else np.empty(0, np.uint8), 2)
         for residuals, rows in zip(self._stored, self._bands, strict=False):
             with self._turn(rows, job):
                 where = (*self._plane, rows.start, rows.stop)
-                scan.restore_rows(self._samples, taps, *where, answers, residuals)
+                scan.restore_rows(self._samples, taps, *where, answers, pairs, residuals)
 
     @contextmanager
     def _turn(self, rows: slice, job: Job) -> Iterator[None]:

@@ -12,6 +12,7 @@ from codec.base.job import Job
 from codec.base.picture import Array
 from codec.contract.cell import Cell, is_past
 from codec.families.fh import scan
+from codec.families.fh.contexts import tables_for
 from codec.families.fh.estimativness import (
     Stage,
     count_residuals,
@@ -104,16 +105,16 @@ class PlaneEncoder:
     def residuals(self, predictor: Predictor, votes: Array, job: Job) -> Array:
         """The positions where the predictor fails, and last the pixel count."""
         count = self._failures(predictor, votes)
-        residuals = np.empty(count + 1, np.uint32)
+        residuals = np.empty(count + scan.SPARE_PLACES, np.uint32)
         taps = self._layout.taps((*predictor.cells, Cell(0, 0)), self._plane)
-        wrong = np.concatenate((predictor.bits, predictor.bits ^ 1))
+        wrong = tables_for(np.concatenate((predictor.bits, predictor.bits ^ 1)), 1)
         found = 0
         for rows in self._passes if count else ():
             rest = residuals[found:]
             found += scan.find_residuals(self._samples, taps, rows.start, rows.stop, wrong, rest)
             job.report(0.6 + 0.4 * rows.stop / self._samples.shape[1])
         residuals[count] = self._pixel_count
-        return residuals
+        return residuals[: count + 1]
 
     def trial(self, scale: float) -> float:
         """Estimate the bytes of a plane like this one but `scale` times as large."""
@@ -152,9 +153,9 @@ class PlaneEncoder:
     def _votes(self, cells: Probe, job: Job) -> Array:
         tables = 8 if len(cells) <= _FEW_CELLS else 1
         votes = np.zeros(tables << len(cells), np.int32)
-        taps = self._layout.taps(cells, self._plane)
+        taps = self._layout.taps((*cells, Cell(0, 0)), self._plane)
         for rows in self._passes:
-            scan.count_votes(self._samples, taps, *self._plane, rows.start, rows.stop, votes)
+            scan.count_votes(self._samples, taps, rows.start, rows.stop, votes)
             job.report(0.6 * rows.stop / self._samples.shape[1])
         return votes.reshape(tables, -1).sum(0, np.int32) if tables > 1 else votes
 

@@ -1,8 +1,4 @@
-"""The passes of a probe over one bit plane.
-
-`samples` holds the components, uint16 and shaped (components, H, W). A probe arrives as `taps`, one
-row (component, bit, dx, dy) a cell, and cell i gives bit i of a context. Contexts are built for a
-whole row, one cell at a time, which the compiler turns into vector instructions.
+"""The passes of a probe over one bit plane. For `samples` and `taps`, see `contexts`.
 
 A residual is known by its position, y × W + x.
 """
@@ -10,66 +6,81 @@ A residual is known by its position, y × W + x.
 import numpy as np
 
 from codec.base.picture import Array
+from codec.families.fh.contexts import RUN, Tables, build, look_up
+from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
+from codec.kernels.lanes import at_least, convert, load, mask_bits, store, unsigned, where, zeros
+from codec.kernels.shuffles import SET_COUNT, SET_FIRST
 
+#: How many places after the last residual `find_residuals` may write to.
+SPARE_PLACES = 8
 
-@inline
-def _add_cell(source: Array, mask: np.uint16, contexts: Array, weight: np.uint32) -> None:
-    for x in range(len(contexts)):
-        contexts[x] |= weight if source[x] & mask else np.uint32(0)
-
-
-@inline(forceinline=False)
-def _build_contexts(samples: Array, taps: Array, y: int, contexts: Array) -> None:
-    """The context of every pixel in row `y`. Cells outside the picture are 0."""
-    _, height, width = samples.shape
-    for x in range(width):
-        contexts[x] = 0
-    for cell in range(len(taps)):
-        component, bit, dx, dy = taps[cell, 0], taps[cell, 1], taps[cell, 2], taps[cell, 3]
-        start, stop = max(0, -dx), min(width, width - dx)
-        if 0 <= y + dy < height and start < stop:
-            source = samples[component, y + dy, start + dx : stop + dx]
-            _add_cell(source, np.uint16(1 << bit), contexts[start:stop], np.uint32(1 << cell))
+_LANES = np.arange(8, dtype=np.uint32)
+_LANE_BITS = 1 << np.arange(16, dtype=np.uint16)
 
 
 @kernel
-def count_votes(
-    samples: Array, taps: Array, component: int, bit: int, top: int, bottom: int, votes: Array
-) -> None:
+def count_votes(samples: Array, taps: Array, top: int, bottom: int, votes: Array) -> None:
     """Add to each context's entry 1 for every one that follows it, and −1 for every zero.
 
-    Neighbours often share a context, and each would wait for the other's sum. So `votes` may be
-    several tables end to end, a power of two, which the pixels of a row take in turn.
+    The last tap is the predicted bit itself. Neighbours often share a context, and each would wait
+    for the other's sum. So `votes` may be eight tables end to end, which the pixels take in turn.
     """
-    contexts = np.empty(samples.shape[2], np.uint32)
-    stride, last = np.uint32(1 << len(taps)), np.uint32(len(votes) - 1)
+    width, cells = samples.shape[2], len(taps) - 1
+    contexts, places = np.empty(width + RUN, np.uint32), np.empty(2 * len(taps), np.int64)
+    signs, tables = np.empty(width + RUN, np.uint32), load(_LANES, 0, 8) << cells & len(votes) - 1
     for y in range(top, bottom):
-        _build_contexts(samples, taps, y, contexts)
-        row = samples[component, y]
-        for x in range(len(row)):
-            contexts[x] |= np.uint32(x) * stride & last
-        for x in range(len(row)):
-            votes[contexts[x]] += 2 * (row[x] >> bit & 1) - 1
+        build(samples, taps, y, places, contexts)
+        for x in range(0, width, 8):
+            eight = load(contexts, x, 8)
+            store(signs, x, (eight >> cells << 1) - 1)
+            store(contexts, x, eight & (1 << cells) - 1 | tables)
+        for x in range(width):
+            votes[contexts[x]] += signs[x]
 
 
 @kernel
 def find_residuals(
-    samples: Array, taps: Array, top: int, bottom: int, wrong: Array, residuals: Array
+    samples: Array, taps: Array, top: int, bottom: int, wrong: Tables, residuals: Array
 ) -> int:
-    """List where the prediction fails, and return how often. `residuals` needs one spare place.
+    """List where the prediction fails, and return how often.
 
     The last tap is the predicted bit itself, and `wrong` is 1 for its less likely value.
     """
-    width = samples.shape[2]
-    contexts = np.empty(width, np.uint32)
-    found = np.uint64(0)
+    width, found = samples.shape[2], 0
+    contexts, places = np.empty(width + RUN, np.uint32), np.empty(2 * len(taps), np.int64)
     for y in range(top, bottom):
-        _build_contexts(samples, taps, y, contexts)
-        for x in range(width):
-            residuals[found] = y * width + x
-            found += wrong[contexts[x]]
-    return int(found)
+        build(samples, taps, y, places, contexts)
+        look_up(wrong, int64(1), contexts, width)
+        store(contexts, width, zeros(8, np.uint32))
+        for x in range(0, width, 8):
+            failures = mask_bits(at_least(load(contexts, x, 8) & 1, 1))
+            offsets = convert(load(SET_FIRST, 8 * failures, 8), np.uint32)
+            store(residuals, found, offsets + (y * width + x))
+            found += SET_COUNT[unsigned(failures)]
+    return found
+
+
+@inline
+def _follow_west(pairs: Array, width: int, one: int, decoded: Array) -> None:
+    """Decode a row, given each pixel's bit after a 0 and after a 1.
+
+    Each bit is a constant, or else the last bit XOR a constant. So 64 of them follow at once, by
+    doubling how far back each looks, and none waits for its neighbour.
+    """
+    west = 0
+    for x in range(0, width, RUN):
+        both = convert(load(pairs, x, RUN), np.uint8)
+        values = mask_bits(at_least(both & 1, 1))
+        depends = values ^ mask_bits(at_least(both & 2, 1))
+        values ^= depends & west
+        for doubling in range(6):
+            values ^= depends & values << (1 << doubling)
+            depends &= depends << (1 << doubling)
+        for part in range(0, RUN, 16):
+            ones = at_least(load(_LANE_BITS, 0, 16) & values >> part, 1)
+            store(decoded, x + part, where(ones, zeros(16, np.uint16) + one, 0))
+        west = values >> (RUN - 1) & 1
 
 
 @kernel
@@ -81,6 +92,7 @@ def restore_rows(
     top: int,
     bottom: int,
     answers: Array,
+    pairs: Tables,
     residuals: Array,
 ) -> None:
     """Decode rows of a plane from the residuals that lie in them.
@@ -88,18 +100,24 @@ def restore_rows(
     `taps` leaves out the cells to the left, which appear only as the row is decoded. Instead each
     entry of `answers` holds the bit for all 64 states of the last six pixels, so that no pixel
     waits for a memory access. The upper half of `answers` is inverted, for the residuals.
+    `pairs` is empty, unless only the last pixel counts: then it has the first two of those bits.
     """
-    width = samples.shape[2]
-    contexts = np.empty(width, np.uint32)
-    used = 0
+    width, used = samples.shape[2], 0
+    contexts, places = np.empty(width + RUN, np.uint32), np.empty(2 * len(taps), np.int64)
+    decoded = np.empty(width + RUN, np.uint16)
     for y in range(top, bottom):
-        _build_contexts(samples, taps, y, contexts)
-        while used < len(residuals) and residuals[used] < (y + 1) * width:
-            contexts[residuals[used] - y * width] |= 1 << len(taps)
+        build(samples, taps, y, places, contexts)
+        while used < len(residuals) and residuals[unsigned(used)] < (y + 1) * width:
+            contexts[unsigned(residuals[unsigned(used)] - y * width)] |= 1 << len(taps)
             used += 1
+        if len(pairs[0]):
+            look_up(pairs, int64(2), contexts, width)
+            _follow_west(contexts, width, 1 << bit, decoded)
+        else:
+            recent = 0
+            for x in range(width):
+                value = answers[contexts[x]] >> (recent & 63) & 1
+                recent, decoded[x] = 2 * recent + value, value << bit
         row = samples[component, y]
-        recent = 0
         for x in range(width):
-            value = answers[contexts[x]] >> (recent & 63) & 1
-            recent = 2 * recent + value
-            row[x] |= value << bit
+            row[x] |= decoded[x]

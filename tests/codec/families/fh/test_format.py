@@ -161,6 +161,7 @@ def indexed():
 PICTURES = {
     "bilevel": photo_like(41, 37, depth=1),
     "grey": photo_like(33, 35),
+    "wider than two runs of contexts": photo_like(5, 150, depth=4),
     "constant": Picture(np.full((5, 5, 2), 200, np.uint8)),
     "colour": photo_like(25, 27, 3, depth=5),
     "sparse": Picture(photo_like(20, 30, 4, depth=4).pixels * np.uint16(4369)),
