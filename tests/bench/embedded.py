@@ -15,7 +15,12 @@ from tests.bench.scale import growth_rows, memory_row, peak_bytes
 from tests.bench.timing import race, row, seconds
 
 #: How many times as fast as each peer `ufers` should encode and decode the grey photograph.
-TARGETS = {"OpenJPEG": (6, 4), "progressive JPEG": (1, 1)}
+TARGETS = {
+    "OpenJPEG": (6, 4),
+    "OpenJPH": (1.3, 1.8),
+    "progressive JPEG": (1, 1),
+    "optimised baseline JPEG": (1, 0.7),
+}
 WINDOW = 1600, 1000
 
 
@@ -54,20 +59,45 @@ def peers(pixels, nbytes):
     settings = {"irreversible": True, "mct": int(pixels.ndim == 3), "no_jp2": True}
     return {
         "OpenJPEG": (partial(saved, pixels, "JPEG2000", **settings, **rate), loaded, 3),
-        "progressive JPEG": (jpeg_of_size(pixels, nbytes, progressive=True), loaded, 15),
-        "optimised baseline JPEG": (jpeg_of_size(pixels, nbytes, optimize=True), loaded, 15),
+        "OpenJPH": (openjph_of_size(pixels, nbytes), imagecodecs.htj2k_decode, 31),
+        "progressive JPEG": (jpeg_of_size(progressive_jpeg, pixels, nbytes), loaded, 15),
+        "optimised baseline JPEG": (
+            jpeg_of_size(baseline_jpeg, pixels, nbytes),
+            imagecodecs.jpeg8_decode,
+            61,
+        ),
         "SPERR": sperr(pixels),
     }
 
 
-def jpeg_of_size(pixels, nbytes, **options):
+def baseline_jpeg(pixels, quality):
+    return imagecodecs.jpeg8_encode(pixels, level=quality, optimize=True)
+
+
+def progressive_jpeg(pixels, quality):
+    return saved(pixels, "JPEG", quality=quality, progressive=True)
+
+
+def jpeg_of_size(save, pixels, nbytes):
     """The best quality that takes no more bytes, which errs in JPEG's favour."""
     fits, too_large = 1, 101
     while too_large - fits > 1:
         quality = (fits + too_large) // 2
-        small = len(saved(pixels, "JPEG", quality=quality, **options)) <= nbytes
+        small = len(save(pixels, quality)) <= nbytes
         fits, too_large = (quality, too_large) if small else (fits, quality)
-    return partial(saved, pixels, "JPEG", quality=fits, **options)
+    return partial(save, pixels, fits)
+
+
+def openjph_of_size(pixels, nbytes):
+    """The finest step of the irreversible wavelet that takes no more bytes."""
+    save = partial(
+        imagecodecs.htj2k_encode, pixels, reversible=False, planar=False, rgb=pixels.ndim == 3
+    )
+    too_fine, fits = 1e-4, 0.9
+    for _ in range(10):
+        step = (too_fine * fits) ** 0.5
+        too_fine, fits = (too_fine, step) if len(save(step)) <= nbytes else (step, fits)
+    return partial(save, fits)
 
 
 def sperr(pixels):

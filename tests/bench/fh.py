@@ -17,7 +17,7 @@ from tests.bench.timing import race, row, seconds
 
 def main(corpus: Path) -> None:
     grey, colour = photographs(corpus)
-    against_peers("grey", grey, rounds=5, judged=True)
+    against_peers("grey", grey, rounds=9, judged=True)
     against_peers("colour", colour, rounds=3, judged=False)
     on_two_cores("grey", grey, rounds=15, judged=True)
     on_two_cores("colour", colour, rounds=5, judged=False)
@@ -40,17 +40,22 @@ def against_peers(kind, pixels, rounds, judged):
             lambda: loaded(jpeg2000),
             2,
         ),
-        "`fh3` decode against JPEG-LS": (
+        "`fh3` encode against CharLS": (
+            lambda: encode(pixels, "fh3"),
+            lambda: imagecodecs.jpegls_encode(pixels),
+            1,
+        ),
+        "`fh3` decode against CharLS": (
             lambda: decode(fh3),
             lambda: imagecodecs.jpegls_decode(jpegls),
-            None,
+            1,
         ),
         "`fh-adapt` encode against lossless JPEG XL, effort 7": (
             lambda: encode(pixels, "fh-adapt"),
             lambda: imagecodecs.jpegxl_encode(pixels, lossless=True, effort=7, numthreads=1),
             1,
         ),
-        "`fh-adapt` decode against JPEG-LS": (
+        "`fh-adapt` decode against CharLS": (
             lambda: decode(adapt),
             lambda: imagecodecs.jpegls_decode(jpegls),
             None,
