@@ -35,6 +35,8 @@ from codec.warmup.needs import Use
 #: A picture of more samples than each of these is first coded up to one more low rate.
 _STAGED_SAMPLES = (4_000_000, 16_000_000)
 _FIRST_STAGE_BPP, _LAST_STAGE_BPP = 0.5, 4.0
+#: One of more than this gets a single stage, and the rest only on demand, which halves its memory.
+_HUGE_SAMPLES, _HUGE_STAGE_BPP = 100_000_000, 1.5
 #: Even a tiny picture's standard file fits in this, headers and all.
 _ROOMY_BYTES = 4096
 _PREVIEWED_PIXELS, _GRID = 2_000_000, 64
@@ -255,7 +257,7 @@ class StandardCoding(Coding):
 def codings_of(
     source: Source, candidate: Candidate, remote: Remote, first_bpp: float, task: Task
 ) -> Iterator[Coding]:
-    """The last one is complete. A large picture's stream comes first up to about `first_bpp`."""
+    """A large picture's stream comes first up to about `first_bpp`. With infinity it is whole."""
     if isinstance(candidate, File):
         yield _file_coding(source, candidate, task)
         return
@@ -298,7 +300,9 @@ def _in_stages(
 ) -> Iterator[tuple[bytes, bool]]:
     """Ever longer starts of the stream, and whether each is all of it."""
     stages = sum(source.picture.pixels.size > samples for samples in _STAGED_SAMPLES)
-    rates = (max(bpp, _FIRST_STAGE_BPP) * 4**stage for stage in range(stages))
+    rates = [max(bpp, _FIRST_STAGE_BPP) * 4**stage for stage in range(stages)]
+    if is_huge := source.picture.pixels.size > _HUGE_SAMPLES:
+        rates = [max(bpp, _HUGE_STAGE_BPP)]
     profile_bytes = len(source.picture.profile or b"")
     budgets = [source.nbytes(rate) + profile_bytes for rate in rates if rate <= _LAST_STAGE_BPP]
     threads = None
@@ -306,7 +310,7 @@ def _in_stages(
         data = _encode(source, codec, budget, threads, task)
         complete = budget is None or len(data) < budget
         yield data, complete
-        if complete:
+        if complete or is_huge:
             return
         task.label = f"Coding the higher rates of {codec.title}"
         threads = max(available_cores() - 1, 1)  # one core is the slider's from now on

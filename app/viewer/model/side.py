@@ -57,7 +57,7 @@ class Side(QObject):
         self.cancelled = False
         self.wanted: Target | None = None  # None while it waits to hear what the other side gives
         self.asked: Target | None = None  # the same, as the coding can give it
-        self._holds_picture, self._shows_error_map = True, False
+        self._holds_picture, self._shows_error_map, self._is_coding = True, False, False
         self._remote = Remote()
         self._coder, self._decoder = workers.lane(Priority.URGENT), workers.lane()
         self._scorer = workers.lane(Priority.BACKGROUND)
@@ -141,10 +141,7 @@ class Side(QObject):
         self.codec = self.candidate if isinstance(self.candidate, Choice) else None
         self.coding = self.rendition = self.refusal = self.estimate = self.error_map = None
         self.asked, self.cancelled, self._holds_picture = None, False, True
-        if (source := self.results.source) and self.candidate:
-            work = partial(self._code, source, self.candidate, first_bpp)
-            label = f"{'Coding with' if self.codec else 'Reading'} {self.title}"
-            self._coder.submit(work, None, label, failed=partial(self._fail, None))
+        self._start_coding(first_bpp)
 
     def announce(self) -> None:
         self.recoded.emit()
@@ -172,6 +169,8 @@ class Side(QObject):
         was_cut_short, self.wanted = self.is_cut_short, target
         if self.coding is None or self.cancelled:
             return
+        if self.is_cut_short and not self._is_coding:
+            self._start_coding(math.inf)
         if target is None and not self.coding.has_many_sizes:
             target = Target()
         asked = target and self.coding.snap(target)
@@ -207,6 +206,19 @@ class Side(QObject):
         if on_view != self._shows_error_map:
             self._shows_error_map = on_view
             self._score()
+
+    def _start_coding(self, first_bpp: float) -> None:
+        self._is_coding = True
+        if (source := self.results.source) and self.candidate:
+            work = partial(self._code, source, self.candidate, first_bpp)
+            label = f"{'Coding with' if self.codec else 'Reading'} {self.title}"
+            self._coder.submit(work, self._end_coding, label, failed=partial(self._fail, None))
+
+    def _end_coding(self, _: None) -> None:
+        """A huge picture's stream stops short, until more of it is wanted."""
+        self._is_coding = False
+        if self.is_cut_short:
+            self._start_coding(math.inf)
 
     def _code(self, source: Source, candidate: Candidate, first_bpp: float, task: Task) -> None:
         codec = codec_of(candidate, task) if isinstance(candidate, File) else candidate

@@ -169,3 +169,14 @@ def test_a_large_picture_can_be_scrubbed_while_its_higher_rates_are_coded(
     viewer.rest()
     assert viewer.document.lead.rendition.nbytes == 14400
     assert "coded" not in viewer.caption("rightPane")
+
+
+def test_a_huge_picture_gets_its_higher_rates_only_when_they_are_wanted(viewer, photo, monkeypatch):
+    monkeypatch.setattr("app.viewer.model.codings._HUGE_SAMPLES", 1000)
+    viewer.open(photo)
+    viewer.type("bppField", "1")
+    viewer.rest()
+    assert viewer.document.rate.coded_bytes == 240 * 160 * 1.5 / 8
+    viewer.type("bppField", "3")
+    viewer.rest()
+    assert (viewer.document.rate.coded_bytes, viewer.document.lead.result.nbytes) == (None, 14400)
