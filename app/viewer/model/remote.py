@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from codec.base.children import start_python
+from codec.base.children import start_python, stop
 from codec.base.errors import Cancelled, CodecError, memory_guard
 from codec.base.picture import Picture
 
@@ -66,7 +66,8 @@ class Remote:
             self._sent = lambda: None
         child, finished = self._child, threading.Event()
         assert child.stdin is not None and child.stdout is not None
-        threading.Thread(target=self._guard, args=(child, task, finished)).start()
+        guard = threading.Thread(target=self._guard, args=(child, task, finished))
+        guard.start()
         try:
             _send(child.stdin, (job, None if self._sent() is picture else picture, more))
             self._sent = weakref.ref(picture)
@@ -87,26 +88,25 @@ class Remote:
             raise
         finally:
             finished.set()
+            guard.join()  # or the next call might be given a child that is about to be ended
         if answer.error is not None:
             raise answer.error
         return answer.result
 
     def close(self) -> None:
         self._closed = True
-        if child := self._child:
-            child.kill()
-            child.wait()
+        stop(self._child)
 
     def _guard(
         self, child: subprocess.Popen[bytes], task: "Task", finished: threading.Event
     ) -> None:
         """End the child if it is deaf to a cancel for too long."""
-        deadline = time.monotonic()
+        deadline = time.monotonic() + _GRACE_SECONDS
         while not finished.wait(_POLL_SECONDS):
             if not task.cancelled:
                 deadline = time.monotonic() + _GRACE_SECONDS
             if self._closed or time.monotonic() > deadline:
-                child.kill()
+                stop(child)
 
     def _reap(self) -> None:
         child, self._child = self._child, None

@@ -8,7 +8,8 @@ def process_id(picture, link):
     return os.getpid()
 
 
-def width(picture, link):
+def width(picture, link, seconds=0):
+    time.sleep(seconds)
     return picture.width
 
 

@@ -1,6 +1,7 @@
 import os
 import threading
 import time
+from contextlib import suppress
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,6 +15,7 @@ from app.viewer.model.remote import Remote
 from app.viewer.model.source import neighbour
 from app.viewer.model.viewport import View
 from app.viewer.model.workers import Task
+from codec.base.children import stop
 from codec.base.errors import Cancelled, CodecError
 from codec.comparison.candidates import Choice
 from tests.app.viewer.driver import pixels_of
@@ -110,4 +112,22 @@ def test_the_child_stays_in_step_when_its_news_is_met_with_an_error(error):
     with pytest.raises(error):
         remote.call(sleep_deafly, noise(4, 4), task, 600, news=refuse)
     assert remote.call(width, noise(4, 9), Task(SimpleNamespace(must_wait=False), "")) == 9
+    remote.close()
+
+
+def test_a_child_that_is_ended_just_as_it_finishes_does_not_spoil_the_next_call(monkeypatch):
+    def stop_late(child):
+        time.sleep(0.3)
+        stop(child)
+
+    remote, picture = Remote(), noise(4, 9)
+    cancelled, live = (Task(SimpleNamespace(must_wait=False), "") for _ in range(2))
+    remote.call(width, picture, live)
+    cancelled.cancelled = True
+    monkeypatch.setattr("app.viewer.model.remote._GRACE_SECONDS", 0)
+    monkeypatch.setattr("app.viewer.model.remote.stop", stop_late)
+    with suppress(Cancelled):  # on a busy machine
+        remote.call(width, picture, cancelled, 0.2)
+    monkeypatch.undo()
+    assert remote.call(width, picture, live, 0.4) == 9
     remote.close()

@@ -88,7 +88,7 @@ class User:
     def save(self):
         earlier = len(self.saves)
         self.viewer.action("save").trigger()
-        assert len(self.saves) == earlier + 1
+        assert len(self.saves) == earlier + 1, (self.done, self.document.lead.refusal)
 
     def judge(self):
         self.viewer.action("judge").trigger()
