@@ -72,7 +72,9 @@ class Rate(QObject):
     def common(self) -> Target | None:
         """What all but the pace-setter are held to. None until that has shown what it gives."""
         pace, own, judge = self._pace, self._own, self._results.judge
-        if self.driver is pace and (own.is_score or (own.kind == BYTES and not self.equal_quality)):
+        is_size = own.kind == BYTES and not self.equal_quality
+        awaits_steps = pace.coding is None and pace.codec and not pace.codec.entry.lossy
+        if self.driver is pace and (own.is_score or (is_size and not awaits_steps)):
             return own
         if pace.candidate is None or pace.refusal is not None:
             return own if own.kind == BYTES or own.is_score else Target(BYTES, self.nbytes)
@@ -224,11 +226,11 @@ class Rate(QObject):
     @property
     def _own(self) -> Target:
         """The pace-setter's target."""
-        ask, span = self.ask, self._span
+        ask, coding = self.ask, self._pace.coding
         if ask.kind not in (BYTES, BPP):
             return Target() if ask.kind == AS_THE_FILE else ask
         nbytes = max(self._bytes_at(ask.amount) if ask.kind == BPP else int(ask.amount), 1)
-        return Target(BYTES, span.step_within(nbytes) if isinstance(span, PlaneCoding) else nbytes)
+        return Target(BYTES, _stepped(nbytes, coding))
 
     def _bytes_at(self, bpp: float) -> int:
         return self._results.source.nbytes(bpp) if self._results.source else 0
@@ -245,7 +247,8 @@ class Rate(QObject):
         if source is None or position >= 1:
             return Target()
         low, high = (limit + knee for limit in self.limits)
-        return Target(BPP, source.bpp(round(low * (high / low) ** position) - knee))
+        nbytes = round(low * (high / low) ** position) - knee
+        return Target(BPP, source.bpp(_stepped(nbytes, self._span)))
 
     def _move(self, ask: Target) -> None:
         self._last_bpp, self.ask = self.bpp, ask
@@ -268,3 +271,7 @@ class Rate(QObject):
         for side in self._sides:
             side.settle()
         self.rested.emit()
+
+
+def _stepped(nbytes: int, coding: Coding | None) -> int:
+    return coding.step_within(nbytes) if isinstance(coding, PlaneCoding) else nbytes

@@ -35,6 +35,16 @@ def test_a_file_of_one_size_leaves_the_slider_to_the_other_side(opened):
     assert "exact" in opened.caption("rightPane") and right.rendition.nbytes > 3000
 
 
+def test_a_typed_size_does_not_change_when_the_other_sides_planes_arrive(opened, photo):
+    opened.pick("rightCodec", "WebP")
+    opened.pick("leftCodec", "FH3")
+    opened.type("targetField", "9000 B")
+    opened.rest()
+    left, right = opened.document.sides
+    assert right.rendition.made.data == codec.encode(codec.read(photo), "webp", nbytes=9000)
+    assert left.rendition.nbytes < 9000
+
+
 def test_trying_lossless_codecs_keeps_the_chosen_size(opened):
     opened.type("targetField", "3000 B")
     for title in ("G4", "FH3", "FH2", "UFERS"):
