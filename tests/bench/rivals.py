@@ -104,7 +104,7 @@ def main(corpus, parts):
             targets(kodak[1::3])
         elif part == "waits":
             large = [codec.read(corpus / f"large/photo_{kind}.png") for kind in ("grey", "rgb")]
-            for title, pictures in (("Kodak", kodak[::2]), ("3.4 MP", large)):
+            for title, pictures in (("Kodak", kodak), ("3.4 MP", large)):
                 waits(pictures, title)
         elif part == "jpegls":
             colour_transform(kodak)

@@ -157,10 +157,12 @@ class Chart(pg.PlotWidget):
             painter.setPen(QPen(QColor(look.muted), 1))
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
         painter.setPen(Qt.PenStyle.NoPen)
+        first, last = (self.x_at(QPointF(x, 0)) for x in (exposed.left() - 4, exposed.right() + 4))
         for each in self.series:
             painter.setBrush(QColor(each.colour))
-            for point in zip(each.x, each.y, strict=True) if each.dotted else ():
-                draw_marker(painter, self.place_of(*point), each.shape, 2.2)
+            for x, y in zip(each.x, each.y, strict=True) if each.dotted else ():
+                if first <= x <= last:
+                    draw_marker(painter, self.place_of(x, y), each.shape, 2.2)
         painter.setClipping(False)
         for dot in self.dots:
             if area.adjusted(-5, -5, 5, 5).contains(self.place_of(dot.x, dot.y)):
