@@ -11,9 +11,12 @@ from typing import Any, TypeVar, overload
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
 from codec.kernels import cache
 from codec.kernels.machine_code import MachineCode
+from codec.kernels.pipeline import InlineCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,6 +54,12 @@ compiler = _CompilerWatch()
 event.register("numba:compiler_lock", compiler)
 
 
+def finish_importing() -> None:
+    """Numba leaves much of itself until the first kernel is loaded or compiled."""
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
+
+
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
@@ -59,7 +68,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile a function that Python calls, and keep the machine code on disk."""
     if function is None:
         return lambda function: kernel(function, **options)
-    compiled = numba.njit(**_COMMON | options)(function)
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_COMMON | options)(function)
     if not numba.config.DISABLE_JIT:
         compiled._cache = MachineCode(function, cache.folder_for(function.__module__))
     return compiled
@@ -78,4 +87,4 @@ def inline(function: Any = None, /, **options: Any) -> Any:
     """
     if function is None:
         return lambda function: inline(function, **options)
-    return numba.njit(**_INLINE | options)(function)
+    return numba.njit(pipeline_class=InlineCompiler, **_INLINE | options)(function)

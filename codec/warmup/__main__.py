@@ -1,21 +1,33 @@
 """The child: `python -m codec.warmup NEED...`, or `--decoder NEED` for the decoding half of one."""
 
+import gc
+import os
 import sys
-
-from codec.warmup.exercises import exercise, exercise_decoder, stream_for
-from codec.warmup.needs import Need
 
 
 def main(*words: str) -> None:
+    from codec.warmup.exercises import exercise, exercise_decoder, stream_for
+    from codec.warmup.needs import Need
+
     if words[0] == "--decoder":
         if stream := stream_for(Need.parse(words[1])):
             exercise_decoder(stream)
         return
     for need in map(Need.parse, words):
         if not need.is_met:
+            gc.collect()
             exercise(need)
             need.mark()
 
 
+def _travel_light() -> None:
+    """Before NumPy and Numba are imported."""
+    gc.disable()  # nearly all that importing and compiling make stays in use
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin at first
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba loads it if it is installed
+
+
 if __name__ == "__main__":
+    _travel_light()
     main(*sys.argv[1:])
+    os._exit(0)  # somebody is waiting, and taking Numba apart is slow

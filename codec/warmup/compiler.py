@@ -49,7 +49,8 @@ class Compiler:
             self._wait_for(module, waiting)
             if cache.is_writable() and not need.is_met:
                 self._launcher.submit(self._start, need).result()
-                import_module(module)  # which has to be done anyway
+                import_module(module)  # both have to be done anyway
+                import_module("codec.kernels.jit").finish_importing()
                 self._wait_for(module, waiting)
             if not need.is_met:
                 exercises.exercise(need)

@@ -35,7 +35,8 @@ class Package:
     def __init__(self, folder):
         self.folder, self.cache, package = folder, folder / "cache", folder / "codec"
         (package / "kernels").mkdir(parents=True)
-        for name in ("__init__", "kernels/jit", "kernels/cache", "kernels/machine_code"):
+        needed = (f"kernels/{name}" for name in ("jit", "cache", "machine_code", "pipeline"))
+        for name in ("__init__", *needed):
             shutil.copy(Path(codec.__file__).parent / f"{name}.py", package / f"{name}.py")
         (package / "caller.py").write_text(CALLER)
         self.let_answer(3)
