@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QThread, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from app.viewer.allocator import share_one_heap
 from app.viewer.imports import png_bytes
 from app.viewer.interpreter import keep_the_interpreter_nimble
 from app.viewer.model.document import LEFT, RIGHT, Document
@@ -45,6 +46,7 @@ class Start:
 def application() -> QApplication:
     """The process's QApplication, made if there is none yet."""
     keep_the_interpreter_nimble()
+    share_one_heap()
     existing = QApplication.instance()
     if isinstance(existing, QApplication):
         return existing

@@ -230,8 +230,9 @@ def _open(path, name):
 
 
 def _gigabytes(process, field):
-    status = Path("/proc", process, "status").read_text()
-    return int(status.partition(f"{field}:")[2].split()[0]) * 1024 / 1e9
+    """A child that has ended has no such field."""
+    words = Path("/proc", process, "status").read_text().partition(f"{field}:")[2].split()
+    return int(words[0]) * 1024 / 1e9 if words else 0.0
 
 
 if __name__ == "__main__":

@@ -12,12 +12,13 @@ import numpy as np
 
 from codec.base.job import Job
 from codec.base.picture import Array
-from codec.contract.protocols import REDUCTIONS, Region
+from codec.contract.protocols import Region
 from codec.families.embedded import colour, cosine, regroup
 from codec.families.embedded.groups import Groups
 from codec.families.embedded.planes import Decoded
+from codec.families.embedded.spectra import Spectra
 from codec.families.embedded.transform import Arranged, Result, Transform, reduced
-from codec.families.embedded.words import Cut, quantise, rewind, room_for_values
+from codec.families.embedded.words import Cut, quantise, room_for_values
 
 #: A patch stays in the cache. Smaller ones spend their time in Python, and queue for its lock.
 _PATCH_SAMPLES = 2**19
@@ -64,36 +65,21 @@ class BlockDct(Transform):
         fetch = partial(regroup.groups_to_blocks, coefficients, layout)
         return self._invert(fetch, self.whole, 1, job)
 
-    def arrange(self, numbers: Array, job: Job) -> Arranged:
-        """The picture's spectrum; then, for each reduction, just the frequencies that it needs."""
+    def arrange(self, decoded: Decoded, job: Job) -> Arranged:
+        spectra = Spectra(decoded, self.layout, job)
+        return Arranged(partial(self._render, spectra), spectra.last)
 
-        def gather(reduce: int) -> Array:
-            side = self.block // reduce
-            unit = cosine.square_side(side)
-            height, width = (_round_up(count * side, unit) for count in self.layout.grid)
-            shape = self.layout.channels, *cosine.in_spectrum(height, width, side)
-            spectrum = np.zeros(shape, numbers.dtype)
-            regroup.to_blocks(numbers, self.layout, side, spectrum)
-            return spectrum
-
-        reductions = [reduce for reduce in REDUCTIONS if reduce <= self.block]
-        return self.sized(job, self.whole).map(gather, reductions)
-
-    def render(
-        self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
-    ) -> Array:
+    def _render(self, spectra: Spectra, cut: Cut, region: Region, reduce: int, job: Job) -> Array:
         if reduce > self.block:
             x, y, width, height = region
             width = min(_round_up(width, reduce), self.width - x)
             height = min(_round_up(height, reduce), self.height - y)
             whole_cells = Region(x, y, width, height)
-            return _halved(self.render(words, ranks, cut, whole_cells, reduce // 2, job))
+            return _halved(self._render(spectra, cut, whole_cells, reduce // 2, job))
 
         def fetch(top: int, left: int, shape: _Shape) -> Groups:
-            level, window = REDUCTIONS.index(reduce), np.empty(shape, words[0].dtype)
-            corner = cosine.in_spectrum(top, left, self.block // reduce)
-            rewind(words[level], ranks[level], *corner, cut, window)
-            return Groups.of_words(window.ravel())
+            side = self.block // reduce
+            return spectra.rewound(side, cut, *cosine.in_spectrum(top, left, side), shape)
 
         return self._invert(fetch, reduced(region, reduce), reduce, job)
 

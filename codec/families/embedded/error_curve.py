@@ -15,8 +15,8 @@ import numpy as np
 from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.families.embedded import colour
-from codec.families.embedded.planes import Timeline
-from codec.families.embedded.transform import Transform
+from codec.families.embedded.timeline import Timeline
+from codec.families.embedded.transform import Arranged, Transform
 from codec.families.embedded.words import FIRST_INTERVAL_BIAS
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
@@ -44,19 +44,22 @@ def anchor_lengths(length: int, samples: int) -> Array:
 def coefficient_errors(
     transform: Transform,
     timeline: Timeline,
-    words: Array,
-    ranks: Array,
+    arranged: Arranged,
     original: Picture,
     lengths: list[int],
     job: Job,
 ) -> Array:
-    """The error at each length, given the arranged `words` and `ranks` of the whole stream."""
-    edges = _bin_edges(len(timeline.signed_at))
+    """The error at each length, given the words and ranks of the whole stream."""
+    edges = _bin_edges(timeline.significant)
     plane_count = timeline.planes[0].number + 1 if timeline.planes else 1
     gains = np.zeros((plane_count, 2, len(edges) - 1))
 
     def tally(values: Array, top: int, left: int) -> float:
-        return _tally(values, words, ranks, top, left, gains)
+        energy = 0.0
+        for channel, own in enumerate(values):
+            words, ranks = arranged.last(channel, top, left, own.shape)
+            energy += _tally(own.ravel(), words.ravel(), ranks.ravel(), gains)
+        return energy
 
     one_thread = replace(job, threads=1)  # as they would share `gains`
     energy = sum(transform.map_spectrum(colour.samples_of(original), tally, one_thread))
@@ -94,25 +97,21 @@ def _bin(rank: int) -> int:
 
 
 @kernel(_nrt=False)
-def _tally(values: Array, words: Array, ranks: Array, top: int, left: int, gains: Array) -> float:
-    """Add the gains of a window's coefficients, and return its energy."""
+def _tally(values: Array, words: Array, ranks: Array, gains: Array) -> float:
+    """Add the gains of some coefficients, and return their energy."""
     energy = 0.0
-    channels, height, width = values.shape
-    for channel in range(channels):
-        for y in range(height):
-            for x in range(width):
-                value = np.float64(values[channel, y, x])
-                word = int64(words[channel, top + y, left + x])
-                error = value**2
-                energy += error
-                if word == 0:
-                    continue
-                twice, place = word >> 1, _bin(int64(ranks[channel, top + y, left + x]))
-                magnitude = -value if word & 1 else value
-                kind, share = _SORTING, 0.5 - FIRST_INTERVAL_BIAS
-                for plane in range(bit_length(twice) - 2, trailing_zeros(twice) - 1, -1):
-                    start, span = twice >> (plane + 1) << plane, (1 << plane) - 1
-                    left_over = (magnitude - start - share * span) ** 2
-                    gains[plane, kind, place] += error - left_over
-                    error, kind, share = left_over, _REFINEMENT, 0.5
+    for at in range(len(values)):
+        value, word = np.float64(values[at]), int64(words[at])
+        error = value**2
+        energy += error
+        if word == 0:
+            continue
+        twice, place = word >> 1, _bin(int64(ranks[at]))
+        magnitude = -value if word & 1 else value
+        kind, share = _SORTING, 0.5 - FIRST_INTERVAL_BIAS
+        for plane in range(bit_length(twice) - 2, trailing_zeros(twice) - 1, -1):
+            start, span = twice >> (plane + 1) << plane, (1 << plane) - 1
+            left_over = (magnitude - start - share * span) ** 2
+            gains[plane, kind, place] += error - left_over
+            error, kind, share = left_over, _REFINEMENT, 0.5
     return energy

@@ -13,8 +13,7 @@ from codec.families.embedded.planes import Decoded
 from codec.families.embedded.scratch import borrow, borrow_zeros
 from codec.families.embedded.words import dequantise
 from codec.kernels.jit import kernel
-from codec.kernels.lanes import load, unsigned
-from codec.kernels.shuffles import union
+from codec.kernels.lanes import unsigned
 
 GROUP = 16
 
@@ -27,11 +26,8 @@ class Groups(NamedTuple):
     blank: int  # the start of every blank group, which is beyond all others
 
     @classmethod
-    def of_words(cls, words: Array) -> "Groups":
-        """Of a flat array that has them all. Its blank groups must not be read."""
-        starts = np.empty(len(words) // GROUP, np.uint32)
-        _find_used(words, starts)
-        return cls(_items(words), starts, len(words))
+    def of_words(cls, words: Array, starts: Array, blank: int) -> "Groups":
+        return cls(words if words.dtype == np.uint16 else dequantise(words), starts, blank)
 
     @classmethod
     def of_decoded(cls, decoded: Decoded, size: int, spare: int) -> "Groups":
@@ -40,11 +36,7 @@ class Groups(NamedTuple):
         words = borrow_zeros(blank + GROUP, decoded.magnitudes.dtype)
         starts = borrow(size // GROUP, np.uint32)
         _fill(decoded.lsp, decoded.magnitudes, decoded.groups, words, starts)
-        return cls(_items(words), starts, blank)
-
-
-def _items(words: Array) -> Array:
-    return words if words.dtype == np.uint16 else dequantise(words)
+        return cls.of_words(words, starts, blank)
 
 
 @kernel(_nrt=False)
@@ -55,9 +47,3 @@ def _fill(lsp: Array, magnitudes: Array, groups: Array, words: Array, starts: Ar
         starts[groups[slot]] = GROUP * slot
     for rank in range(len(lsp)):
         words[unsigned(lsp[rank] >> 1)] = magnitudes[rank] | lsp[rank] & 1
-
-
-@kernel(_nrt=False)
-def _find_used(words: Array, starts: Array) -> None:
-    for group in range(len(starts)):
-        starts[group] = GROUP * group if union(load(words, GROUP * group, GROUP)) else len(words)

@@ -1,8 +1,6 @@
 """Bit-plane coding: for each plane, the coder's sorting pass and then the refinement pass."""
 
-from bisect import bisect_right
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from codec.families.embedded.bits import SLACK_BYTES, peek, put, writer_at
 from codec.families.embedded.coder import LOOKAHEAD, Coder, Record, index_in_layout
 from codec.families.embedded.layout import Layout
 from codec.families.embedded.scratch import borrow, borrow_zeros
-from codec.families.embedded.words import Cut
+from codec.families.embedded.timeline import Plane, Signs, Timeline
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import at_least, first_lanes, load, mask_bits, store, unsigned, where
@@ -20,33 +18,6 @@ from codec.kernels.memory import prefetch
 from codec.kernels.shuffles import union
 
 _LANE_BITS = 1 << np.arange(16, dtype=np.uint16)
-
-
-class Plane(NamedTuple):
-    """One plane of a parsed stream."""
-
-    number: int
-    start: int  # the bit at which its sorting pass begins
-    refinement: int  # the bit at which its refinement pass begins
-    older: int  # the length of the LSP before it
-    significant: int  # and after it
-
-
-@dataclass(frozen=True, eq=False)
-class Timeline:
-    """When each coefficient became significant, and when it was refined."""
-
-    planes: list[Plane]
-    signed_at: Array  # see `Decoder`
-
-    def cut(self, bits: int) -> Cut:
-        if not self.planes:
-            return Cut(0, 0, 0, 0)
-        plane = self.planes[bisect_right(self.planes, bits, key=lambda plane: plane.start) - 1]
-        signs = self.signed_at[plane.older : plane.significant]
-        found = np.searchsorted(signs, np.uint32(min(bits, plane.refinement) - plane.start))
-        refined = min(max(bits - plane.refinement, 0), plane.older)
-        return Cut(plane.number, plane.older + int(found), plane.older, refined)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,19 +80,20 @@ def decode(
     end = 8 * len(payload)
     decoder = coder.decoder(layout, record, end)
     magnitudes = borrow(len(decoder.lsp), word)
-    passed: list[Plane] = []
+    timeline = Timeline([], [])
     at = older = 0
     for plane in reversed(range(planes)):
         if at >= end:
             break
         refinement, significant = decoder.sorting_pass(plane, stream, at, end)
-        passed.append(Plane(plane, at, refinement, older, significant))
+        timeline.planes.append(Plane(plane, at, refinement, older, significant))
+        if record.signs:
+            timeline.signs.append(Signs(decoder.signed_at[older:significant], refinement - at))
         magnitudes[older:significant].fill(6 << plane)  # the word for 1.5 × 2ⁿ
         refined = min(older, max(end - refinement, 0))
         _read_refinement(stream, refinement, plane, magnitudes, refined)
         at, older = refinement + older, significant
         job.report(at / end)
-    timeline = Timeline(passed, decoder.signed_at[:older])
     return Decoded(timeline, decoder.groups, decoder.lsp[:older], magnitudes[:older])
 
 

@@ -32,12 +32,11 @@ class _Axis(NamedTuple):
 
 def to_subbands(spectrum: Array, top: int, left: int, layout: Layout, coefficients: Array) -> None:
     """Regroup the spectrum of the patch at (top, left) of the picture."""
-    _move(spectrum, top, left, 1 << layout.levels, layout, coefficients, forward=True)
-
-
-def to_blocks(coefficients: Array, layout: Layout, side: int, spectrum: Array) -> None:
-    """The reverse, for the picture. A smaller `side` gathers just so many low frequencies."""
-    _move(spectrum, 0, 0, side, layout, coefficients, forward=False)
+    side, unit = 1 << layout.levels, coefficients.itemsize // 2
+    # A 32-bit word goes as two halves, so that one compiled kernel serves both widths.
+    halves = spectrum.ravel().view(np.uint16), coefficients.view(np.uint16)
+    for down, across in _axes(spectrum.shape, top, left, side, layout):
+        _regroup(*halves, unit, side, down, across)
 
 
 def groups_to_blocks(
@@ -56,16 +55,6 @@ def groups_to_blocks(
     return Groups(items, regrouped, blank)
 
 
-def _move(
-    spectrum: Array, top: int, left: int, side: int, layout: Layout, ordered: Array, forward: bool
-) -> None:
-    """A 32-bit number goes as two halves, so that one compiled kernel serves both widths."""
-    source, target = (spectrum.ravel(), ordered) if forward else (ordered, spectrum.ravel())
-    halves = source.view(np.uint16), target.view(np.uint16), ordered.itemsize // 2
-    for down, across in _axes(spectrum.shape, top, left, side, layout):
-        _regroup(*halves, forward, side, down, across)
-
-
 def _axes(
     shape: tuple[int, ...], top: int, left: int, side: int, layout: Layout
 ) -> list[tuple[_Axis, _Axis]]:
@@ -74,7 +63,7 @@ def _axes(
     def axis(blocks: Array, canvas: Array, start: int, count: int) -> _Axis:
         return _Axis(blocks[: count - start // side], canvas, start // side, count)
 
-    rows, columns = _block_starts(shape, side)
+    rows, columns = block_starts(shape, side)
     across = axis(columns, layout.columns, left, layout.grid[1])
     return [
         (axis(blocks, canvas, top, layout.grid[0]), across)
@@ -83,7 +72,7 @@ def _axes(
 
 
 @lru_cache(32)
-def _block_starts(shape: tuple[int, int, int], side: int) -> tuple[Array, Array]:
+def block_starts(shape: tuple[int, int, int], side: int) -> tuple[Array, Array]:
     """A block begins at `rows[channel, row] + columns[column]` of the flat spectrum."""
     (channels, height, length), n = shape, square_side(side)
     within = Z_INDEX[:n:side, :n:side]
@@ -100,12 +89,12 @@ def _low_and_high(axis: _Axis, block: int, size: int) -> tuple[int, int]:
 
 @kernel(_nrt=False)
 def _regroup(
-    source: Array, target: Array, unit: int, forward: bool, side: int, down: _Axis, across: _Axis
+    source: Array, target: Array, unit: int, side: int, down: _Axis, across: _Axis
 ) -> None:
-    ordered, row = target if forward else source, int64(0)
+    row = int64(0)
     while row < len(down.blocks):
         size, next_row = int64(1), row + (down.first + row + 1 < down.total)
-        while size == 1 or size < side:
+        while size < side:
             upper, lower = _low_and_high(down, row, size)
             next_upper, next_lower = _low_and_high(down, next_row, size)
             count, start, column = unit * size * size, down.blocks[unsigned(row)], int64(0)
@@ -114,20 +103,16 @@ def _regroup(
                 block, column = unit * (start + across.blocks[unsigned(column)]), column + 1
                 if size == 1:
                     ll = unit * (upper + left)
-                    here, there = (block, ll) if forward else (ll, block)
-                    copy_runs(source, (here, here + unit - 1), target, (there, there + unit - 1), 1)
-                    if side == 1:
-                        continue
-                in_block = block + count, block + 2 * count, block + 3 * count
-                in_subbands = unit * (upper + right), unit * (lower + left), unit * (lower + right)
-                at, to = (in_block, in_subbands) if forward else (in_subbands, in_block)
+                    copy_runs(source, (block, block + unit - 1), target, (ll, ll + unit - 1), 1)
+                at = block + count, block + 2 * count, block + 3 * count
+                to = unit * (upper + right), unit * (lower + left), unit * (lower + right)
                 if count >= 16:
                     hl, lh, hh = next_upper + right, next_lower + left, next_lower + right
                     done = 0
                     while done < count:  # the CPU cannot foresee the jumps of the Z-order
-                        prefetch(ordered, unit * hl + done)
-                        prefetch(ordered, unit * lh + done)
-                        prefetch(ordered, unit * hh + done)
+                        prefetch(target, unit * hl + done)
+                        prefetch(target, unit * lh + done)
+                        prefetch(target, unit * hh + done)
                         copy_runs(source, at, target, to, 16)
                         at = at[0] + 16, at[1] + 16, at[2] + 16
                         to = to[0] + 16, to[1] + 16, to[2] + 16

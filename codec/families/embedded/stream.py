@@ -12,6 +12,7 @@ from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.insight import StreamInsight
 from codec.contract.protocols import Region
+from codec.families.embedded import scratch
 from codec.families.embedded.coder import Record
 from codec.families.embedded.error_curve import anchor_lengths, coefficient_errors
 from codec.families.embedded.insight import inspect
@@ -25,14 +26,13 @@ _NEARLY_ZERO = 1e-6
 class Stream:
     def __init__(self, scheme: Scheme, plane_count: int, payload: bytes, job: Job) -> None:
         self._scheme, self._plane_count, self._payload = scheme, plane_count, payload
-        decoded = scheme.follow(plane_count, payload, job.part(0, 0.5), Record(signs=True))
+        decoded = scheme.follow(plane_count, payload, job.part(0, 0.6), Record(signs=True))
+        scratch.release()  # a stream is parsed once, and then needs the room
         self._timeline = decoded.timeline
-        self._ranks = scheme.transform.arrange(decoded.ranks(scheme.layout), job.part(0.6, 0.8))
-        self._words = scheme.transform.arrange(decoded.words(scheme.layout), job.part(0.9, 1))
+        self._arranged = scheme.transform.arrange(decoded, job.part(0.6, 1))
 
     def render(self, length: int, region: Region, reduce: int, draft: bool, job: Job) -> Array:
-        cut = self._timeline.cut(8 * length)
-        samples = self._scheme.transform.render(self._words, self._ranks, cut, region, reduce, job)
+        samples = self._arranged.render(self._timeline.cut(8 * length), region, reduce, job)
         return self._scheme.pixels(samples)
 
     def squared_errors(self, original: Picture, lengths: Array, job: Job) -> Array:
@@ -44,7 +44,7 @@ class Stream:
             return original.pixels.size * original.peak**2 / 10 ** (decibels / 10)
 
         anchors = anchor_lengths(len(self._payload), original.pixels.size)
-        known = transform, self._timeline, self._words[0], self._ranks[0], original
+        known = transform, self._timeline, self._arranged, original
         errors = _NEARLY_ZERO + coefficient_errors(*known, [*anchors, *lengths], job.part(0, 0.6))
         measured = replace(job.part(0.6, 1), threads=1).map(pixel_error, anchors.tolist())
         factors = np.array(measured) / errors[: len(anchors)]

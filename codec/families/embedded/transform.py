@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeAlias, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,9 +19,14 @@ Result = TypeVar("Result")
 #: Less work than this, a screenful for example, is done sooner without starting threads.
 _SAMPLES_FOR_THREADS = 2**23
 
-#: One number for each coefficient, arranged as the transform likes to read them. The first array
-#: is (channels, h, w) and holds them all; any others are copies for reduced rendering.
-Arranged: TypeAlias = list[Array]
+
+class Arranged(NamedTuple):
+    """Each coefficient's last word and its rank, kept as the transform likes to read them."""
+
+    #: The samples of a region at a cut, reduced by a factor; see `ParsedStream.render`.
+    render: Callable[[Cut, Region, int, Job], Array]
+    #: Takes a channel, and the top, left and shape of a window. Gives its words and its ranks.
+    last: Callable[[int, int, int, tuple[int, ...]], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -42,14 +47,8 @@ class Transform(ABC):
         """The samples that the decoder's words stand for."""
 
     @abstractmethod
-    def arrange(self, numbers: Array, job: Job) -> Arranged:
-        """Rearrange words or ranks from the layout's order."""
-
-    @abstractmethod
-    def render(
-        self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
-    ) -> Array:
-        """The samples of a region at `cut`; see `ParsedStream.render`."""
+    def arrange(self, decoded: Decoded, job: Job) -> Arranged:
+        """Make ready to show any prefix of what was decoded."""
 
     @abstractmethod
     def map_spectrum(

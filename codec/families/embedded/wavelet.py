@@ -5,6 +5,7 @@ fill the rest. A region needs only the coefficients near it, and a reduced view 
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -15,9 +16,10 @@ from codec.contract.protocols import Region
 from codec.families.embedded import colour, lifting
 from codec.families.embedded.planes import Decoded
 from codec.families.embedded.transform import Arranged, Result, Transform, reduced
-from codec.families.embedded.words import LANES, Cut, dequantise, quantise, rewind, word_type
+from codec.families.embedded.words import LANES, Cut, at_cut, dequantise, quantise, word_type
 from codec.kernels.jit import kernel
-from codec.kernels.lanes import unsigned
+from codec.kernels.lanes import at_least, load, mask_bits, store, unsigned
+from codec.kernels.memory import prefetch
 
 LEVELS = 5
 _STRIP_SAMPLES = 2**19
@@ -58,20 +60,27 @@ class Wavelet(Transform):
 
         return self._invert(fetch, self.whole, 0, job)
 
-    def arrange(self, numbers: Array, job: Job) -> Arranged:
+    def arrange(self, decoded: Decoded, job: Job) -> Arranged:
+        ranks = self._on_canvas(decoded.ranks(self.layout))
+        job.report(0.6)
+        words = self._on_canvas(decoded.words(self.layout))
+        job.report(1)
+
+        def render(cut: Cut, region: Region, reduce: int, job: Job) -> Array:
+            fetch = partial(_rewind, words, ranks, cut)
+            return self._invert(fetch, reduced(region, reduce), reduce.bit_length() - 1, job)
+
+        def last(channel: int, top: int, left: int, shape: tuple[int, ...]) -> tuple[Array, Array]:
+            window = channel, slice(top, top + shape[0]), slice(left, left + shape[1])
+            return words[window], ranks[window]
+
+        return Arranged(render, last)
+
+    def _on_canvas(self, numbers: Array) -> Array:
         layout = self.layout
         canvas = np.empty((layout.channels, layout.height, layout.width), numbers.dtype)
         _move(canvas, 0, 0, layout.rows, layout.columns, numbers, False)
-        job.report(1)
-        return [canvas]
-
-    def render(
-        self, words: Arranged, ranks: Arranged, cut: Cut, region: Region, reduce: int, job: Job
-    ) -> Array:
-        def fetch(top: int, left: int, window: Array) -> None:
-            rewind(words[0], ranks[0], top, left, cut, window)
-
-        return self._invert(fetch, reduced(region, reduce), reduce.bit_length() - 1, job)
+        return canvas
 
     def _invert(self, fetch: _Fetch, view: Region, level: int, job: Job) -> Array:
         """The samples of `view`, a part of the low band of `level`, strip by strip."""
@@ -147,3 +156,21 @@ def _move(
                     ordered[index] = window[channel, y, x]
                 else:
                     window[channel, y, x] = ordered[index]
+
+
+@kernel(_nrt=False)
+def _rewind(words: Array, ranks: Array, cut: Cut, top: int, left: int, window: Array) -> None:
+    """Fill `window` with the `words` from (top, left) on, as they stood at `cut`."""
+    channels, height, width = window.shape
+    ahead = 2 * words.shape[2] if width <= 4096 else 1024  # two rows, unless they are long
+    for channel in range(channels):
+        for y in range(height):
+            source = (channel * words.shape[1] + top + y) * words.shape[2] + left
+            for x in range(0, width, LANES):
+                prefetch(words, source + x + ahead)
+                last = load(words, source + x, LANES)
+                known = last * 0
+                if mask_bits(at_least(last, 4 << cut.plane)):
+                    prefetch(ranks, source + x + ahead)
+                    known = at_cut(last, load(ranks, source + x, LANES), cut)
+                store(window, (channel * height + y) * width + x, known)

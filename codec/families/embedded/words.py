@@ -13,8 +13,7 @@ import numpy as np
 
 from codec.base.picture import Array
 from codec.kernels.jit import inline, kernel
-from codec.kernels.lanes import CACHE_LINE, at_least, convert, load, mask_bits, store, where
-from codec.kernels.memory import prefetch
+from codec.kernels.lanes import CACHE_LINE, at_least, convert, load, store, where
 
 #: Coefficients worked on at once. Rows are a multiple of this.
 LANES = 16
@@ -90,29 +89,17 @@ def _coarsened(words: Any, plane: int) -> Any:
     return words & (-4 << plane | 1) | 2 << plane
 
 
+@inline
+def at_cut(last: Any, rank: Any, cut: Cut) -> Any:
+    """Lanes of words as they stood at `cut`, given their last state and their ranks."""
+    current, stale = _coarsened(last, cut.plane), _coarsened(last, cut.plane + 1)
+    old = where(at_least(rank, cut.refined), stale, current)
+    known = where(at_least(rank, cut.older), current, old)
+    known = where(at_least(rank, cut.significant), known * 0, known)
+    return where(at_least(last, 4 << cut.plane), known, 0)
+
+
 @kernel(_nrt=False)
 def _dequantise(words: Array, values: Array) -> None:
     for at in range(0, len(words), LANES):
         store(values, at, _reconstruct(load(words, at, LANES)))
-
-
-@kernel(_nrt=False)
-def rewind(words: Array, ranks: Array, top: int, left: int, cut: Cut, window: Array) -> None:
-    """Fill `window` with the `words` from (top, left) on, as they stood at `cut`."""
-    channels, height, width = window.shape
-    ahead = 2 * words.shape[2] if width <= 4096 else 1024  # two rows, unless they are long
-    for channel in range(channels):
-        for y in range(height):
-            source = (channel * words.shape[1] + top + y) * words.shape[2] + left
-            for x in range(0, width, LANES):
-                prefetch(words, source + x + ahead)
-                last = load(words, source + x, LANES)
-                large, known = at_least(last, 4 << cut.plane), last * 0
-                if mask_bits(large):
-                    prefetch(ranks, source + x + ahead)
-                    rank = load(ranks, source + x, LANES)
-                    current, stale = _coarsened(last, cut.plane), _coarsened(last, cut.plane + 1)
-                    old = where(at_least(rank, cut.refined), stale, current)
-                    known = where(at_least(rank, cut.older), current, old)
-                    known = where(at_least(rank, cut.significant), known * 0, known)
-                store(window, (channel * height + y) * width + x, where(large, known, 0))

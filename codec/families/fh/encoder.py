@@ -125,7 +125,9 @@ class PlaneEncoder:
         return min(predicted, self._raw_bytes(pixel_count))
 
     def bits(self, rows: slice = slice(None)) -> Array:
-        return self._samples[self._plane.component, rows] & (1 << self._plane.bit) != 0
+        samples = self._samples[self._plane.component, rows]
+        bits = np.empty(samples.shape, np.bool_)
+        return np.bitwise_and(samples, 1 << self._plane.bit, out=bits, casting="unsafe")
 
     def followers(self, cells: Probe, job: Job) -> Array:
         """The paper's q: how often each context is followed by 0, and by 1. Shaped (2, contexts).

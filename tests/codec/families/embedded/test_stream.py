@@ -1,11 +1,15 @@
 """Reduced views, the error curve and the inspector's maps."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
 import codec
 from codec.base.picture import Picture
+from codec.families.embedded import scratch
 from codec.families.embedded.entries import ENTRIES
+from codec.families.embedded.timeline import Signs
 from codec.progressive import stream_insight
 from tests.codec.families.embedded import pseudocode
 from tests.pictures import noise, photo_like
@@ -104,3 +108,40 @@ def test_the_maps_of_a_large_picture_are_reduced_to_shares():
 def test_an_empty_prefix_has_an_empty_insight(name):
     insight = stream_insight(codec.Progressive(codec.encode(photo_like(9, 9), name)), 24)
     assert insight.significant_count == insight.block_bits.sum() == insight.subbands.sum() == 0
+
+
+def held_bytes(data):
+    """What stays allocated for a parsed stream."""
+    codec.Progressive(data)  # loads the kernels, and works out the layout's tables
+    tracemalloc.start()
+    try:
+        stream = codec.Progressive(data)
+        scratch.release()
+        assert stream.max_bytes == len(data)
+        return tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_parsed_stream_has_room_only_for_the_groups_that_it_has_reached():
+    picture = noise(512, 768, 3)
+    data, samples = codec.encode(picture), picture.pixels.size
+    assert 0.5 * samples < held_bytes(data[:2000]) < 1.2 * samples
+    assert 6 * samples < held_bytes(data) - len(data) < 8 * samples
+
+
+@pytest.mark.parametrize("block", [8, 16, 32])
+@pytest.mark.parametrize("reduce", [1, 2, 4, 8, 16])
+def test_a_reduced_prefix_is_the_same_from_a_longer_stream_and_in_part(block, reduce):
+    data = codec.encode(photo_like(150, 290, 3), block=block)
+    whole, start = codec.Progressive(data), codec.Progressive(data[:1500])
+    expected = start.render(1500, reduce=reduce)
+    assert np.array_equal(whole.render(1500, reduce=reduce), expected)
+    part = whole.render(1500, region=(144, 80, 146, 70), reduce=reduce)
+    assert np.array_equal(part, expected[80 // reduce :, 144 // reduce :])
+
+
+def test_signs_are_counted_across_pages():
+    positions = np.array([0, 2, 255, 256, 258, 1023, 1024], np.uint32)
+    signs = Signs(positions, 1024)
+    assert [signs.before(at) for at in range(1025)] == [sum(positions < at) for at in range(1025)]
