@@ -89,6 +89,12 @@ class Progressive:
         short, score_at = self.min_bytes - 1, partial(self.psnr, original)
         return least_size(score_at, target, short, self.max_bytes, Job(progress))
 
+    def _picture(self, nbytes: int, progress: Progress) -> Picture:
+        length, whole = self._length(nbytes), self._aligned(None, 1)
+        with memory_guard("render this stream"):
+            pixels = self._stream.render(length, whole, 1, False, Job(progress, self._job.threads))
+        return Picture(pixels, self._header.depth)
+
     def _insight(self, nbytes: int, progress: Progress | None = None) -> StreamInsight:
         return self._stream.insight(self._length(nbytes), Job(progress, self._job.threads))
 
@@ -121,6 +127,11 @@ class Progressive:
         if isinstance(original, Picture) and original.depth != header.depth:
             raise CodecError(f"the original has {original.depth} bits, the stream {header.depth}")
         return original if isinstance(original, Picture) else Picture(given, header.depth)
+
+
+def prefix_picture(stream: Progressive, nbytes: int, progress: Progress) -> Picture:
+    """All that `render` gives, in a way that can be cancelled."""
+    return stream._picture(nbytes, progress)
 
 
 def stream_insight(

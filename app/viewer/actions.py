@@ -17,6 +17,7 @@ from app.viewer.imports import Imports
 from app.viewer.model.document import LEFT, RIGHT, Document
 from app.viewer.model.formatting import sentence
 from app.viewer.model.notices import Notice
+from app.viewer.model.paced import Paced
 from app.viewer.model.scene import Mode, Subject
 from app.viewer.model.side import Side
 from app.viewer.widgets import tooltip
@@ -51,6 +52,7 @@ class Actions(QObject):
         self.add("about", "&About", partial(help_pages.show_about, window), always=True)
         document.opened.connect(self.refresh)
         document.scene.rearranged.connect(self.refresh)
+        paced = Paced(self, document.workers, self.refresh)
         for part in (
             document.scene,
             document.rate,
@@ -58,7 +60,7 @@ class Actions(QObject):
             document.planes,
             document.survey,
         ):
-            part.changed.connect(self.refresh)
+            part.changed.connect(paced.ask)
 
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name]

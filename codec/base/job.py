@@ -1,6 +1,7 @@
 """Progress, cancelling and threads for one piece of work."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -41,21 +42,33 @@ class Job:
         return replace(self, start=self._overall(start), end=self._overall(end))
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """Apply `function` on the job's threads, reporting after each item. Results keep order."""
-        pending = list(items)
+        """Apply `function` on the job's threads, reporting after each item. Results keep order.
+
+        No item is begun during a report, so a `progress` that waits holds up all the threads.
+        """
+        pending, reporting = list(items), threading.Lock()
+
+        def in_turn(item: Item) -> Result:
+            with reporting:
+                pass
+            return function(item)
+
         if self.workers == 1 or len(pending) < 2:
-            return self._collect(map(function, pending), len(pending))
+            return self._collect(map(function, pending), len(pending), reporting)
         pool = ThreadPoolExecutor(min(self.workers, len(pending)), "codec")
         try:
-            return self._collect(pool.map(function, pending), len(pending))
+            return self._collect(pool.map(in_turn, pending), len(pending), reporting)
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _collect(self, results: Iterable[Result], count: int) -> list[Result]:
+    def _collect(
+        self, results: Iterable[Result], count: int, reporting: threading.Lock
+    ) -> list[Result]:
         done = []
         for result in results:
             done.append(result)
-            self.report(len(done) / count)
+            with reporting:
+                self.report(len(done) / count)
         return done
 
     def _overall(self, fraction: float) -> float:

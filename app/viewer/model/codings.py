@@ -29,7 +29,7 @@ from codec.contract.target import BYTES, Target
 from codec.measures.registry import MEASURES
 from codec.measures.storage import Pair
 from codec.our_files.opening import open_header
-from codec.progressive import Progressive, prefix_reaching
+from codec.progressive import Progressive, prefix_picture, prefix_reaching
 from codec.warmup.needs import Use
 
 #: A picture of more samples than each of these is first coded up to one more low rate.
@@ -107,7 +107,8 @@ class Coding:
         assert result is not None
         task.check()
         if source.has_original:
-            made = Made(made.answer._replace(result=scored(result, pair, (), Job())), made.data)
+            result = scored(result, pair, (), Job(lambda _: task.check()))
+            made = Made(made.answer._replace(result=result), made.data)
         levels = source.levels if pair.looks_stored_alike else Levels.of(pair.copy)
         return Rendition(asked, result.nbytes, Still(pair.shown, levels), made, pair, remark)
 
@@ -156,7 +157,7 @@ class StreamCoding(Coding):
             measure, goal = MEASURES[target.kind], target.amount
             nbytes, best = prefix_reaching(self.stream, original, measure, goal, Job(task.progress))
             problem = measure.shortfall(self.candidate.title, best, goal) if best < goal else ""
-        decoded = Picture(self.stream.render(nbytes), original.depth)
+        decoded = prefix_picture(self.stream, nbytes, task.progress)
         return self._prefix(target, nbytes, decoded, task, problem)
 
 

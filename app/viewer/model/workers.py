@@ -28,6 +28,7 @@ _REPORT_MS = 200  # work that is over sooner is never mentioned
 
 
 class Priority(Enum):
+    FRAME = auto()  # while the slider moves, even urgent work pauses for it
     URGENT = auto()  # the user waits for it, so background work pauses meanwhile
     NORMAL = auto()
     ASSURED = auto()  # never cancelled: a file is written even if the window closes
@@ -102,7 +103,7 @@ class Lane:
     @property
     def must_wait(self) -> bool:
         if self.priority is Priority.URGENT:
-            return self.workers.held
+            return self.workers.held or self.workers.draws_a_move
         return self.priority is Priority.BACKGROUND and self.workers.hurried
 
     def submit(
@@ -206,8 +207,11 @@ class Workers(QObject):
 
     @property
     def hurried(self) -> bool:
-        urgent = (lane for lane in self._lanes if lane.priority is Priority.URGENT)
-        return self.scrubbing or any(lane.tasks for lane in urgent)
+        return self.scrubbing or self._has_work(Priority.URGENT)
+
+    @property
+    def draws_a_move(self) -> bool:
+        return self.scrubbing and self._has_work(Priority.FRAME)
 
     def foremost(self) -> Task | None:
         """The task that the status bar should speak of."""
@@ -238,6 +242,9 @@ class Workers(QObject):
             lane.join()
         self.compiler.close()
         self.finished.emit()
+
+    def _has_work(self, priority: Priority) -> bool:
+        return any(lane.tasks for lane in self._lanes if lane.priority is priority)
 
     def _release(self) -> None:
         self.held = False

@@ -18,6 +18,7 @@ from app.viewer.model.layers import Layer
 from app.viewer.model.scene import Mode, Subject
 from app.viewer.model.shown import BUSY, Shown
 from app.viewer.model.viewport import View
+from app.viewer.model.workers import Priority
 from app.viewer.theme import colours
 from app.viewer.views.caption import draw_caption, draw_key, draw_scale
 from app.viewer.views.pane_input import PaneInput
@@ -42,7 +43,7 @@ class Pane(PaneInput):
         self._shown = Shown()
         self._asked: tuple[Layer | None, View] | None = None
         self._grid = PixelGrid(self)
-        self._lane = document.workers.lane()
+        self._lane = document.workers.lane(Priority.FRAME)
         self._patience = QTimer(self, singleShot=True)
         self._patience.timeout.connect(lambda: self._request(waited=True))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)

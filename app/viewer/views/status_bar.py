@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QSpinBox, QStatusBar
 from app.viewer.actions import Actions
 from app.viewer.model.document import RIGHT, Document
 from app.viewer.model.formatting import sentence
+from app.viewer.model.paced import Paced
 from app.viewer.model.scene import Mode
 from app.viewer.model.story import story_of, tell_briefly
 from app.viewer.widgets import Align, ElidedLabel, button, explained, holder, label, row
@@ -50,8 +51,9 @@ class StatusBar(QStatusBar):
         document.workers.progressed.connect(self._show_work)
         for signal in (document.scene.pointed, document.scene.changed, document.viewport.changed):
             signal.connect(self._read_out)
+        notes = Paced(self, document.workers, self._show_notes)
         for side in document.sides:
-            side.changed.connect(self._show_notes)
+            side.changed.connect(notes.ask)
 
     def _opened(self) -> None:
         source = self._document.source

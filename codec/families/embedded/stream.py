@@ -4,7 +4,7 @@ The LSP only grows, and it is refined in order. So a coefficient at any prefix f
 last word and its rank in that list, and the prefix itself comes down to the numbers of a `Cut`.
 """
 
-from dataclasses import replace
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from codec.families.embedded.coder import Record
 from codec.families.embedded.error_curve import anchor_lengths, coefficient_errors
 from codec.families.embedded.insight import inspect
 from codec.families.embedded.scheme import Scheme
-from codec.measures.psnr import psnr
+from codec.measures import psnr
 
 #: Added to the errors of coefficients, as they are divided by.
 _NEARLY_ZERO = 1e-6
@@ -38,15 +38,16 @@ class Stream:
     def squared_errors(self, original: Picture, lengths: Array, job: Job) -> Array:
         transform = self._scheme.transform
 
-        def pixel_error(length: int) -> float:
-            pixels = self.render(length, transform.whole, 1, False, replace(job, progress=None))
-            decibels = psnr(original, pixels)
+        def pixel_error(length: int, job: Job) -> float:
+            pixels = self.render(length, transform.whole, 1, False, job.part(0, 0.7))
+            decibels = psnr.score(original, pixels, job.part(0.7, 1))
             return original.pixels.size * original.peak**2 / 10 ** (decibels / 10)
 
         anchors = anchor_lengths(len(self._payload), original.pixels.size)
         known = transform, self._timeline, self._arranged, original
         errors = _NEARLY_ZERO + coefficient_errors(*known, [*anchors, *lengths], job.part(0, 0.6))
-        measured = replace(job.part(0.6, 1), threads=1).map(pixel_error, anchors.tolist())
+        steps = pairwise(np.linspace(0.6, 1, len(anchors) + 1).tolist())
+        measured = list(map(pixel_error, anchors.tolist(), starmap(job.part, steps)))
         factors = np.array(measured) / errors[: len(anchors)]
         return errors[len(anchors) :] * np.interp(np.log1p(lengths), np.log1p(anchors), factors)
 

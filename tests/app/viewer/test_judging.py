@@ -116,7 +116,9 @@ def test_the_error_map_shows_each_side_against_the_original(small):
     small.rest()
     assert small.picture_in("rightPane").mean() < rough - 5
     small.press(Qt.Key.Key_E)
-    assert small.action("side").isChecked() and "Colours" not in small.caption("rightPane")
+    assert small.action("side").isChecked()
+    small.rest()  # a caption comes with its frame
+    assert "Colours" not in small.caption("rightPane")
 
 
 def test_scoring_does_not_hold_up_the_slider_and_cancel_stops_it(small):

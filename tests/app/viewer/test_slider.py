@@ -5,8 +5,10 @@ from PySide6.QtWidgets import QLabel, QSlider
 
 import codec
 from app.viewer.model.layers import Prefix, Still
+from app.viewer.model.paced import Paced
 from codec.base.units import format_bytes
 from codec.contract import container
+from codec.families.embedded import colour
 from tests.app.viewer.driver import PATIENCE_SECONDS
 
 Key = Qt.Key
@@ -180,3 +182,41 @@ def test_a_huge_picture_gets_its_higher_rates_only_when_they_are_wanted(viewer, 
     viewer.type("bppField", "3")
     viewer.rest()
     assert (viewer.document.rate.coded_bytes, viewer.document.lead.result.nbytes) == (None, 14400)
+
+
+def test_coding_pauses_for_the_frame_of_a_move_but_not_for_a_held_handle(opened):
+    opened.document.rate._rest.setInterval(10**6)
+    coder = opened.document.lead._coder
+    gate = opened.hold_up("app.viewer.model.layers.Prefix.pixels")
+    opened.hold(0.4)
+    assert gate.reached.wait(PATIENCE_SECONDS) and coder.must_wait
+    gate.set()
+    opened.wait(lambda: not coder.must_wait)
+    assert isinstance(opened["rightPane"].frame.layer, Prefix)
+    assert opened.document.workers.scrubbing
+
+
+def test_a_move_ends_the_exact_decoding_of_the_size_that_it_leaves(opened, monkeypatch):
+    merged, merge = [], colour.merge
+    monkeypatch.setattr("codec.families.embedded.dct._PATCH_SAMPLES", 720)  # ten rows of blocks
+    monkeypatch.setattr(colour, "merge", lambda *words: merged.append(merge(*words)))
+    monkeypatch.setattr(Prefix, "pixels", lambda *_: np.zeros((160, 240), np.uint8))
+    gate = opened.hold_up("codec.families.embedded.cosine.inverse")
+    opened.hold(0.4)
+    opened.wait(gate.reached.is_set)
+    opened.document.rate._rest.setInterval(10**6)
+    opened.drag(0.6)
+    gate.set()
+    opened.wait(lambda: not opened.document.lead._decoder.tasks)
+    assert len(merged) == 1
+
+
+def test_a_paced_update_waits_only_during_a_drag_and_is_never_lost(viewer):
+    workers, told, state = viewer.document.workers, [], [0]
+    paced = Paced(viewer.window, workers, lambda: told.append(state[0]))
+    for state[0] in range(6):
+        workers.scrubbing = state[0] >= 2
+        paced.ask()
+    assert told == [0, 1, 2]
+    viewer.wait(lambda: len(told) > 3)
+    assert told == [0, 1, 2, 5]

@@ -8,8 +8,9 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import codec
 from codec.base.errors import Cancelled, CodecError
+from codec.base.job import Job
 from codec.base.picture import Picture
-from codec.measures import efficiency
+from codec.measures import efficiency, psnr
 from tests.pictures import noise, photo_like
 
 KINDS = [(7, 7, 1, 8), (246, 438, 3, 8), (130, 400, 1, 12), (40, 200, 4, 16), (90, 50, 1, 1)]
@@ -116,3 +117,9 @@ def test_bd_rate_ignores_order_repeats_exact_and_beaten_points():
 def test_bd_rate_refuses_curves_that_cannot_be_compared(points, cause):
     with pytest.raises(CodecError, match=cause):
         codec.bd_rate([(1, 30), (2, 33)], points)
+
+
+def test_psnr_reports_its_progress_on_a_large_picture():
+    seen, black = [], np.zeros((2048, 4096), np.uint8)
+    assert psnr.score(black, black + 1, Job(seen.append)) == pytest.approx(20 * math.log10(255))
+    assert seen == [0.25, 0.5, 0.75, 1]
