@@ -1,6 +1,7 @@
 """Any prefix of an embedded stream, in either direction, without parsing it again."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cache, partial
 from numbers import Integral
 
@@ -89,12 +90,6 @@ class Progressive:
         short, score_at = self.min_bytes - 1, partial(self.psnr, original)
         return least_size(score_at, target, short, self.max_bytes, Job(progress))
 
-    def _picture(self, nbytes: int, progress: Progress) -> Picture:
-        length, whole = self._length(nbytes), self._aligned(None, 1)
-        with memory_guard("render this stream"):
-            pixels = self._stream.render(length, whole, 1, False, Job(progress, self._job.threads))
-        return Picture(pixels, self._header.depth)
-
     def _insight(self, nbytes: int, progress: Progress | None = None) -> StreamInsight:
         return self._stream.insight(self._length(nbytes), Job(progress, self._job.threads))
 
@@ -129,9 +124,11 @@ class Progressive:
         return original if isinstance(original, Picture) else Picture(given, header.depth)
 
 
-def prefix_picture(stream: Progressive, nbytes: int, progress: Progress) -> Picture:
-    """All that `render` gives, in a way that can be cancelled."""
-    return stream._picture(nbytes, progress)
+def rendering_as(stream: Progressive, job: Job) -> Progressive:
+    """The same parsed stream, whose `render` has this job's threads and tells it its progress."""
+    twin = copy(stream)
+    twin._job = job
+    return twin
 
 
 def stream_insight(

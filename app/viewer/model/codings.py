@@ -29,7 +29,7 @@ from codec.contract.target import BYTES, Target
 from codec.measures.registry import MEASURES
 from codec.measures.storage import Pair
 from codec.our_files.opening import open_header
-from codec.progressive import Progressive, prefix_picture, prefix_reaching
+from codec.progressive import Progressive, prefix_reaching, rendering_as
 from codec.warmup.needs import Use
 
 #: A picture of more samples than each of these is first coded up to one more low rate.
@@ -157,8 +157,8 @@ class StreamCoding(Coding):
             measure, goal = MEASURES[target.kind], target.amount
             nbytes, best = prefix_reaching(self.stream, original, measure, goal, Job(task.progress))
             problem = measure.shortfall(self.candidate.title, best, goal) if best < goal else ""
-        decoded = prefix_picture(self.stream, nbytes, task.progress)
-        return self._prefix(target, nbytes, decoded, task, problem)
+        pixels = rendering_as(self.stream, Job(task.progress)).render(nbytes)
+        return self._prefix(target, nbytes, Picture(pixels, original.depth), task, problem)
 
 
 class PlaneCoding(Coding):

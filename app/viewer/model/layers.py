@@ -9,15 +9,18 @@ from typing import Protocol
 import numpy as np
 from PIL import Image
 
+from codec.base.job import Job, available_cores
 from codec.base.picture import Array, Picture
 from codec.colour.display import Levels
 from codec.contract.protocols import REDUCTIONS, Region
-from codec.progressive import Progressive
+from codec.progressive import Progressive, rendering_as
 
 _STRIP_PIXELS = 1 << 19  # large pictures are reduced in strips, none of which keeps the GIL long
 #: However few of its pixels are set, a reduced map's pixel is at least this bright.
 _FAINTEST = 0.3
 _COARSE_PIXELS = 320
+#: A draft this small leaves a core to the event loop, which is busy with the same move meanwhile.
+_BRIEF_PIXELS = 1 << 19
 #: Cividis-like: brightness rises steadily, and the hues survive colour blindness.
 _HEAT = np.array([(8, 12, 32), (32, 66, 128), (122, 124, 126), (214, 186, 92), (255, 246, 170)])
 HEAT_COLOURS = np.stack(
@@ -178,7 +181,9 @@ class Prefix:
 
     def pixels(self, region: Region, reduce: int) -> Array:
         by_codec = min(reduce, REDUCTIONS[-1])
-        pixels = self.stream.render(self.nbytes, region=region, reduce=by_codec, draft=True)
+        is_brief = region.width * region.height <= _BRIEF_PIXELS * by_codec**2
+        stream = rendering_as(self.stream, Job(threads=max(available_cores() - is_brief, 1)))
+        pixels = stream.render(self.nbytes, region=region, reduce=by_codec, draft=True)
         return averaged(self.levels.apply(pixels), reduce // by_codec)
 
     def values_at(self, x: int, y: int) -> str:

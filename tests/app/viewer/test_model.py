@@ -7,6 +7,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import codec
+from app.viewer.model import layers
 from app.viewer.model.curves import Line, verdict
 from app.viewer.model.formatting import parse_target, sentence
 from app.viewer.model.frames import render_frame
@@ -17,7 +19,9 @@ from app.viewer.model.viewport import View
 from app.viewer.model.workers import Task
 from codec.base.children import stop
 from codec.base.errors import Cancelled, CodecError
+from codec.colour.display import Levels
 from codec.comparison.candidates import Choice
+from codec.contract.protocols import Region
 from tests.app.viewer.driver import pixels_of
 from tests.app.viewer.remote_jobs import crash, process_id, sleep_deafly, width
 from tests.pictures import noise
@@ -131,3 +135,14 @@ def test_a_child_that_is_ended_just_as_it_finishes_does_not_spoil_the_next_call(
     monkeypatch.undo()
     assert remote.call(width, picture, live, 0.4) == 9
     remote.close()
+
+
+@pytest.mark.parametrize(("cores", "reduce", "threads"), [(4, 1, 4), (4, 2, 3), (1, 2, 1)])
+def test_a_small_draft_leaves_a_core_to_the_event_loop(monkeypatch, cores, reduce, threads):
+    stream, jobs = codec.Progressive(codec.encode(np.zeros((1024, 1024), np.uint8))), []
+    render = stream._stream.render
+    monkeypatch.setattr(layers, "available_cores", lambda: cores)
+    monkeypatch.setattr(stream._stream, "render", lambda *a: jobs.append(a[-1]) or render(*a))
+    draft = layers.Prefix(stream, stream.max_bytes, Levels.of(codec.Picture(stream.render(24))))
+    assert draft.pixels(Region(0, 0, 1024, 1024), reduce).shape == (1024 // reduce,) * 2
+    assert [job.threads for job in jobs] == [None, threads]
