@@ -22,6 +22,7 @@ from codec.warmup.needs import Need, Use
 Result = TypeVar("Result")
 
 _YIELD_SECONDS = 0.02
+_BRIEF_YIELD_SECONDS = 0.004  # short enough to find the gap between two frames
 _NICENESS = 10
 _PAINT_MS = 60
 _REPORT_MS = 200  # work that is over sooner is never mentioned
@@ -55,8 +56,9 @@ class Task:
         self.check()
 
     def give_way(self) -> None:
+        is_urgent = self._lane.priority is Priority.URGENT
         while self._lane.must_wait and not self.cancelled:
-            time.sleep(_YIELD_SECONDS)
+            time.sleep(_BRIEF_YIELD_SECONDS if is_urgent else _YIELD_SECONDS)
 
     def prepare(self, entry: Entry, use: Use, depth: int) -> None:
         """On a first run, wait for the codec's kernels to be compiled, and say so."""

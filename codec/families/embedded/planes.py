@@ -20,7 +20,7 @@ from codec.kernels.shuffles import union
 _LANE_BITS = 1 << np.arange(16, dtype=np.uint16)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Decoded:
     """The list of significant pixels at the end of a payload."""
 
@@ -40,6 +40,17 @@ class Decoded:
         ranks = np.zeros(layout.size, np.uint32)
         _place_ranks(self.groups, self.lsp, ranks)
         return ranks
+
+    def hand_over(self, words: Array, ranks: Array) -> None:
+        """Fill in both, group by group as those were found. This uses up the lists.
+
+        Each is let go as soon as it can be, for the window's memory peaks here.
+        """
+        as_found = np.arange(len(self.groups), dtype=np.uint32)
+        _place_words(as_found, self.lsp, self.magnitudes, words)
+        del self.magnitudes
+        _place_ranks(as_found, self.lsp, ranks)
+        del self.lsp
 
 
 def encode(

@@ -43,7 +43,7 @@ class Spectra:
         count = self._blank + GROUP + sum(copied.values())
         self._words = aligned_zeros(count, decoded.magnitudes.dtype)
         self._ranks = aligned_zeros(count, np.uint32)
-        _place(decoded.lsp, decoded.magnitudes, self._words, self._ranks)
+        decoded.hand_over(self._words, self._ranks)
         job.report(0.6)
 
         in_layout = np.full(layout.size // GROUP, self._blank, np.uint32)
@@ -125,13 +125,6 @@ class Spectra:
                     np.add.outer(down[part], across),
                     np.add.outer(canvas[part], layout.columns[x]),
                 )
-
-
-@kernel(_nrt=False)
-def _place(lsp: Array, magnitudes: Array, words: Array, ranks: Array) -> None:
-    for rank in range(len(lsp)):
-        words[unsigned(lsp[rank] >> 1)] = magnitudes[rank] | lsp[rank] & 1
-        ranks[unsigned(lsp[rank] >> 1)] = rank
 
 
 @kernel(_nrt=False)

@@ -48,7 +48,7 @@ class Transform(ABC):
 
     @abstractmethod
     def arrange(self, decoded: Decoded, job: Job) -> Arranged:
-        """Make ready to show any prefix of what was decoded."""
+        """Make ready to show any prefix of what was decoded, which may be used up."""
 
     @abstractmethod
     def map_spectrum(
