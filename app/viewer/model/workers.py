@@ -56,8 +56,8 @@ class Task:
         self.check()
 
     def give_way(self) -> None:
-        is_urgent = self._lane.priority is Priority.URGENT
         while self._lane.must_wait and not self.cancelled:
+            is_urgent = self._lane.priority is Priority.URGENT
             time.sleep(_BRIEF_YIELD_SECONDS if is_urgent else _YIELD_SECONDS)
 
     def prepare(self, entry: Entry, use: Use, depth: int) -> None:
