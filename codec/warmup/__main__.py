@@ -1,4 +1,9 @@
-"""The child: `python -m codec.warmup NEED...`, or `--decoder NEED` for the decoding half of one."""
+"""The child: `python -m codec.warmup NEED...`.
+
+Two can share a need. `--decoder NEED` compiles that half. `--encoder NEED` compiles the other, and
+then waits for the end of its input before it meets the need, lest it start on a kernel that the
+first has almost finished.
+"""
 
 import gc
 import os
@@ -6,13 +11,18 @@ import sys
 
 
 def main(*words: str) -> None:
-    from codec.warmup.exercises import exercise, exercise_decoder, stream_for
+    from codec import api
+    from codec.warmup.exercises import exercise, exercise_decoder, specimen, stream_for
     from codec.warmup.needs import Need
 
     if words[0] == "--decoder":
         if stream := stream_for(Need.parse(words[1])):
             exercise_decoder(stream)
         return
+    if words[0] == "--encoder":
+        words, need = words[1:], Need.parse(words[1])
+        api.encode(specimen(3, need.depth), need.name)
+        sys.stdin.buffer.read()
     for need in map(Need.parse, words):
         if not need.is_met:
             gc.collect()

@@ -74,9 +74,12 @@ class Compiler:
             raise Cancelled
         stop(self._children.pop(_AHEAD, None))
         self._is_ahead, module = False, need.owner.module
-        self._children[module] = start_python(_CHILD, str(need))
         if available_cores() > 1 and exercises.stream_for(need):
-            self._children[str(need)] = start_python(_CHILD, "--decoder", str(need))
+            words = ("--decoder", str(need))
+            decoder = self._children[str(need)] = start_python(_CHILD, *words, pipes=True)
+            self._children[module] = start_python(_CHILD, "--encoder", str(need), after=decoder)
+        else:
+            self._children[module] = start_python(_CHILD, str(need))
 
     def _start_ahead(self) -> None:
         if cache.is_writable() and (unmet := [need for need in all_needs() if not need.is_met]):

@@ -61,7 +61,8 @@ class Need(NamedTuple):
 
     @property
     def is_met(self) -> bool:
-        return self.marker.exists()
+        """With no folder at all, compiling can start without waiting for LLVM to load."""
+        return cache.folder_for(self.owner.module).exists() and self.marker.exists()
 
     @property
     def marker(self) -> Path:

@@ -50,6 +50,16 @@ def test_a_child_compiles_once_and_outlives_a_cancel(started):
     Compiler().ensure(FILES, pytest.fail)
 
 
+def test_two_children_share_a_stream_codec(started, monkeypatch):
+    monkeypatch.setattr(compilers, "available_cores", lambda: 2)
+    need = Need("ufers", Use.SCRUBBING)
+    need.marker.unlink(missing_ok=True)
+    compiler = Compiler()
+    compiler.ensure(need, lambda: None)
+    assert [child.args[-2] for child in started] == ["--decoder", "--encoder"]
+    assert need.is_met and [child.wait() for child in started] == [0, 0]
+
+
 def test_with_no_writable_folder_the_caller_compiles_once_and_is_told(started, monkeypatch):
     here, told, compiler = [], [], Compiler()
     monkeypatch.setattr(exercises, "exercise", here.append)
