@@ -127,6 +127,7 @@ class QualityPage(Page):
     def _read_out(self) -> None:
         lead = self._document.lead
         self._psnr.setText(score_text(lead, PSNR) or "—")
+        self._psnr.setFixedSize(self._psnr.sizeHint())  # or each new text lays out the window
         for key, readout in self._others.items():
             why_not = lead.result.scores.get(key) if lead.result else None
             tip = why_not if isinstance(why_not, str) else MEASURES[key].help

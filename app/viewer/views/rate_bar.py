@@ -38,7 +38,8 @@ class RateBar(QWidget):
         self._unit = label("KiB", muted=True)
         self._ratio = explained(label(muted=True), "Compression ratio", _RATIO_HELP)
         self._ratio.setObjectName("ratioReadout")
-        self._ratio.setFixedWidth(self.fontMetrics().horizontalAdvance("00,000:1 to raw"))
+        widest = self.fontMetrics().size(0, "00,000:1 to raw")
+        self._ratio.setFixedSize(widest)  # both ways, or each new text lays out the window
         self._ratio.setAlignment(Align.AlignCenter)
         self._hold = combo("Hold to", _HOLD_HELP, flat=True)
         self._hold.setObjectName("holdChooser")

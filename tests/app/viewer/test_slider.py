@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QSlider
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QApplication, QLabel, QSlider
 
 import codec
 from app.viewer.model.layers import Prefix, Still
@@ -220,3 +220,27 @@ def test_a_paced_update_waits_only_during_a_drag_and_is_never_lost(viewer):
     assert told == [0, 1, 2]
     viewer.wait(lambda: len(told) > 3)
     assert told == [0, 1, 2, 5]
+
+
+def test_new_figures_of_the_same_width_do_not_lay_out_the_window_again(opened):
+    class Watcher(QObject):
+        def eventFilter(self, _, event):
+            events.append(event.type())
+            return False
+
+    def drag_to(position):
+        opened.drag(position)
+        opened.wait(lambda: opened["rightPane"].frame.layer is opened.document.lead.rendition.layer)
+        opened.wait(lambda: not opened.document.workers.draws_a_move)
+        for _ in range(12):  # a request for layout climbs one widget at each turn
+            QApplication.processEvents()
+        return opened["psnrReadout"].text(), opened["ratioReadout"].text()
+
+    opened.document.rate._rest.setInterval(10**6)
+    events, watcher = [], Watcher()
+    opened.hold(0.4)
+    before = drag_to(0.5)
+    opened.window.installEventFilter(watcher)
+    assert set(drag_to(0.6)).isdisjoint(before)
+    assert QEvent.Type.LayoutRequest not in events
+    opened.window.removeEventFilter(watcher)
