@@ -10,9 +10,9 @@ from codec.kernels.lanes import CACHE_LINE, aligned_zeros
 _HUGE_PAGE = 1 << 21
 
 
-def aligned(numbers: Array) -> Array:
-    """A flat copy in floats that starts on a cache line."""
-    flat = aligned_zeros(numbers.size, np.float32)
+def aligned(numbers: Array, dtype: Any = np.float32) -> Array:
+    """A flat copy that starts on a cache line."""
+    flat = aligned_zeros(numbers.size, dtype)
     flat[:] = numbers.ravel()
     return flat
 

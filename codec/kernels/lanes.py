@@ -169,11 +169,15 @@ def mask_bits(typing: Any, mask: Any) -> Any:
 
 @intrinsic
 def convert(typing: Any, lanes: Any, kind: Any) -> Any:
-    """Integer lanes as another NumPy type: wider, narrower or float."""
-    result = Lanes(kind.instance_type, lanes.count)
+    """Lanes as another NumPy type or dtype. Floats keep their type, or are cut towards zero."""
+    result = Lanes(kind.dtype, lanes.count)
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
-        if result.is_float:
+        if result == lanes:
+            return args[0]
+        if lanes.is_float:
+            change = builder.fptosi
+        elif result.is_float:
             change = builder.sitofp if lanes.is_signed else builder.uitofp
         elif result.dtype.bitwidth < lanes.dtype.bitwidth:
             change = builder.trunc
@@ -238,6 +242,14 @@ def bit_length(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
+def bit_count(typing: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
 def trailing_zeros(typing: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
         return builder.cttz(args[0], cgutils.false_bit)
@@ -263,6 +275,7 @@ def _define(function: Callable[..., Any], signed: str, floats: str = "", others:
 _define(operator.add, "add", "fadd")
 _define(operator.sub, "sub", "fsub")
 _define(operator.mul, "mul", "fmul")
+_define(operator.truediv, "sdiv", "fdiv", "udiv")
 _define(operator.and_, "and_")
 _define(operator.or_, "or_")
 _define(operator.xor, "xor")

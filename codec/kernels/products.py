@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from codec.kernels.lanes import address
+from codec.kernels.lanes import Lanes, address
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
@@ -49,3 +49,48 @@ def add_product(typing: Any, sums: Any, left: Any, right: Any) -> Any:
         return context.make_tuple(builder, sums, totals)
 
     return sums(sums, left, right), generate
+
+
+@intrinsic
+def add_weighted(typing: Any, sums: Any, values: Any, at: Any, weights: Any) -> Any:
+    """`sums` plus lanes of `weights` times the four bytes of `values` at `at`.
+
+    Those are one float; or two int16, with a pair of weights for each int32 lane of `sums`, which
+    processors multiply and add twice as fast.
+    """
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        lookup, vector = types.none(values, types.int64), args[0].type
+        pointer = address(context, builder, lookup, args[1:3], 32 // values.dtype.bitwidth, _INT32)
+        word = builder.load(pointer, align=1, typ=_INT32)
+        word = builder.insert_element(ir.VectorType(_INT32, sums.count)(None), word, _INT32(0))
+        factors = builder.bitcast(builder.shuffle_vector(word, word, word.type(None)), args[3].type)
+        if sums.is_float:
+            name, prototype = (
+                f"llvm.fmuladd.v{sums.count}f32",
+                ir.FunctionType(vector, [vector] * 3),
+            )
+            function = cgutils.get_or_insert_function(builder.module, prototype, name)
+            return builder.call(function, [factors, args[3], args[0]])
+        wide = ir.VectorType(_INT32, 2 * sums.count)
+        terms = builder.mul(builder.sext(factors, wide), builder.sext(args[3], wide))
+        even, odd = (
+            builder.shuffle_vector(terms, terms, vector(list(range(first, wide.count, 2))))
+            for first in (0, 1)
+        )
+        return builder.add(args[0], builder.add(even, odd))
+
+    return sums(sums, values, types.int64, weights), generate
+
+
+@intrinsic
+def load_weights(typing: Any, weights: Any, at: Any) -> Any:
+    """What `add_weighted` takes for 16 sums."""
+    lanes = Lanes(weights.dtype, 16 * 32 // weights.dtype.bitwidth)
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        vector = context.get_value_type(lanes)
+        pointer = address(context, builder, call, args, lanes.count, vector)
+        return builder.load(pointer, align=1, typ=vector)
+
+    return lanes(weights, types.int64), generate

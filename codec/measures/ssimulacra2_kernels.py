@@ -3,7 +3,8 @@
 import numpy as np
 
 from codec.base.picture import Array
-from codec.kernels.casts import float32, int32
+from codec.colour import xyb
+from codec.kernels.casts import float32
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import aligned_zeros, load, multiply_add, store, unsigned, zeros
 
@@ -22,45 +23,13 @@ _LANES = 8
 _ZERO, _ONE, _TWO = float32(0), float32(1), float32(2)
 _STABILISER = float32(0.0009)
 
-#: JPEG XL's cone responses L, M and S to linear sRGB, and the glow that is added to each.
-_CONES = (
-    tuple(map(float32, (0.3, 0.622, 0.078))),
-    tuple(map(float32, (0.23, 0.692, 0.078))),
-    tuple(map(float32, (0.24342269, 0.20476744, 0.55180987))),
-)
-_GLOW = float32(0.0037930733)
-_GLOW_ROOT = np.cbrt(_GLOW)
-
-
-@inline
-def _cube_root(value: float) -> float:
-    """A guess from the exponent and two of Halley's steps: unlike `cbrt`, this is vectorised."""
-    bits = float32(float32(value).view(np.int32))  # type: ignore[attr-defined]
-    root = int32(bits * float32(1 / 3) + float32(709921077)).view(np.float32)  # type: ignore[attr-defined]
-    for _ in range(2):
-        cube = root * root * root
-        root += root * (value - cube) / (cube + cube + value)
-    return root
-
-
-@inline
-def _response(cone: tuple[float, ...], red: float, green: float, blue: float) -> float:
-    light = cone[0] * red + (cone[1] * green + (cone[2] * blue + _GLOW))
-    return _cube_root(max(light, float32(1e-18))) - _GLOW_ROOT
-
 
 @kernel
 def to_xyb(light: Array, xs: Array, ys: Array, bs: Array) -> None:
     """Linear sRGB as X, Y and B − Y, each moved to about 0 to 1. All four arrays are flat."""
     for i in range(len(ys)):
-        red, green, blue = light[3 * i], light[3 * i + 1], light[3 * i + 2]
-        long = _response(_CONES[0], red, green, blue)
-        medium = _response(_CONES[1], red, green, blue)
-        short = _response(_CONES[2], red, green, blue)
-        luma = (long + medium) * float32(0.5)
-        xs[i] = (long - medium) * float32(7) + float32(0.42)
-        ys[i] = luma + float32(0.01)
-        bs[i] = short - luma + float32(0.55)
+        x, y, b = xyb.from_light(light[3 * i], light[3 * i + 1], light[3 * i + 2])
+        xs[i], ys[i], bs[i] = x * float32(14) + float32(0.42), y + float32(0.01), b + float32(0.55)
 
 
 @kernel
