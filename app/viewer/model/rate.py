@@ -9,7 +9,7 @@ from bisect import bisect_left
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from app.viewer.model.codings import Coding, PlaneCoding, StandardCoding
+from app.viewer.model.codings import Coding, PlaneCoding
 from app.viewer.model.results import Results
 from app.viewer.model.side import Side
 from app.viewer.model.workers import Workers
@@ -219,9 +219,12 @@ class Rate(QObject):
 
     @property
     def _span(self) -> Coding | None:
-        """The coding whose sizes the slider spans: ours before a standard one, right first."""
-        codings = [side.coding for side in self._sides[::-1] if side.coding and side.is_adjustable]
-        return min(codings, key=lambda coding: isinstance(coding, StandardCoding), default=None)
+        """The coding whose sizes the slider spans: ours before a standard one, right first.
+
+        None while that is being coded: borrowing the other's scale would make a drag jump.
+        """
+        sides = [side for side in self._sides[::-1] if side.is_adjustable]
+        return min(sides, key=lambda side: side.is_standard).coding if sides else None
 
     @property
     def _own(self) -> Target:
