@@ -99,7 +99,7 @@ def encode(
         target = Target.among(asked)
         check_request(entry, target, tune)
         if entry.family is not Family.STANDARD:
-            return encode_ours(picture, entry, target, job, settings)
+            return encode_ours(picture, entry, target, job, settings, tune or tune_for(target))
         standard: StandardBackend = entry.backend()
         encoder = standard.encoder(
             picture, entry.name, tune or tune_for(target), threads, **settings
@@ -122,10 +122,12 @@ def tune_for(target: Target) -> str:
 
 
 def encode_ours(
-    picture: Picture, entry: Entry, target: Target, job: Job, settings: dict[str, Any]
+    picture: Picture, entry: Entry, target: Target, job: Job, settings: dict[str, Any], tune: str
 ) -> bytes:
     if entry.family is Family.LOSSLESS:
         return encode_still(picture, entry, job, settings)
+    if entry.tunings:
+        settings = settings | {"tune": tune}
     if target.is_score:
         return _encode_to_score(picture, entry, target, job, settings)
     nbytes = min(int(target.amount), _MOST_BYTES) if target.kind == BYTES else None

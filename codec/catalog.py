@@ -42,7 +42,7 @@ def find_by_suffix(suffix: str) -> Entry | None:
 
 def find_by_id(codec_id: int) -> Entry:
     for entry in CODECS.values():
-        if codec_id and entry.codec_id == codec_id:
+        if codec_id and codec_id in (entry.codec_id, *entry.former_ids):
             return entry
     raise CodecError(f"the file uses an unknown codec (number {codec_id}); update Planescope")
 

@@ -1,12 +1,11 @@
-"""Remake codec/families/ufersx/filter.npz, the restoring filter of UFERS-X. Needs PyTorch.
+"""Train the restoring filters of one tuning of UFERS-X. Needs PyTorch.
 
-    python -m tools.train_ufers_x_filter CORPUS
+    python -m tools.train_ufers_x_filter CORPUS psnr|perceptual FOLDER
 
-The filter is part of the format: another one decodes the same streams to other pixels.
+The filters are part of the format, so a file that is already in FOLDER is never overwritten.
 """
 
-import sys
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -14,72 +13,96 @@ from torch.nn import functional
 
 from codec.base.job import Job
 from codec.contract.protocols import Region
-from codec.families.ufersx import backend, restoring
-from codec.families.ufersx.colour import colour_matrix
-from codec.families.ufersx.restoring import CEILING, FEATURES, HALO, NAMES, SPARE, WINDOW
-from codec.families.ufersx.scheme import Scheme
+from codec.families.ufersx import backend, coding
+from codec.families.ufersx.bases import dct_matrix
+from codec.families.ufersx.restoring import CEILING, NAMES, SPARE
 from codec.families.ufersx.stream import Stream
-from codec.families.ufersx.tree import Layout
+from codec.families.ufersx.tree import SQUARE_LOG
+from codec.families.ufersx.tunings import TUNINGS
+from codec.families.ufersx.weighting import weighting_for
 from tools.ufers_x_pictures import variants
+from tools.ufers_x_training import run
 
-PICTURES, RATES_EACH = 276, 3
-STEPS = {1: 30_000, 2: 14_000}  # by how many components the filter restores
-BATCH, CROP = 8, 50
+PICTURES, RATES_EACH = 600, 2
+#: By how many components a filter restores: its features, its middle layers and their side.
+SHAPES = {1: (32, 2, 2), 2: (16, 1, 3)}
+STEPS = {1: 90_000, 2: 35_000}
+BATCH, CROP = 8, 56
 
 
-def examples(corpus, rng):
-    """By kind of filter: the inputs, the error to predict, and the weight of each component."""
-    found, job = {kind: [] for kind in STEPS}, Job(threads=1)
+class Example(NamedTuple):
+    inputs: np.ndarray
+    errors: np.ndarray  # what the filter is to add, in steps
+    boosts: np.ndarray  # of each sample
+    weight: float  # makes each picture's decibels count alike
+
+
+def examples(corpus, tune, rng):
+    """For each of the filters."""
+    found, job, margin = (
+        {count: [] for count in SHAPES},
+        Job(threads=1),
+        TUNINGS[tune].filter_margin,
+    )
     for picture in variants(corpus, PICTURES, rng):
-        sizes = 0.06 * 45 ** rng.random(RATES_EACH) * picture.width * picture.height / 8
-        parameters, payload = backend.encode(picture, "ufers-x", int(sizes.max()), job)
-        layout = Layout.of(picture.width, picture.height, picture.channels)
-        stream = Stream(Scheme(layout, 8, parameters[0], parameters[1:]), payload, job)
-        matrix = colour_matrix(picture.channels, parameters[1:])
-        truths = np.moveaxis((np.atleast_3d(picture.pixels) - 128.0) @ matrix.T, 2, 0)
+        sizes = 0.06 * 40 ** rng.random(RATES_EACH) * picture.width * picture.height / 8
+        scheme, analysis = backend.prepare(picture, tune, job)
+        payload = coding.write(scheme, analysis, int(sizes.max()), job)
+        stream, pixels = Stream(scheme, payload, job), np.atleast_3d(picture.pixels)
+        truths = np.array([scheme.components.samples(pixels, c) for c in range(picture.channels)])
+        boosts = np.sqrt(weighting_for(scheme.tuning, 1, 0, analysis.mask).energies).astype("f2")
+        boosts = boosts.repeat(1 << SQUARE_LOG, 0).repeat(1 << SQUARE_LOG, 1)
         for size in sizes:
             prefix = stream.prefix(min(int(size), len(payload)), filtered=True)
             if not prefix.step:
                 continue
-            inputs = list(prefix.filter_inputs(Region(0, 0, picture.width, picture.height)))
-            decoded = np.concatenate(
-                [planes[:-1, HALO:-HALO, HALO : -HALO - SPARE] for planes in inputs]
-            )
-            errors = truths / prefix.step - decoded
-            weight = 1 / np.sum(np.mean(errors**2, axis=(1, 2)))  # so that decibels count alike
-            for planes, error in zip(inputs, (errors[:1], errors[1:]), strict=False):
-                found[len(error)].append((planes, error.astype(np.float16), weight))
+            made = []
+            groups = prefix.filter_inputs(Region(0, 0, picture.width, picture.height))
+            for (inputs, steps), truth in zip(groups, (truths[:1], truths[1:]), strict=False):
+                decoded = inputs[: len(steps), margin:-margin, margin : -margin - SPARE]
+                made.append((inputs, truth / steps[:, None, None] - decoded))
+            weight = 1 / sum(np.mean(errors**2) * len(errors) for _, errors in made)
+            for inputs, errors in made:
+                found[len(errors)].append(Example(inputs, errors.astype("f2"), boosts, weight))
     return found
 
 
-def batch(found, rng):
-    inputs, errors, weights = [], [], []
+def batch(found, margin, halo, rng):
+    crops = []
     for number in rng.integers(len(found), size=BATCH):
-        planes, error, weight = found[number]
-        y, x = (2 * rng.integers((side - CROP) // 2 + 1) for side in error.shape[1:])
-        inputs.append(planes[:, y : y + CROP + 2 * HALO, x : x + CROP + 2 * HALO])
-        errors.append(error[:, y : y + CROP, x : x + CROP])
-        weights.append(weight)
-    return (torch.from_numpy(np.array(a, "f4")) for a in (inputs, errors, weights))
+        inputs, errors, boosts, weight = found[number]
+        y, x = (2 * rng.integers((side - CROP) // 2 + 1) for side in errors.shape[1:])
+        area = np.s_[..., y : y + CROP, x : x + CROP]
+        wider = inputs[:, y + margin - halo :, x + margin - halo :]
+        crops.append(
+            (wider[:, : CROP + 2 * halo, : CROP + 2 * halo], errors[area], boosts[area], weight)
+        )
+    return (torch.from_numpy(np.array(column, "f4")) for column in zip(*crops, strict=True))
 
 
 class Filter(torch.nn.Module):
     GAIN_IN, GAIN_OUT = 4.0, 0.05  # bring the numbers near 1, where training is quickest
 
-    def __init__(self, count):
+    def __init__(self, count, tuning):
         super().__init__()
-        # Weights that sum to zero ignore brightness. A drawing of blocks has none to ignore.
-        self.centred = torch.tensor([1.0, 0.0] if count == 1 else [1.0] * 3)[:, None, None]
-        self.first = torch.nn.Conv2d(count + 1, FEATURES, WINDOW)
-        self.middle = torch.nn.Conv2d(FEATURES, FEATURES, 3)
-        self.last = torch.nn.Conv2d(FEATURES, 16 * count, 1)
-        self.same = torch.nn.init.dirac_(torch.empty(FEATURES, FEATURES, 3, 3))
+        features, layers, side = SHAPES[count]
+        planes, window = 2 if count == 1 else 5, tuning.filter_window
+        self.halo = window // 2 + layers * (side - 1)
+        # Weights that sum to zero ignore how bright samples are. Guides have nothing to ignore.
+        self.centred = (torch.arange(planes) < 2 * count - 1).float()[:, None, None]
+        self.gains = self.GAIN_IN ** (self.centred if count == 1 else 1)
+        self.first = torch.nn.Conv2d(planes, features, window)
+        self.middle = torch.nn.ModuleList(
+            torch.nn.Conv2d(features, features, side) for _ in range(layers)
+        )
+        self.last = torch.nn.Conv2d(features, 16 * count, 1)
+        self.same = torch.nn.init.dirac_(torch.empty(features, features, side, side))
 
     def layers(self):
         first = self.first.weight - self.centred * self.first.weight.mean((2, 3), keepdim=True)
         return [
-            (first * (1 + (self.GAIN_IN - 1) * self.centred), self.first.bias),
-            (self.middle.weight + self.same, self.middle.bias),
+            (first * self.gains, self.first.bias),
+            *((layer.weight + self.same, layer.bias) for layer in self.middle),
             (self.last.weight * self.GAIN_OUT, self.last.bias * self.GAIN_OUT),
         ]
 
@@ -87,57 +110,83 @@ class Filter(torch.nn.Module):
         (weight, bias), *later = self.layers()
         x = functional.pixel_unshuffle(x, 2).contiguous(memory_format=torch.channels_last)
         x = functional.conv2d(x, functional.pixel_unshuffle(weight, 2), bias)
-        for layer in later:
-            x = functional.conv2d(functional.hardtanh(x, 0, CEILING), *layer)
-        return functional.fold(x.flatten(2), CROP, 4, padding=2, stride=2)
+        with torch.autocast("cpu", torch.bfloat16):
+            x = x.bfloat16()
+            for layer in later:
+                x = functional.conv2d(functional.hardtanh(x, 0, CEILING), *layer)
+        return functional.fold(x.float().clamp(-1, 1).flatten(2), CROP, 4, padding=2, stride=2)
 
     def arrays(self):
-        """As the codec's `restoring` lays them out."""
-        first, middle, last = ((w.detach().numpy(), b.detach().numpy()) for w, b in self.layers())
+        """As docs/reference/format-ufers-x.md reads them."""
+        first, *middle, last = ((w.detach().numpy(), b.detach().numpy()) for w, b in self.layers())
+
+        def matrix(weights, biases):
+            return np.vstack([biases, weights.reshape(len(biases), -1).T])
+
         return {
-            "first": np.vstack([first[1], first[0].reshape(FEATURES, -1).T]),
-            "middle": np.vstack([middle[1], middle[0].transpose(2, 3, 1, 0).reshape(-1, FEATURES)]),
-            "last": np.stack(
-                [
-                    np.vstack([b, w.T])
-                    for w, b in zip(
-                        last[0].reshape(-1, 16, FEATURES), last[1].reshape(-1, 16), strict=True
-                    )
-                ]
-            ),
+            "first": matrix(*first),
+            "middle": np.stack([matrix(w.transpose(0, 2, 3, 1), b) for w, b in middle]),
+            "last": np.stack(np.hsplit(matrix(*last), len(last[1]) // 16)),
         }
 
 
-def train(count, found, rng):
-    model, steps = Filter(count), STEPS[count]
-    optimiser = torch.optim.Adam(model.parameters(), betas=(0.9, 0.99), fused=True)
+class Loss:
+    """The squared error, weighted by place as the tuning does, and half way by frequency.
+
+    With the whole of those weights, a filter would hardly mind leaving specks.
+    """
+
+    def __init__(self, count, tuning):
+        own = tuning.sensitivities[count - 1 : 2 * count - 1]
+        r = np.hypot(*np.mgrid[:CROP, :CROP] / CROP)
+        self.weights = torch.tensor(
+            np.array([np.sqrt(each.at(r) / each.gain) for each in own], "f4")
+        )
+        self.masked = (own[0].masked_low + own[0].masked_high) / 2
+        self.dct = torch.tensor(dct_matrix(CROP).astype("f4"))
+
+    def __call__(self, errors, boosts, weights):
+        errors = errors * (1 + self.masked * (boosts[:, None] - 1))
+        spectra = self.dct @ errors @ self.dct.T * self.weights
+        return ((spectra**2).mean((1, 2, 3)) * weights).mean()
+
+
+def train(count, tuning, found, rng):
+    """The weights learn by Muon, which gains a fifth more decibels here than Adam does."""
+    model, loss_of, steps = Filter(count, tuning), Loss(count, tuning), STEPS[count]
+    weights = [p for p in model.parameters() if p.ndim > 1]
+    matrices = [p.detach().view(len(p), -1) for p in weights]
+    muon = torch.optim.Muon(matrices, weight_decay=0.01)
+    adam = torch.optim.Adam([p for p in model.parameters() if p.ndim == 1], betas=(0.9, 0.99))
     before = after = 0
     for step in range(1, steps + 1):
-        optimiser.param_groups[0]["lr"] = 3e-3 * min(step / 300, 1.01 - step / steps)
-        inputs, errors, weights = batch(found, rng)
-        loss = (((model(inputs) - errors) ** 2).mean((1, 2, 3)) * weights).mean()
-        optimiser.zero_grad()
+        pace = min(step / 300, 1.001 - step / steps)
+        muon.param_groups[0]["lr"], adam.param_groups[0]["lr"] = 4e-3 * pace, 1.5e-3 * pace
+        inputs, errors, *how = batch(found, tuning.filter_margin, model.halo, rng)
+        loss = loss_of(model(inputs) - errors, *how)
+        model.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1.0)
-        optimiser.step()
-        before += float(((errors**2).mean((1, 2, 3)) * weights).mean())
-        after += loss.item()
-        if step % 2000 == 0:
-            print(
-                f"{NAMES[count]}, step {step}: {10 * np.log10(before / after):.3f} dB", flush=True
-            )
+        for matrix, weight in zip(matrices, weights, strict=True):
+            matrix.grad = weight.grad.reshape(matrix.shape)
+        muon.step()
+        adam.step()
+        before, after = before + loss_of(errors, *how).item(), after + loss.item()
+        if step % (steps // 5) == 0:
+            gain = 10 * np.log10(before / after)
+            print(f"{NAMES[count]}, step {step}: {gain:.3f} dB", flush=True)
             before = after = 0
     return {f"{NAMES[count]}_{name}": array for name, array in model.arrays().items()}
 
 
-def main(corpus):
+def main(corpus, tune):
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
     rng, arrays = np.random.default_rng(0), {}
-    for count, found in examples(corpus, rng).items():
-        arrays |= train(count, found, rng)
-    np.savez_compressed(Path(restoring.__file__).with_name("filter.npz"), **arrays)
+    for count, found in examples(corpus, tune, rng).items():
+        arrays |= train(count, TUNINGS[tune], found, rng)
+    return arrays
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    run("filter", main, __doc__)

@@ -1,42 +1,35 @@
-"""Remake codec/families/ufersx/model.npz, the probability model of UFERS-X.
+"""Train the probability model of one tuning of UFERS-X.
 
-    python -m tools.train_ufers_x_model CORPUS
+    python -m tools.train_ufers_x_model CORPUS psnr|perceptual FOLDER
 
-The model is part of the format: streams made with another one do not decode.
+A model is part of the format, so a file that is already in FOLDER is never overwritten.
 """
-
-import sys
-from pathlib import Path
 
 import numba
 import numpy as np
 
 from codec.base.job import Job
-from codec.families.ufersx import coding, network, passes
-from codec.families.ufersx.analysis import analyse
+from codec.families.ufersx import backend, coding, network, passes
 from codec.families.ufersx.arithmetic import new_coder
-from codec.families.ufersx.colour import fit_angles
 from codec.families.ufersx.contexts import CONTEXT_SIZES
-from codec.families.ufersx.significance_map import MAGNITUDE_SHIFT, new_map
-from codec.families.ufersx.tree import Layout
+from codec.families.ufersx.significance_map import new_map
 from tools.ufers_x_pictures import variants
+from tools.ufers_x_training import run
 
-PICTURES, EPOCHS = 230, 3
+PICTURES, EPOCHS = 900, 3
 CEILING = network.MAX_HIDDEN / 2**network.ROW_BITS
 
 
-def decisions(picture, bpp):
-    """The kind, bit and contexts of each decision in a stream of that rate."""
-    layout = Layout.of(picture.width, picture.height, picture.channels)
-    job = Job(threads=1)
-    nodes, words = analyse(picture, layout, fit_angles(np.atleast_3d(picture.pixels)), job)
-    planes = (int(words.max()) >> MAGNITUDE_SHIFT).bit_length()
-    width = network.TRACE_WIDTH
-    limit = int(bpp * picture.width * picture.height) * width
+def decisions(picture, tune, per_pixel):
+    """The kind, bit and contexts of the first decisions of a stream."""
+    scheme, (nodes, words, mask) = backend.prepare(picture, tune, Job(threads=1))
+    layout, width = scheme.layout, network.TRACE_WIDTH
+    limit = int(per_pixel * picture.width * picture.height) * width
     coder = new_coder(np.zeros(limit + 20_000 * width, np.uint8), limit, encoding=True)
     tracer = network.blank_network()
     tracer["tracing"] = True
-    known, ends = new_map(layout, words, nodes, np.zeros(0, np.uint32)), coding.pass_ends(planes)
+    known = new_map(layout, words, nodes, np.zeros(0, np.uint32), mask)
+    ends = coding.pass_ends(scheme.planes)
     passes.advance(coder, tracer, known, layout, ends, 0, len(ends) * layout.size)
     return coder.data[: coder.state["length"]].reshape(-1, width)
 
@@ -100,17 +93,15 @@ def quantised(rows, weights):
     }
 
 
-def gather(corpus, count, rng):
-    return np.concatenate(
-        [decisions(picture, 0.2 * 20 ** rng.random()) for picture in variants(corpus, count, rng)]
-    )
+def gather(corpus, tune, count, rng):
+    pictures = variants(corpus, count, rng)
+    return np.concatenate([decisions(each, tune, 0.1 * 25 ** rng.random()) for each in pictures])
 
 
-def main(corpus):
+def main(corpus, tune):
     rng = np.random.default_rng(0)
-    model = quantised(*train(gather(corpus, PICTURES, rng), EPOCHS, rng))
-    np.savez_compressed(Path(network.__file__).with_name("model.npz"), **model)
+    return quantised(*train(gather(corpus, tune, PICTURES, rng), EPOCHS, rng))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    run("model", main, __doc__)

@@ -67,7 +67,8 @@ def add_parser(subparsers: Any) -> None:
         "--tune",
         type=str.lower,
         choices=TUNINGS,
-        help="what a standard codec aims at (default: perceptual with --ssimulacra2, else psnr)",
+        help="what ufers-x or a standard codec aims at "
+        "(default: perceptual with --ssimulacra2, else psnr)",
     )
     arguments.add_force(parser)
     arguments.add_threads(parser)

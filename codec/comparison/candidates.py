@@ -81,7 +81,8 @@ class Choice(NamedTuple):
 
     def tuned(self, tune: str) -> "Choice":
         """With that tuning, unless it has one already or the codec has none to choose."""
-        is_tunable = self.entry.family is Family.STANDARD and self.entry.lossy
+        entry = self.entry
+        is_tunable = entry.lossy and (entry.family is Family.STANDARD or bool(entry.tunings))
         return self._replace(tune=self.tune or tune) if is_tunable else self
 
     def settings(self, *, lossless: bool) -> str:
@@ -92,7 +93,8 @@ class Choice(NamedTuple):
             return entry.backend().settings(self.name, self.tune or FOR_PSNR, lossless, **options)
         offered = (option for option in entry.options if option.choices)
         values = (f"{o.title.lower()}: {self.options.get(o.name, o.default)}" for o in offered)
-        return "; ".join(["Planescope", *values, *["made for PSNR"] * entry.lossy])
+        aim = f"tune={self.tune or FOR_PSNR}" if entry.tunings else "made for PSNR"
+        return "; ".join(["Planescope", *values, *[aim] * entry.lossy])
 
 
 @dataclass(frozen=True)

@@ -136,9 +136,8 @@ class Meter:
         api.check_request(entry, target, None)
         if entry.family is Family.STANDARD:
             return self._encoder.encode(target, job, tried)
-        encode = partial(
-            api.encode_ours, self._given, entry, settings=entry.settings(candidate.options)
-        )
+        settings, tune = entry.settings(candidate.options), candidate.tune or FOR_PSNR
+        encode = partial(api.encode_ours, self._given, entry, settings=settings, tune=tune)
         if target.is_score:  # it is charged for one encode, not for the search
             target, job = Target(BYTES, len(encode(target, job.part(0, 0.9)))), job.part(0.9, 1)
         return Trial(*timed(partial(encode, target, job)))

@@ -48,6 +48,7 @@ class Entry:
     lossy: bool  # takes a target of bytes or a score
     lossless: bool  # gives the exact pixels back when there is no target
     codec_id: int = 0  # in the header of our files; never changes and is never reused
+    former_ids: tuple[int, ...] = ()  # still read, but no longer written
     follows: bool = False  # predicts a frame of a sequence from the one before
     options: tuple[Option, ...] = ()
     quality: Quality | None = None

@@ -46,7 +46,10 @@ class EmbeddedBackend(Protocol):
     def encode(
         self, picture: Picture, name: str, budget: int | None, job: Job, **options: Any
     ) -> tuple[bytes, bytes]:
-        """The header's four parameter bytes, and the first `budget` bytes of the payload."""
+        """The header's four parameter bytes, and the first `budget` bytes of the payload.
+
+        A codec whose entry lists `tunings` gets `tune` among its options.
+        """
 
     def decode(self, header: Header, payload: bytes, job: Job) -> Array:
         """The pixels that any prefix, even an empty one, stands for."""

@@ -27,11 +27,15 @@ def exercise(need: Need) -> None:
     if need.use is Use.FOLLOWING:
         api.decode(sequences.encode_frames([specimen(3, need.depth)] * 2, owner.name), frame=1)
         return
+    for codec_id in owner.former_ids * (need.use is Use.FILES):
+        api.read(resources.FOLDER / "streams" / f"{owner.name}.id{codec_id}.ufers")
     for picture in _specimens(need.depth, with_drawing=not owner.lossy):
         if need.use is Use.FILES:
             _code_with_each_option(picture, owner)
         elif owner.lossy:
-            _look_at_stream(Progressive(api.encode(picture, owner.name)), picture, need.use)
+            for tune in owner.tunings or (None,):
+                stream = Progressive(api.encode(picture, owner.name, tune=tune))
+                _look_at_stream(stream, picture, need.use)
         else:
             _look_at_planes(picture, owner)
 
@@ -65,7 +69,7 @@ def _code_with_each_option(picture: Picture, entry: Entry) -> None:
     others: list[dict[str, Any]] = [
         {o.name: value} for o in entry.options for value in o.choices if value != o.default
     ]
-    for options in ({}, *others):
+    for options in ({}, *others, *({"tune": tune} for tune in entry.tunings[1:])):
         data = api.encode(picture, entry.name, **options)
         api.decode(data)
     if entry.name == "schl2" and (picture.channels, picture.depth) == (1, 1):

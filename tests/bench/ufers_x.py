@@ -1,56 +1,41 @@
-"""UFERS-X against the standard codecs: `python -m tests.bench.ufers_x [rates] [parts] [speed]`."""
+"""UFERS-X: `python -m tests.bench.ufers_x [rates] [parts] [speed]`."""
 
 import csv
 import os
 import statistics
 import sys
-from contextlib import ExitStack, suppress
-from functools import cache, partial
+from bisect import bisect
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 from importlib.resources import files
-from itertools import product
 from pathlib import Path
 from unittest.mock import patch
 
+import imagecodecs
 import numpy as np
 
 import codec
-from codec.base.job import Job
-from codec.contract.standard import OutOfReach
-from codec.contract.target import BYTES, QUALITY, Target
-from codec.families.standard.backend import encoder
-from codec.families.ufersx import (
-    analysis,
-    backend,
-    bases,
-    coding,
-    contexts,
-    lapping,
-    network,
-    search,
-    stream,
-)
+from codec.families.ufersx import analysis, bases, coding, contexts, lapping, network, search
+from codec.families.ufersx.colour import Components
+from codec.families.ufersx.masking import neutral_mask
 from codec.families.ufersx.tree import HALVE_HEIGHT, HALVE_WIDTH, MAX_LOG
+from codec.families.ufersx.tunings import TUNINGS
 from codec.measures.bd_rate import bd_rate
-from codec.measures.registry import FOR_THE_EYE, MEASURES
-from codec.measures.storage import Pair
-from tests.bench.material import loaded, saved, tiled
+from tests.bench import ufers_x_rivals
+from tests.bench.material import tiled
 from tests.bench.scale import memory_row
 from tests.bench.timing import race, row, seconds
+from tools.ufers_x_pictures import held_out
 
 RATES = (0.125, 0.25, 0.5, 1, 2)
-PEERS = ("jpeg2000", "avif", "slow avif", "webp", "jpegxl")
-SLOW_SPEED = 4
 CLASSICS = [f"classic/{name}" for name in ("lena", "barbara", "goldhill", "mandrill")]
-KODAK = [f"kodak/kodim{number:02}" for number in range(1, 24, 2)]
-#: These took no part in training, nor in choosing any constant.
-UNSEEN = ["classic/boats", "kodak/kodim15", "kodak/kodim23", "large/photo_grey", "large/photo_rgb"]
-SETS = {"unseen": (UNSEEN, -8), "classics": (CLASSICS, -14)}  # half of Kodak trained it
-TIMED = [CLASSICS[0], CLASSICS[3], KODAK[1], KODAK[6], *UNSEEN[3:]]
+TIMED = ["classic/lena", "kodak/kodim13", "kodak/kodim15", "large/photo_grey", "large/photo_rgb"]
 
 
 def main(corpus: Path, parts=("rates", "parts", "speed")) -> None:
     if "rates" in parts:
-        against_standards(corpus)
+        ufers_x_rivals.main(corpus)
         against_published(corpus)
     if "parts" in parts:
         gains_of_parts(corpus)
@@ -60,61 +45,6 @@ def main(corpus: Path, parts=("rates", "parts", "speed")) -> None:
         at_24_megapixels(corpus)
 
 
-def middle(corpus, name):
-    """At most 1024×768 of a picture, as the peers' search for a size is slow."""
-    pixels = codec.read(corpus / f"{name}.png").pixels
-    top, left = max(pixels.shape[0] - 768, 0) // 2, max(pixels.shape[1] - 1024, 0) // 2
-    return codec.Picture(pixels[top : top + 768, left : left + 1024])
-
-
-@cache
-def trials(corpus, name, peer, tune):
-    """Slow AVIF takes the qualities that the usual speed found, which spares it the search."""
-    picture = middle(corpus, name)
-    if peer == "slow avif":
-        coder = encoder(picture, "avif", tune, 1, speed=SLOW_SPEED)
-        targets = [Target(QUALITY, trial.quality) for trial in trials(corpus, name, "avif", tune)]
-    else:
-        coder = encoder(picture, peer, tune, 1)
-        targets = [Target(BYTES, size) for size in sizes_for(picture, tune)]
-    found = []
-    for target in targets:
-        with suppress(OutOfReach):
-            found.append(coder.encode(target, Job()))
-    return [trial for trial in found if trial.quality is not None]
-
-
-def sizes_for(picture, tune):
-    """At the lowest rate SSIMULACRA2 is mostly below zero."""
-    rates = RATES[1:] if tune == FOR_THE_EYE else RATES
-    return [int(rate * picture.width * picture.height / 8) for rate in rates]
-
-
-@cache
-def points(corpus, name, codec_name, key):
-    picture, measure = middle(corpus, name), MEASURES[key]
-    if codec_name == "ufers-x":
-        sizes = sizes_for(picture, measure.tune)
-        stream = codec.encode(picture, codec_name, nbytes=sizes[-1], threads=1)
-        made = [stream[:size] for size in sizes]
-    else:
-        made = [trial.data for trial in trials(corpus, name, codec_name, measure.tune)]
-    scores = [Pair.of_coded(picture, codec.decode(d)).score(measure, Job()) for d in made]
-    return [(len(d), measure.straightened(score)) for d, score in zip(made, scores, strict=True)]
-
-
-def against_standards(corpus):
-    """Each peer is tuned for the measure."""
-    for (title, (names, target)), peer, key in product(SETS.items(), PEERS, MEASURES):
-        pairs = [[points(corpus, n, side, key) for side in (peer, "ufers-x")] for n in names]
-        rates = [bd_rate(*pair) for pair in pairs]
-        mean = statistics.mean(rates)
-        measured = f"{MEASURES[key].title} {mean:+.1f} % ({min(rates):+.1f} to {max(rates):+.1f})"
-        has_target = (peer, key) == ("jpeg2000", "psnr")
-        verdict = (f"{target} %", mean <= target) if has_target else ("report",)
-        row(f"`ufers-x` BD-rate against `{peer}`, {title}", measured, *verdict)
-
-
 def against_published(corpus):
     table = (files("resources") / "published/ufers-psnr.csv").read_text().splitlines()
     best = {}
@@ -122,7 +52,7 @@ def against_published(corpus):
         key = figure["image"], float(figure["bpp"])
         best[key] = max(best.get(key, 0), float(figure["psnr"]))
     for name in CLASSICS:
-        picture = middle(corpus, name)
+        picture = codec.read(corpus / f"{name}.png")
         parsed = codec.Progressive(codec.encode(picture, "ufers-x", bpp=2))
         figures = sorted((key[1], psnr) for key, psnr in best.items() if name.endswith(key[0]))
         ours = [parsed.psnr(picture, int(bpp * picture.pixels.size / 8)) for bpp, _ in figures]
@@ -143,32 +73,41 @@ def gains_of_parts(corpus):
             patch.object(lapping, "BASES", bases.BASES._replace(pre=plain, post=plain)),
             patch.object(search, "_LAPPED_DCTS", unlapped),
         ],
-        "the fitted colour transform": [
-            patch.object(backend, "fit_angles", lambda a: bytes([128 * (a.shape[2] > 2)] * 3))
-        ],
+        "the fitted colour transform": [patch.object(Components, "fit", unfitted)],
         "the model of significance": [unmodelled(contexts.SIGNIFICANCE)],
         "the model of signs": [unmodelled(contexts.SIGN)],
         "the model of refinement": [unmodelled(contexts.REFINEMENT)],
-        "the restoring filters": [patch.object(stream, "_FINEST_FILTERED_PLANE", 99)],
+        "the restoring filters": [
+            patch.dict(
+                TUNINGS, {k: replace(t, finest_filtered_plane=99) for k, t in TUNINGS.items()}
+            )
+        ],
+        "the mask": [patch.object(analysis, "fit_mask", lambda *given: neutral_mask(given[-1]))],
     }
-    whole = {name: own_curve(corpus, name) for name in CLASSICS + KODAK}
+    cases = [(path, tune) for tune in TUNINGS for path in held_out(corpus)]
+    whole = {case: own_curve(*case) for case in cases}
     for part, patches in changes.items():
         with ExitStack() as stack:
             for change in patches:
                 stack.enter_context(change)
-            losses = {name: bd_rate(whole[name], own_curve(corpus, name)) for name in whole}
-        classics, kodak = (statistics.mean(losses[n] for n in names) for names in (CLASSICS, KODAK))
-        row(f"`ufers-x` without {part}", f"classics {classics:+.1f} %, Kodak {kodak:+.1f} %")
+            losses = {case: bd_rate(whole[case], own_curve(*case)) for case in cases}
+        means = {t: statistics.mean(v for c, v in losses.items() if c[1] == t) for t in TUNINGS}
+        row(f"`ufers-x` without {part}", ", ".join(f"{t} {v:+.1f} %" for t, v in means.items()))
 
 
-def own_curve(corpus, name):
-    picture = middle(corpus, name)
-    parsed = codec.Progressive(codec.encode(picture, "ufers-x", bpp=RATES[-1], threads=1))
-    area = picture.width * picture.height
-    return [(rate, parsed.psnr(picture, int(rate * area / 8))) for rate in RATES]
+def own_curve(path, tune):
+    pixels = ufers_x_rivals.middle(path)
+    parsed = codec.Progressive(codec.encode(pixels, "ufers-x", bpp=RATES[-1], tune=tune, threads=1))
+    score, area = codec.psnr if tune == "psnr" else codec.ssimulacra2, pixels[..., 0].size
+    return [(rate, score(pixels, parsed.render(int(rate * area / 8)))) for rate in RATES]
 
 
-def squares(samples, layout, component, step, nodes, row):
+def unfitted(picture, is_perceptual):
+    fitted = bytes(3) if is_perceptual else bytes([128] * 3)
+    return Components(picture.channels, picture.depth, is_perceptual, fitted)
+
+
+def squares(samples, layout, component, weighting, step, nodes, row):
     """Halve each 64×64 root across, down, across and down."""
     for depth in range(4):
         cells = 256 >> depth
@@ -178,8 +117,8 @@ def squares(samples, layout, component, step, nodes, row):
 def unmodelled(kind):
     """With no rows, every decision of this kind costs one bit."""
 
-    def new_network():
-        made = network.new_network()
+    def new_network(tuning):
+        made = network.new_network(tuning)
         first = network.FIRST_ROWS[kind, 0]
         made["rows"].reshape(-1, network.HIDDEN)[first:][: sum(contexts.CONTEXT_SIZES[kind])] = 0
         return made
@@ -188,23 +127,33 @@ def unmodelled(kind):
 
 
 def speed(corpus, name):
-    """At 1 bpp, on one core. AVIF is charged for one encode, not for finding its quality."""
-    picture = codec.read(corpus / f"{name}.png")
-    pixels, rounds = picture.pixels, 3 if name.startswith("large") else 9
-    encode = partial(codec.encode, picture, "ufers-x", bpp=1, threads=1)
-    data = encode()
-    rate = {"quality_mode": "rates", "quality_layers": [pixels.size / len(data)]}
-    theirs = saved(pixels, "JPEG2000", irreversible=True, mct=pixels.ndim - 2, no_jp2=True, **rate)
-    ratio, ours, other = race(
-        partial(codec.decode, data, threads=1), lambda: loaded(theirs), rounds
-    )
-    measured = f"{1 / ratio:.2f}× its time ({ours * 1e3:.0f} ms, {other * 1e3:.0f} ms)"
-    row(f"`ufers-x` decode against OpenJPEG, {name}", measured, "3×", ratio >= 1 / 3)
-    if not name.startswith("large"):
-        other = encoder(picture, "avif", "psnr", 1).encode(Target(BYTES, len(data)), Job()).seconds
-        ours = statistics.median(seconds(encode) for _ in range(3))
-        measured = f"{other / ours:.1f}× as fast ({ours * 1e3:.0f} ms, {other * 1e3:.0f} ms)"
-        row(f"`ufers-x` encode against AVIF, {name}", measured, "1×", ours < other)
+    """At the size of AVIF's best file within 1 bpp, on one core. Its search is not counted."""
+    pixels = codec.read(corpus / f"{name}.png").pixels
+    rounds = 11 if name.startswith("large") else 15
+    for tune, their_tune in {"psnr": "psnr", "perceptual": "iq"}.items():
+        rival, most = (
+            partial(ufers_x_rivals.avif(6, their_tune), pixels),
+            pixels.shape[0] * pixels.shape[1] / 8,
+        )
+        quality = bisect(range(100), most, key=lambda quality: len(rival(quality))) - 1
+        theirs = rival(quality)
+        encode = partial(codec.encode, pixels, "ufers-x", nbytes=len(theirs), tune=tune, threads=1)
+        decoders = (
+            partial(codec.decode, encode(), threads=1),
+            partial(imagecodecs.avif_decode, theirs, numthreads=1),
+        )
+        for job, pair, count, target in (
+            ("encode", (encode, partial(rival, quality)), 3, 1),
+            ("decode", decoders, rounds, 0.1),
+        ):
+            ratio, ours, other = race(*pair, count)
+            measured = f"{ratio:.3g}× as fast ({ours * 1e3:.0f} ms, {other * 1e3:.0f} ms)"
+            row(
+                f"`ufers-x` for {tune}, {job} against AVIF, {name}",
+                measured,
+                f"{target}×",
+                ratio >= target,
+            )
 
 
 def at_24_megapixels(corpus):

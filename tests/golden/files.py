@@ -1,6 +1,7 @@
 """Files that every later release must open. `python -m tests.golden.files` adds missing ones.
 
-Each version has a folder of streams named CODEC.CASE.SUFFIX. `digests.json` records the lossless
+Each version has a folder of streams named CODEC.CASE.SUFFIX; where a codec has had several ids, all
+but the first begin the case. `digests.json` records the lossless
 ones' pictures, and an .npz file beside each lossy one has its pixels. Nothing is ever rewritten.
 """
 
@@ -85,6 +86,14 @@ def _cases(entry):
         yield "low-rate", codec.Picture(_sample("coffee")[40:120, 200:330]), {"bpp": 0.4}
     for name, picture in pictures.items():
         yield name, picture, {}
+        for tune in entry.tunings[1:]:
+            yield f"{tune}-{name}", picture, {"tune": tune}
+    for tune in entry.tunings[1:]:
+        yield (
+            f"{tune}-low-rate",
+            codec.Picture(_sample("coffee")[40:140, 200:330]),
+            {"bpp": 0.6, "tune": tune},
+        )
     for option in entry.options:
         for choice in set(option.choices) - {option.default}:
             yield f"{option.name}-{choice}", pictures["grey"], {option.name: choice}
@@ -138,7 +147,8 @@ def _add_missing(folder, cases, digest_of):
     digests = json.loads(record.read_text()) if record.exists() else {}
     for entry in catalog.CODECS.values():
         for name, frames, keywords in cases(entry) if entry.codec_id else ():
-            path = folder / f"{entry.name}.{name}{entry.suffix}"
+            prefix = f"id{entry.codec_id}-" * bool(entry.former_ids)
+            path = folder / f"{entry.name}.{prefix}{name}{entry.suffix}"
             if path.exists():
                 continue
             if entry.family is Family.LOSSLESS:

@@ -37,5 +37,5 @@ def test_a_lossy_file_decodes_within_one_level(path):
 def test_every_codec_of_ours_has_files_of_each_version(version):
     paths = [path for path in golden_files() if path.parent == FOLDER / f"v{version}"]
     assert {path.read_bytes()[4] for path in paths} == {version}
-    kept = {path.name.split(".")[0] for path in paths}
-    assert {name for name, entry in catalog.CODECS.items() if entry.codec_id} <= kept
+    ids = {n for e in catalog.CODECS.values() if e.codec_id for n in (e.codec_id, *e.former_ids)}
+    assert {path.read_bytes()[5] for path in paths} == ids

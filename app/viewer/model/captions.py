@@ -64,10 +64,10 @@ def _making(side: Side) -> tuple[str, ...]:
         return (side.codec.title if side.codec else candidate.format,)
     assert isinstance(candidate, Choice)
     entry, aim, words = candidate.entry, candidate.tune or judge.tune, ""
-    tunings = entry.tunings if side.is_standard else (FOR_PSNR,) * entry.lossy
+    tunings = entry.tunings if side.is_standard else entry.tunings or (FOR_PSNR,) * entry.lossy
     if tunings and aim not in tunings:
         words = f"made for {_AIMS[tunings[0]]}, not for {_AIMS[aim]}"
-    elif tunings and side.is_standard:
+    elif entry.tunings:
         words = f"tuned for {_AIMS[aim]}"
     return result.recipe if result else "", "" if result and result.exact else words
 

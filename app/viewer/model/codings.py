@@ -293,7 +293,7 @@ def _encode(
     source: Source, codec: Choice, nbytes: int | None, threads: int | None, task: Task
 ) -> bytes:
     how = {"nbytes": nbytes, "progress": task.progress, "threads": threads, **codec.options}
-    return api.encode(source.picture, codec.name, **how)
+    return api.encode(source.picture, codec.name, tune=codec.tune or None, **how)
 
 
 def _in_stages(

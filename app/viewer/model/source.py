@@ -120,7 +120,7 @@ def codec_of(file: File, task: Task) -> Choice | None:
         task.prepare(entry, Use.FOLLOWING, header.depth)
     read = container.read_chunks if entry.family is Family.EMBEDDED else container.read_sections
     options = entry.backend().options_used(header, read(file.data, offset)[0])
-    return Choice(entry.name).with_options(options)
+    return Choice(entry.name).with_options(options).tuned(options.get("tune", ""))
 
 
 def pictures_in(folder: Path) -> list[Path]:

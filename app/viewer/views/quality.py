@@ -28,7 +28,7 @@ from codec.measures.registry import MEASURES, PSNR
 
 _JUDGE_HELP = (
     "The measure for the plot, the table's order and BD-rates. "
-    "The standard codecs are tuned for it."
+    "UFERS-X and the standard codecs are tuned for it."
 )
 _PSNR_HELP = (
     "PSNR: the peak value{} against the mean squared error of all channels, in decibels. Higher "

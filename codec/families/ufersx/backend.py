@@ -2,27 +2,31 @@
 
 from typing import Any
 
-import numpy as np
-
 from codec.base.job import Job
 from codec.base.picture import Array, Picture
 from codec.contract.container import Header
 from codec.contract.protocols import Region
 from codec.families.ufersx import coding
-from codec.families.ufersx.analysis import analyse
-from codec.families.ufersx.colour import fit_angles
+from codec.families.ufersx.analysis import Analysis, analyse
+from codec.families.ufersx.colour import Components
 from codec.families.ufersx.scheme import Scheme, layout_for
-from codec.families.ufersx.significance_map import MAGNITUDE_SHIFT
 from codec.families.ufersx.stream import Stream
+from codec.families.ufersx.tunings import TUNINGS
+from codec.measures.registry import FOR_PSNR
 
 
-def encode(picture: Picture, name: str, budget: int | None, job: Job) -> tuple[bytes, bytes]:
-    layout = layout_for(picture.width, picture.height, picture.channels)
-    angles = fit_angles(np.atleast_3d(picture.pixels))
-    nodes, words = analyse(picture, layout, angles, job.part(0, 0.4))
-    planes = (int(words.max()) >> MAGNITUDE_SHIFT).bit_length()
-    payload = coding.write(layout, words, nodes, planes, budget, job.part(0.4, 1))
-    return Scheme(layout, picture.depth, planes, angles).parameters, payload
+def encode(
+    picture: Picture, name: str, budget: int | None, job: Job, tune: str = FOR_PSNR
+) -> tuple[bytes, bytes]:
+    scheme, analysis = prepare(picture, tune, job.part(0, 0.4))
+    return scheme.parameters, coding.write(scheme, analysis, budget, job.part(0.4, 1))
+
+
+def prepare(picture: Picture, tune: str, job: Job) -> tuple[Scheme, Analysis]:
+    layout, tuning = layout_for(picture.width, picture.height, picture.channels), TUNINGS[tune]
+    components = Components.fit(picture, tuning.is_perceptual)
+    analysis = analyse(picture, layout, tuning, components, job)
+    return Scheme(layout, tuning, components, analysis.planes), analysis
 
 
 def decode(header: Header, payload: bytes, job: Job) -> Array:
@@ -36,4 +40,4 @@ def parse(header: Header, payload: bytes, job: Job) -> Stream:
 
 
 def options_used(header: Header, payload: bytes) -> dict[str, Any]:
-    return {}
+    return {"tune": Scheme.read(header).tuning.aim}

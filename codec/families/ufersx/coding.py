@@ -7,11 +7,15 @@ import numpy as np
 
 from codec.base.job import Job
 from codec.base.picture import Array
+from codec.families.ufersx.analysis import Analysis
 from codec.families.ufersx.arithmetic import Coder, finish, new_coder
+from codec.families.ufersx.contexts import SPLIT
+from codec.families.ufersx.masking import MOST_BYTES, code_mask, neutral_mask
 from codec.families.ufersx.network import new_network
 from codec.families.ufersx.passes import PASSES, advance
+from codec.families.ufersx.scheme import Scheme
 from codec.families.ufersx.significance_map import new_map
-from codec.families.ufersx.tree import CELL, LANES, NODE_RECORD, Layout
+from codec.families.ufersx.tree import CELL, LANES, NODE_RECORD
 from codec.kernels.allocation import carve
 from codec.kernels.jit import kernel
 from codec.kernels.lanes import at_least, load, mask_bits, unsigned
@@ -32,14 +36,18 @@ class Parsed(NamedTuple):
     nodes: Array
     ends: Array  # the bytes needed by the end of each pass; NEVER if it is not complete
     notes: Array  # for each byte, the position and kind of the decision that first needs it
+    mask: Array
+    mask_end: int  # the bytes needed for all of it
 
 
-def write(
-    layout: Layout, words: Array, nodes: Array, planes: int, budget: int | None, job: Job
-) -> bytes:
-    known = new_map(layout, words, nodes, np.zeros(0, np.uint32))
-    ends, network = pass_ends(planes), new_network()
-    coder = new_coder(np.zeros(0, np.uint8), NEVER if budget is None else budget, encoding=True)
+def write(scheme: Scheme, analysis: Analysis, budget: int | None, job: Job) -> bytes:
+    layout, (nodes, words, mask) = scheme.layout, analysis
+    known = new_map(layout, words, nodes, np.zeros(0, np.uint32), mask)
+    ends, network = pass_ends(scheme.planes), new_network(scheme.tuning)
+    room = np.zeros(MOST_BYTES * mask.size, np.uint8)
+    coder = new_coder(room, NEVER if budget is None else budget, encoding=True)
+    if scheme.tuning.is_perceptual:
+        code_mask(coder, mask)
     step = min(_LEAST_STEP * (1 + layout.size // 2 // _LEAST_STEP), _MOST_STEP)
     for done, stop in _steps(coder, len(ends) * layout.size, step, job):
         length = coder.state["length"]
@@ -51,18 +59,23 @@ def write(
     return finish(coder)
 
 
-def read(layout: Layout, payload: bytes, planes: int, job: Job) -> Parsed:
+def read(scheme: Scheme, payload: bytes, job: Job) -> Parsed:
+    layout, mask = scheme.layout, neutral_mask(scheme.layout)
     words, known_at, nodes = carve(
         (layout.places, np.int32), (layout.places, np.uint32), (layout.cells, NODE_RECORD)
     )
-    known = new_map(layout, words, nodes, known_at)
-    ends, network = pass_ends(planes), new_network()
+    known = new_map(layout, words, nodes, known_at, mask)
+    ends, network = pass_ends(scheme.planes), new_network(scheme.tuning)
     coder = new_coder(np.frombuffer(bytearray(payload), np.uint8), len(payload), encoding=False)
+    if scheme.tuning.is_perceptual:
+        coder.state["position"], coder.state["kind"] = CELL, SPLIT
+        code_mask(coder, mask)
+    mask_end = NEVER if coder.state["stopped"] else int(coder.state["length"])
     for done, stop in _steps(coder, len(ends) * layout.size, _MOST_STEP, job):
         advance(coder, network, known, layout, ends, done, stop)
     waits = np.empty(layout.cells + LANES, np.uint32)
     _find_waits(known_at, waits[: layout.cells])
-    return Parsed(words, known_at, waits, nodes, ends, coder.notes)
+    return Parsed(words, known_at, waits, nodes, ends, coder.notes, mask, mask_end)
 
 
 @kernel(_nrt=False)

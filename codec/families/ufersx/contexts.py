@@ -23,21 +23,22 @@ from codec.families.ufersx.significance_map import (
     density,
     frequency,
 )
-from codec.families.ufersx.tree import CELL_LOG, MIN_LOG
+from codec.families.ufersx.tree import CELL_LOG, MIN_LOG, TILE
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline
-from codec.kernels.lanes import unsigned
+from codec.kernels.lanes import CACHE_LINE, unsigned
+from codec.kernels.memory import prefetch
 
 NODE, SPLIT, SET, SIGNIFICANCE, SIGN, REFINEMENT = range(6)
 
 #: How many values each context of each kind can take.
-_NODE_SIZES = (50, 18, 18, 18, 18, 18, 18, 27, 27, 27, 27, 25, 9)
+_NODE_SIZES = (50, 18, 18, 18, 18, 18, 18, 27, 27, 27, 27, 25, 9, 16)
 CONTEXT_SIZES = (
     _NODE_SIZES,
     _NODE_SIZES,
-    (50, 12, 64, 9, 18, 18, 18, 18, 18),
-    (50, 16, 124, 124, 19, 19, 37, 37, 64, 18, 18, 18, 18, 10),
-    (50, 25, 25, 25, 25, 25, 45, 15, 15, 15),
+    (50, 12, 64, 9, 18, 18, 18, 18, 18, 16, 18),
+    (50, 16, 124, 124, 19, 19, 37, 37, 64, 18, 18, 18, 18, 10, 16, 19, 19),
+    (50, 25, 25, 25, 25, 25, 45, 15, 15, 15, 75, 75),
     (16, 25, 19, 19, 18),
 )
 
@@ -78,6 +79,21 @@ def _side(site: Any, blocks: Array, side: int) -> int:
 
 
 @inline
+def _heat(known: SignificanceMap, side: int, u: int, v: int) -> int:
+    """Of the same frequency in a neighbour."""
+    at = counterpart(known.site, side, u, v)
+    prefetch(known.around, int64(at) + (TILE << known.site.log_ws[side]))
+    return known.around[at] >> HEAT & MAX_HEAT
+
+
+@inline
+def _weight(known: SignificanceMap, side: int, u: int, v: int) -> int:
+    at = counterpart(known.site, side, u, v)
+    prefetch(known.weights, int64(at) + 3 * CACHE_LINE)
+    return abs(int64(known.weights[at]))
+
+
+@inline
 def node_contexts(known: SignificanceMap, question: int) -> tuple[int, ...]:
     """For a closed node. `question`, below 6, says what is asked and what came just before."""
     site, blocks = known.site, known.blocks
@@ -100,6 +116,7 @@ def node_contexts(known: SignificanceMap, question: int) -> tuple[int, ...]:
         _side(site, blocks, int64(BELOW)),
         (wider + 2) * 5 + taller + 2,
         class_of(abs(int64(known.weights[site.start]))),
+        site.level,
     )
 
 
@@ -119,6 +136,8 @@ def set_contexts(
         class_of(densities[LEFT] + densities[RIGHT] >> 1),
         class_of(densities[ABOVE] + densities[BELOW] >> 1),
         class_of(densities[PREVIOUS]),
+        site.level,
+        class_of(_heat(known, int64(PREVIOUS), u + 1, v + 1)),
     )
 
 
@@ -143,7 +162,7 @@ def significance_contexts(
     u, v = frequency(site, index)
     previous_weight = 0
     if site.component:
-        previous_weight = abs(int64(known.weights[counterpart(site, int64(PREVIOUS), u, v)]))
+        previous_weight = _weight(known, int64(PREVIOUS), u, v)
     return (
         of_block[0],
         question,
@@ -159,6 +178,9 @@ def significance_contexts(
         of_block[3],
         of_block[4],
         previous_weight,
+        site.level,
+        _weight(known, int64(LEFT), u, v) + _weight(known, int64(RIGHT), u, v),
+        _weight(known, int64(ABOVE), u, v) + _weight(known, int64(BELOW), u, v),
     )
 
 

@@ -1,6 +1,7 @@
 """The catalog entry of this package."""
 
 from codec.contract.entry import Entry, Family
+from codec.measures.registry import FOR_PSNR, FOR_THE_EYE
 
 ENTRIES: tuple[Entry, ...] = (
     Entry(
@@ -13,6 +14,8 @@ ENTRIES: tuple[Entry, ...] = (
         suffix=".ufers",
         lossy=True,
         lossless=False,
-        codec_id=6,
+        codec_id=7,
+        former_ids=(6,),
+        tunings=(FOR_PSNR, FOR_THE_EYE),
     ),
 )

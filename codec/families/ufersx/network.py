@@ -5,7 +5,6 @@ a weighted sum of that is the logit. Those last weights go on learning as the pi
 """
 
 from functools import cache
-from importlib.resources import files
 from itertools import accumulate
 from typing import Any
 
@@ -15,6 +14,7 @@ from codec.base.picture import Array
 from codec.families.ufersx.arithmetic import PROBABILITY_BITS, Coder, code
 from codec.families.ufersx.contexts import CONTEXT_SIZES
 from codec.families.ufersx.significance_map import MOST_IN_BATCH
+from codec.families.ufersx.tunings import Tuning, trained
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline
 from codec.kernels.lanes import (
@@ -69,18 +69,21 @@ def blank_network() -> Any:
     return aligned_zeros(1, _NETWORK)[0]
 
 
-def new_network() -> Any:
+def new_network(tuning: Tuning) -> Any:
     network = aligned_zeros(1, _NETWORK)
-    network.view(np.uint8)[:] = _trained().view(np.uint8)
+    network.view(np.uint8)[:] = _trained(tuning.file_name("model"), tuning.contexts).view(np.uint8)
     return network[0]
 
 
 @cache
-def _trained() -> Array:
-    network = np.zeros(1, _NETWORK)
-    with (files("codec.families.ufersx") / "model.npz").open("rb") as file, np.load(file) as model:
-        network["rows"][0, : ROWS * HIDDEN] = model["rows"].ravel()
-        network["weights"] = np.tile(model["weights"].astype(np.int32).ravel() << _SPARE_BITS, 4)
+def _trained(name: str, counts: tuple[int, ...]) -> Array:
+    """The contexts that an older model lacks get rows of zeros, which say nothing."""
+    model, network = trained(name), np.zeros(1, _NETWORK)
+    ranges = zip(FIRST_ROWS[:, 0], CONTEXT_SIZES, counts, strict=True)
+    used = np.concatenate([first + np.arange(sum(sizes[:n])) for first, sizes, n in ranges])
+    network["rows"].reshape(-1, HIDDEN)[used] = model["rows"]
+    weights = model["weights"].astype(np.int32) << _SPARE_BITS
+    network["weights"].reshape(-1, KINDS, HIDDEN)[:] = weights
     network["chances"] = SQUASH[len(SQUASH) // 2 - 4 * _MAX_LOGIT :: 4][: 2 * _MAX_LOGIT + 2]
     return network
 

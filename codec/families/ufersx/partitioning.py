@@ -44,7 +44,7 @@ def clean_up(coder: Coder, network: Any, known: SignificanceMap, start: int, sto
     owed = 0  # the end of a node that was just split, until something is found in it
     while start < stop and not coder.state.stopped:
         end = enter(site, known.blocks, start)
-        find_neighbours(site, known.details, known.owners)
+        find_neighbours(site, known.details, known.owners, known.mask)
         meet_neighbours(site, known.blocks, known.details)
         if known.around[start] >= 0:
             test(coder, network, known, start, start + 1, int64(IN_SLOT))
@@ -71,8 +71,9 @@ def _open(coder: Coder, network: Any, known: SignificanceMap, end: int, debt: in
     """Ask of a closed node: is anything in it significant? Is it split? Is its height halved?"""
     state, site = coder.state, known.site
     node = known.nodes[node_place(site.start, site.log_w + site.log_h)]
-    # Even an empty node's splits set how its neighbours are lapped, so the last plane sends them.
-    opens = state.encoding and ((site.plane == 0 and node.split > LEAF) or _any_left(known, end))
+    # Even an empty node's splits set how its neighbours are lapped, so they too fall due.
+    is_due = site.plane <= node.due and node.split > LEAF
+    opens = state.encoding and (is_due or _any_left(known, end))
     truths = opens, node.split > LEAF, node.split > HALVE_WIDTH
     split = _EMPTY
     for step in range(1 + (site.log_w > MIN_LOG) + (site.log_h > MIN_LOG)):

@@ -13,7 +13,9 @@ from codec.families.ufersx.coefficients import HEATS, age, hot_lanes, refine, te
 from codec.families.ufersx.partitioning import clean_up
 from codec.families.ufersx.significance_map import (
     PREVIOUS,
+    RIGHT,
     SignificanceMap,
+    counterpart,
     enter,
     meet_neighbours,
     plant_roots,
@@ -21,7 +23,7 @@ from codec.families.ufersx.significance_map import (
 from codec.families.ufersx.tree import CELL, CELL_LOG, LANES, Layout
 from codec.kernels.casts import int64
 from codec.kernels.jit import inline, kernel
-from codec.kernels.lanes import unsigned
+from codec.kernels.lanes import CACHE_LINE, unsigned
 from codec.kernels.memory import prefetch
 
 CLEAN_UP, REFINE = len(HEATS), len(HEATS) + 1
@@ -78,8 +80,17 @@ def _visit_blocks(
             at += LANES
         if at < end:
             meet_neighbours(site, known.blocks, known.details)
-            prefetch(known.weights, site.starts[PREVIOUS])
+            _fetch_neighbours(known, at - site.start >> site.log_w)
             test(coder, network, known, at, end, number)
+
+
+@inline
+def _fetch_neighbours(known: SignificanceMap, row: int) -> None:
+    """The left one was visited a moment ago."""
+    for side in range(RIGHT, PREVIOUS + 1):
+        first = int64(counterpart(known.site, side, int64(0), row))
+        for line in range(3):
+            prefetch(known.weights, first + line * CACHE_LINE)
 
 
 @inline

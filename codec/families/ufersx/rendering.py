@@ -11,10 +11,11 @@ from codec.base.picture import Array, dtype_for
 from codec.contract.protocols import Region
 from codec.families.ufersx.bases import Matrix, part
 from codec.families.ufersx.coding import Parsed
-from codec.families.ufersx.colour import colour_matrix, sample_scale
-from codec.families.ufersx.restoring import HALO, SPARE, draw_blocks, restore
+from codec.families.ufersx.guides import SQUARE, draw_blocks, predict_colour, shades
+from codec.families.ufersx.restoring import SPARE, filter_for, restore
 from codec.families.ufersx.scheme import Scheme
 from codec.families.ufersx.synthesis import Cursor, synthesise
+from codec.families.ufersx.weighting import Weighting
 from codec.kernels.casts import float32, int32
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import unsigned
@@ -27,71 +28,79 @@ _FILTER_GROUPS = {1: [[0]], 2: [[0], [1]], 3: [[0], [1, 2]], 4: [[0], [1, 2], [3
 class Prefix:
     scheme: Scheme
     parsed: Parsed
+    weightings: list[Weighting]
     cursor: Cursor
     step: float  # of the quantiser, for the restoring filter; 0 for no filter
 
     def render(self, region: Region, reduce: int, job: Job) -> Array:
-        scheme, channels = self.scheme, self.scheme.layout.components
+        components = self.scheme.components
+        channels, depth = components.channels, components.depth
         height, width = -(-region.height // reduce), -(-region.width // reduce)
-        pixels = np.empty((height, width * channels), dtype_for(max(scheme.depth, 2)))
-        inverse = colour_matrix(channels, scheme.angles).T / sample_scale(scheme.depth)
-        inverse = np.ascontiguousarray(inverse, np.float32)
+        pixels = np.empty((height, width * channels), dtype_for(max(depth, 2)))
 
         def render_tile(corner: tuple[int, ...]) -> None:
             y, x = corner
             size = min(_TILE_WIDTH, width - x), min(_TILE_HEIGHT, height - y)
             tile = Region(region.x // reduce + x, region.y // reduce + y, *size)
             planes = list(self._restored(tile) if self.step else self._plain(tile, reduce))
+            inverse = components.unmix(planes, tile.height, tile.width)
             planes += planes[:1] * (4 - channels)
-            _to_pixels(tuple(planes), inverse, scheme.depth, y, x, tile.height, tile.width, pixels)
+            _to_pixels(tuple(planes), inverse, depth, y, x, tile.height, tile.width, pixels)
 
         job.map(render_tile, product(range(0, height, _TILE_HEIGHT), range(0, width, _TILE_WIDTH)))
         shape = (height, width) if channels == 1 else (height, width, channels)
-        return pixels.reshape(shape).view(dtype_for(scheme.depth))
+        return pixels.reshape(shape).view(dtype_for(depth))
 
-    def filter_inputs(self, tile: Region) -> Iterator[Array]:
-        """What `restore` takes for each filter, in a tile whose corner and size are even."""
-        layout = self.scheme.layout
-        left, top = max(tile.x - HALO, 0), max(tile.y - HALO, 0)
-        right = min(tile.x + tile.width + HALO, layout.width)
-        bottom = min(tile.y + tile.height + HALO, layout.height)
+    def filter_inputs(self, tile: Region) -> Iterator[tuple[Array, Array]]:
+        """What `restore` takes for each filter, and the steps. The tile is of whole SQUAREs."""
+        layout, tuning = self.scheme.layout, self.scheme.tuning
+        margin = tuning.filter_margin
+        left, top = max(tile.x - margin, 0), max(tile.y - margin, 0)
+        right = min(tile.x + tile.width + margin, layout.width)
+        bottom = min(tile.y + tile.height + margin, layout.height)
         known = Region(left, top, right - left, bottom - top)
-        # These count from the corner of the halo.
-        rows = slice(top + HALO - tile.y, bottom + HALO - tile.y)
-        columns = slice(left + HALO - tile.x, right + HALO - tile.x)
-        shape = tile.height + 2 * HALO, tile.width + 2 * HALO + SPARE
-        brightness, scale = np.empty(0), float32(1 / self.step)
+        # These count from the corner of the margin.
+        rows = slice(top + margin - tile.y, bottom + margin - tile.y)
+        columns = slice(left + margin - tile.x, right + margin - tile.x)
+        shape = tile.height + 2 * margin, tile.width + 2 * margin + SPARE
+        brightness = np.empty(0)
         for group in _FILTER_GROUPS[layout.components]:
-            inputs = np.empty((len(group) + 1, *shape), np.float32)
-            for target, component in zip(inputs, group, strict=False):
-                plane, leaves = synthesise(self.parsed, layout, self.cursor, component, known, 0)
+            is_colour = len(group) == 2
+            steps = [self.step / tuning.sensitivities[c * is_colour].gain for c in group]
+            guides = 3 if is_colour and tuning.predicts_colour else 1
+            inputs = np.empty((len(group) + guides, *shape), np.float32)
+            for target, component, step in zip(inputs, group, steps, strict=False):
+                plane, leaves = self._synthesise(component, known, 0)
                 samples = plane.data[plane.start :][: known.height * plane.stride]
-                np.multiply(
-                    samples.reshape(known.height, -1)[:, : known.width],
-                    scale,
-                    out=target[rows, columns],
-                )
+                samples = samples.reshape(known.height, -1)[:, : known.width]
+                np.multiply(samples, float32(1 / step), out=target[rows, columns])
                 _extend(target, rows, columns)
-            if len(group) == 1:
+            if is_colour:
+                inputs[2] = brightness
+                if tuning.predicts_colour:
+                    predict_colour(inputs[:2], brightness, inputs[3:])
+            else:
                 y, x = divmod(plane.start, plane.stride)
-                draw_blocks(leaves, x - columns.start, y - rows.start, inputs[1])
+                shade = shades(leaves, tuning.shading)
+                draw_blocks(leaves, shade, x - columns.start, y - rows.start, inputs[1])
                 _extend(inputs[1], rows, columns)
                 brightness = inputs[0]
-            else:
-                inputs[2] = brightness
-            yield inputs
+            yield inputs, np.array(steps, np.float32)
 
     def _plain(self, tile: Region, reduce: int) -> Iterator[Matrix]:
-        layout, shrink = self.scheme.layout, reduce.bit_length() - 1
-        for component in range(layout.components):
-            yield synthesise(self.parsed, layout, self.cursor, component, tile, shrink)[0]
+        for component in range(self.scheme.layout.components):
+            yield self._synthesise(component, tile, reduce.bit_length() - 1)[0]
+
+    def _synthesise(self, component: int, tile: Region, shrink: int) -> tuple[Matrix, Array]:
+        layout, weighting = self.scheme.layout, self.weightings[component]
+        return synthesise(self.parsed, layout, self.cursor, component, weighting, tile, shrink)
 
     def _restored(self, tile: Region) -> Iterator[Matrix]:
-        x, y = tile.x % 2, tile.y % 2
-        even = Region(tile.x - x, tile.y - y, tile.width + x + 1 & -2, tile.height + y + 1 & -2)
-        for inputs in self.filter_inputs(even):
-            out = restore(inputs, self.step)
-            yield from (Matrix(plane.ravel(), y * even.width + x, even.width) for plane in out)
+        x, y, tuning = tile.x % SQUARE, tile.y % SQUARE, self.scheme.tuning
+        width, height = (side + SQUARE - 1 & -SQUARE for side in (tile.width + x, tile.height + y))
+        for inputs, steps in self.filter_inputs(Region(tile.x - x, tile.y - y, width, height)):
+            out = restore(filter_for(tuning, len(steps)), inputs, tuning.filter_margin, steps)
+            yield from (Matrix(plane.ravel(), y * width + x, width) for plane in out)
 
 
 def _extend(plane: Array, rows: slice, columns: slice) -> None:

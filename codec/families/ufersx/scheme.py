@@ -4,29 +4,36 @@ from dataclasses import dataclass
 
 from codec.base.errors import CodecError
 from codec.contract.container import Header
-from codec.families.ufersx.colour import sample_scale
+from codec.families.ufersx.colour import Components
 from codec.families.ufersx.tree import Layout
+from codec.families.ufersx.tunings import FIRST, TUNINGS, Tuning
+
+_TUNING_SHIFT = 5  # in the first parameter, above the number of planes
 
 
 @dataclass(frozen=True)
 class Scheme:
     layout: Layout
-    depth: int
+    tuning: Tuning
+    components: Components
     planes: int
-    angles: bytes
 
     @classmethod
     def read(cls, header: Header) -> "Scheme":
-        planes, angles = header.parameters[0], header.parameters[1:]
-        if planes > max_planes(header.depth) or (header.channels < 3 and any(angles)):
-            raise CodecError("the header is damaged: its codec has no such parameters")
-        return cls(
-            layout_for(header.width, header.height, header.channels), header.depth, planes, angles
-        )
+        number, planes = divmod(header.parameters[0], 1 << _TUNING_SHIFT)
+        tunings = [FIRST] if header.codec_id == FIRST.codec_id else list(TUNINGS.values())
+        if number < len(tunings):
+            tuning, fitted = tunings[number], header.parameters[1:]
+            components = Components(header.channels, header.depth, tuning.is_perceptual, fitted)
+            if planes <= _most_planes(components) and components.is_valid:
+                layout = layout_for(header.width, header.height, header.channels)
+                return cls(layout, tuning, components, planes)
+        raise CodecError("the header is damaged: its codec has no such parameters")
 
     @property
     def parameters(self) -> bytes:
-        return bytes([self.planes]) + self.angles
+        number = list(TUNINGS).index(self.tuning.aim)
+        return bytes([number << _TUNING_SHIFT | self.planes]) + self.components.fitted
 
 
 def layout_for(width: int, height: int, channels: int) -> Layout:
@@ -36,6 +43,9 @@ def layout_for(width: int, height: int, channels: int) -> Layout:
     return layout
 
 
-def max_planes(depth: int) -> int:
-    """A 64×64 DCT gains 6 bits, colour less than 1 and lapping less than 3; the sign takes 1."""
-    return (sample_scale(depth) << depth + 8).bit_length()
+def _most_planes(components: Components) -> int:
+    """A 64×64 DCT gains 6 bits, colour less than 1 and lapping less than 3; the sign takes 1.
+
+    The weights for the eye gain up to 4 more.
+    """
+    return components.span.bit_length() + 8 + 4 * components.is_perceptual

@@ -5,7 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec.base.picture import Array
-from codec.families.ufersx.tree import CELL_LOG, LEAF, MIN_LOG, Layout, root_start, second_half
+from codec.families.ufersx.tree import (
+    CELL_LOG,
+    LEAF,
+    MIN_LOG,
+    SQUARE_LOG,
+    Layout,
+    root_start,
+    second_half,
+)
 from codec.kernels.allocation import carve
 from codec.kernels.casts import int32, int64
 from codec.kernels.jit import inline
@@ -74,6 +82,7 @@ _DETAILS = np.dtype(
         ("neighbours", "i4", FIRST + 1),  # their first cells, as of the block's last clean-up
         ("x", "i4"),
         ("y", "i4"),
+        ("level", "i4"),  # of the mask, at its centre
     ]
 )
 #: A batch of decisions takes rows until it has ENOUGH, so it has room for two rows and a store.
@@ -81,7 +90,7 @@ ENOUGH, MOST_IN_BATCH = 16, 48
 _SITE = np.dtype(
     [
         *((name, "i8", FIRST + 1) for name in ("starts", "log_ws", "log_hs", "densities")),
-        *((name, "i8") for name in ("start", "log_w", "log_h", "component", "plane")),
+        *((name, "i8") for name in ("start", "log_w", "log_h", "component", "plane", "level")),
         ("batch", "i2", MOST_IN_BATCH),  # coefficients, counted from the block's start
         ("found", "i2", MOST_IN_BATCH),  # places in the batch
         ("partners", "i1", (RADIUS + 1) * ROW),  # see codec.families.ufersx.signs
@@ -99,9 +108,12 @@ class SignificanceMap(NamedTuple):
     blocks: Array  # at each block's first cell
     details: Array  # likewise
     owners: Array  # by component, y / 4 and x / 4: the first cell of the block there
+    mask: Array
 
 
-def new_map(layout: Layout, words: Array, nodes: Array, known_at: Array) -> SignificanceMap:
+def new_map(
+    layout: Layout, words: Array, nodes: Array, known_at: Array, mask: Array
+) -> SignificanceMap:
     height, width = (side >> MIN_LOG for side in layout.padded)
     weights, around, blocks, details, owners = carve(
         (layout.places, np.int8),
@@ -112,7 +124,9 @@ def new_map(layout: Layout, words: Array, nodes: Array, known_at: Array) -> Sign
     )
     blocks["log_w"][0] = blocks["log_h"][0] = MIN_LOG
     site, owners = np.zeros(1, _SITE)[0], owners.reshape(-1, height, width)
-    return SignificanceMap(site, words, known_at, weights, around, nodes, blocks, details, owners)
+    return SignificanceMap(
+        site, words, known_at, weights, around, nodes, blocks, details, owners, mask
+    )
 
 
 @inline
@@ -162,11 +176,12 @@ def enter(site: Any, blocks: Array, start: int) -> int:
 
 
 @inline
-def find_neighbours(site: Any, details: Array, owners: Array) -> None:
+def find_neighbours(site: Any, details: Array, owners: Array, mask: Array) -> None:
     """Those that touch the middle of each side, or hold the centre in another component."""
     own, component = details[site.start >> CELL_LOG], site.component
     width, height = 1 << site.log_w, 1 << site.log_h
     x, y = own.x + width // 2, own.y + height // 2
+    own.level = mask[y >> SQUARE_LOG, x >> SQUARE_LOG]
     own.neighbours[LEFT] = _owner(owners, component, own.x - 1, y)
     own.neighbours[RIGHT] = _owner(owners, component, own.x + width, y)
     own.neighbours[ABOVE] = _owner(owners, component, x, own.y - 1)
@@ -185,6 +200,7 @@ def _owner(owners: Array, component: int, x: int, y: int) -> int:
 
 @inline
 def meet_neighbours(site: Any, blocks: Array, details: Array) -> None:
+    site.level = details[unsigned(site.start >> CELL_LOG)].level
     for side in range(FIRST + 1):
         cell = details[unsigned(site.start >> CELL_LOG)].neighbours[side]
         other = blocks[unsigned(cell)]

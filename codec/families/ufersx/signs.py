@@ -12,7 +12,9 @@ import numpy as np
 from codec.base.picture import Array
 from codec.families.ufersx.contexts import CLASS, place_context, shape_context
 from codec.families.ufersx.significance_map import (
+    ABOVE,
     FIRST,
+    LEFT,
     PREVIOUS,
     RADIUS,
     ROW,
@@ -75,6 +77,24 @@ def _colour_partner(site: Any, weights: Array, side: int, index: int) -> int:
 
 
 @inline
+def _continued(site: Any, weights: Array, side: int, across: int, along: int) -> int:
+    """What runs on into this block from `side` and from the opposite one.
+
+    That is the coefficient that is flat across the edge and has the same frequency along it, in
+    neighbours that share the whole edge.
+    """
+    both = min(across, 2)
+    for other in range(side, side + 2):
+        if side == LEFT:
+            alike, place = site.log_hs[other] == site.log_h, along << site.log_ws[other]
+        else:
+            alike, place = site.log_ws[other] == site.log_w, along
+        at = (site.starts[other] + place) * (alike & (site.starts[other] > 0))
+        both = both * 5 + _five(weights[unsigned(at)])
+    return both
+
+
+@inline
 def sign_contexts(known: SignificanceMap, index: int) -> tuple[tuple[int, ...], int, int]:
     """The contexts, and the partners in earlier components. Leaves the others in the site."""
     site, weights, partners = known.site, known.weights, known.site.partners
@@ -108,6 +128,8 @@ def sign_contexts(known: SignificanceMap, index: int) -> tuple[tuple[int, ...], 
         _graded(in_line >> 2),
         _graded(off_line >> 2),
         _graded(colour >> 2),
+        _continued(site, weights, int64(LEFT), u, v),
+        _continued(site, weights, int64(ABOVE), v, u),
     )
     return contexts, previous, first
 

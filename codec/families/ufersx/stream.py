@@ -4,6 +4,8 @@ Every significant coefficient and every split is stamped with the length at whic
 and refinement goes in order. So a prefix comes down to the three numbers of a `Cursor`.
 """
 
+from functools import partial
+
 import numpy as np
 
 from codec.base.job import Job
@@ -11,22 +13,21 @@ from codec.base.picture import Array, Picture
 from codec.contract.insight import StreamInsight
 from codec.contract.protocols import Region
 from codec.families.ufersx import coding
-from codec.families.ufersx.colour import sample_scale
 from codec.families.ufersx.error_curve import squared_errors
 from codec.families.ufersx.passes import PASSES, REFINE
 from codec.families.ufersx.rendering import Prefix
 from codec.families.ufersx.scheme import Scheme
 from codec.families.ufersx.synthesis import Cursor
 from codec.families.ufersx.tree import CELL
-
-#: Below this the errors are a level or so, and the filter is not worth its time.
-_FINEST_FILTERED_PLANE = 2
+from codec.families.ufersx.weighting import weighting_for
 
 
 class Stream:
     def __init__(self, scheme: Scheme, payload: bytes, job: Job) -> None:
         self._scheme = scheme
-        self._parsed = coding.read(scheme.layout, payload, scheme.planes, job)
+        self._parsed = coding.read(scheme, payload, job)
+        count, mask = scheme.layout.components, self._parsed.mask
+        self._weightings = [weighting_for(scheme.tuning, count, c, mask) for c in range(count)]
 
     def render(self, length: int, region: Region, reduce: int, draft: bool, job: Job) -> Array:
         return self.prefix(length, reduce == 1 and not draft).render(region, reduce, job)
@@ -43,14 +44,16 @@ class Stream:
 
     def prefix(self, length: int, filtered: bool) -> Prefix:
         scheme, parsed = self._scheme, self._parsed
+        layout, tuning = scheme.layout, scheme.tuning
+        prefix = partial(Prefix, scheme, parsed, self._weightings)
         stage = int(np.searchsorted(parsed.ends, length, "right"))
         if stage == len(parsed.ends):
-            return Prefix(scheme, parsed, Cursor(length, 0, scheme.layout.places), 0.0)
+            return prefix(Cursor(length, 0, layout.places, tuning.centres), 0.0)
         plane, number = scheme.planes - 1 - stage // PASSES, stage % PASSES
         position = int(parsed.notes[length]["position"])
-        cursor = Cursor(length, plane, position if number == REFINE else 0)
-        if not filtered or plane < _FINEST_FILTERED_PLANE:
-            return Prefix(scheme, parsed, cursor, 0.0)
-        progress = (number + (position - CELL) / scheme.layout.size) / PASSES
-        coarsest = sample_scale(scheme.depth) << scheme.depth
-        return Prefix(scheme, parsed, cursor, min(2 ** (plane + 1 - progress), coarsest))
+        cursor = Cursor(length, plane, position if number == REFINE else 0, tuning.centres)
+        if not filtered or plane < tuning.finest_filtered_plane or length < parsed.mask_end:
+            return prefix(cursor, 0.0)
+        progress = (number + (position - CELL) / layout.size) / PASSES
+        coarsest = scheme.components.span * tuning.sensitivities[0].gain
+        return prefix(cursor, min(2 ** (plane + 1 - progress), coarsest))

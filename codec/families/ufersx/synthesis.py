@@ -33,11 +33,20 @@ from codec.families.ufersx.tree import (
     root_start,
     set_leaf,
 )
+from codec.families.ufersx.weighting import (
+    Weighting,
+    boost_of,
+    root_weight,
+    row_start,
+    slot_weight,
+    weights_at,
+)
 from codec.kernels.casts import flag, int64
 from codec.kernels.jit import inline, kernel
 from codec.kernels.lanes import (
     aligned_zeros,
     at_least,
+    bit_count,
     bit_length,
     convert,
     first_lanes,
@@ -50,10 +59,6 @@ from codec.kernels.lanes import (
 )
 from codec.kernels.memory import prefetch
 
-#: Where in its interval a coefficient is put: while only one bit is known, further in the more
-#: likely it was to be significant; and after that.
-FIRST_CENTRE, CENTRE_PER_LEAN, LATER_CENTRE = 0.25, 0.03, 0.45
-
 
 class Cursor(NamedTuple):
     """How far a prefix gets."""
@@ -61,10 +66,17 @@ class Cursor(NamedTuple):
     length: int
     plane: int
     refined: int  # the coefficients before this one have their bit of `plane`
+    centres: tuple[float, float, float]  # see `Tuning`
 
 
 def synthesise(
-    parsed: Parsed, layout: Layout, cursor: Cursor, component: int, tile: Region, shrink: int
+    parsed: Parsed,
+    layout: Layout,
+    cursor: Cursor,
+    component: int,
+    weighting: Weighting,
+    tile: Region,
+    shrink: int,
 ) -> tuple[Matrix, Array]:
     """The samples of `tile`, which is given at a scale of 2 ** -shrink, and the blocks near it.
 
@@ -87,7 +99,18 @@ def synthesise(
     roots, wanted = (left, top, right, bottom), (x, y, x + tile.width, y + tile.height)
     spare = np.empty(SIDE * SIDE >> CELL_LOG, LEAF_RECORD), scratch(), scratch()
     count = _add_blocks(
-        parsed, layout, cursor, component, roots, wanted, shrink, BASES.dct, out, spare, leaves
+        parsed,
+        layout,
+        cursor,
+        component,
+        weighting,
+        roots,
+        wanted,
+        shrink,
+        BASES.dct,
+        out,
+        spare,
+        leaves,
     )
     height = min(height, -(origin_y - layout.height >> shrink))
     width = min(width, -(origin_x - layout.width >> shrink))
@@ -101,6 +124,7 @@ def _add_blocks(
     layout: Layout,
     cursor: Cursor,
     component: int,
+    weighting: Weighting,
     roots: tuple[int, int, int, int],
     wanted: tuple[int, int, int, int],
     shrink: int,
@@ -114,6 +138,7 @@ def _add_blocks(
     Both rectangles are (left, top, right, bottom).
     """
     nodes, values, across = spare
+    origin = roots[0] << layout.log_w, roots[1] << layout.log_h
     margin, kept = 2 * MAX_REACH, 0
     merged = min(shrink, layout.log_w) + min(shrink, layout.log_h)  # log of samples in one of `out`
     for row in range(roots[1], roots[3]):
@@ -122,7 +147,7 @@ def _add_blocks(
             start = root_start(layout, component, row, column)
             set_leaf(nodes, int64(0), start, x, y, layout.log_w, layout.log_h)
             _fetch_root(parsed, start + (1 << layout.log_w + layout.log_h))
-            count = _unfold(parsed, cursor, nodes, shrink, values.data)
+            count = _unfold(parsed, cursor, weighting, origin, nodes, shrink, values.data)
             for at in range(count * (shrink > 0)):
                 _fetch_rows(parsed, cursor, nodes[at], shrink)
             for at in range(count):
@@ -134,7 +159,9 @@ def _add_blocks(
                     continue
                 if not wanted[1] - margin - height < y < wanted[3] + margin:
                     continue
-                rows, columns = _gather(parsed, cursor, leaf, log_w, log_h, merged, values.data)
+                rows, columns = _gather(
+                    parsed, cursor, weighting, leaf, log_w, log_h, merged, values.data
+                )
                 multiply(values, plain(dct, log_w), across, rows, columns, width, flag(False))
                 multiply(
                     transposed(dct, log_h),
@@ -147,6 +174,7 @@ def _add_blocks(
                 )
                 if min(log_w, log_h) >= MIN_LOG:
                     set_leaf(leaves, kept, leaf.start, x, y, log_w, log_h)
+                    leaves[kept].boost, leaves[kept].found = leaf.boost, leaf.found
                     kept += 1
     return kept
 
@@ -181,7 +209,8 @@ def values_at(parsed: Parsed, cursor: Cursor, at: int) -> tuple[Any, Any]:
     low = where(first_lanes(min(max(cursor.refined - at, 0), LANES), LANES), plane, older)
     known = magnitudes >> low
     leans = convert(words >> LEAN_SHIFT & LEANS - 1, np.float32)
-    centres = where(at_least(known * -1, -1), leans * CENTRE_PER_LEAN + FIRST_CENTRE, LATER_CENTRE)
+    first, per_lean, later = cursor.centres
+    centres = where(at_least(known * -1, -1), leans * per_lean + first, later)
     widths = convert((plane * 0 + 1 << low) - 1, np.float32)
     values = convert(known << low, np.float32) + centres * widths
     significant = at_least(words, 1)
@@ -189,19 +218,30 @@ def values_at(parsed: Parsed, cursor: Cursor, at: int) -> tuple[Any, Any]:
 
 
 @inline
-def _unfold(parsed: Parsed, cursor: Cursor, nodes: Array, shrink: int, spare: Array) -> int:
+def _unfold(
+    parsed: Parsed,
+    cursor: Cursor,
+    weighting: Weighting,
+    origin: tuple[int, int],
+    nodes: Array,
+    shrink: int,
+    spare: Array,
+) -> int:
     """Split the root in nodes[0] as far as is known and visible, undoing the Haar transform."""
     store(spare, 0, values_at(parsed, cursor, nodes[0].start)[0])
-    nodes[0].dc = spare[0]
+    nodes[0].dc = spare[0] / root_weight(weighting)
     at, count = int64(0), int64(1)
     while at < count:
         node = nodes[at]
-        told = parsed.nodes[node_place(node.start, node.log_w + node.log_h)]
-        if told.split and told.known_at <= cursor.length and max(node.log_w, node.log_h) > shrink:
+        log_w, log_h = int64(node.log_w), int64(node.log_h)
+        node.boost = boost_of(weighting, origin[0] + node.x, origin[1] + node.y, log_w, log_h)
+        told = parsed.nodes[node_place(node.start, log_w + log_h)]
+        if told.split and told.known_at <= cursor.length and max(log_w, log_h) > shrink:
             halve_leaf(nodes, at, count, told.split)
             store(spare, 0, values_at(parsed, cursor, nodes[count].start)[0])
-            nodes[count].dc = (node.dc - spare[0]) * HALF_ROOT_TWO
-            node.dc = (node.dc + spare[0]) * HALF_ROOT_TWO
+            gap = spare[0] / slot_weight(weighting, log_w, log_h, int64(told.split), node.boost)
+            nodes[count].dc = (node.dc - gap) * HALF_ROOT_TWO
+            node.dc = (node.dc + gap) * HALF_ROOT_TWO
             count += 1
         else:
             at += 1
@@ -210,7 +250,14 @@ def _unfold(parsed: Parsed, cursor: Cursor, nodes: Array, shrink: int, spare: Ar
 
 @inline
 def _gather(
-    parsed: Parsed, cursor: Cursor, leaf: Any, log_w: int, log_h: int, merged: int, values: Array
+    parsed: Parsed,
+    cursor: Cursor,
+    weighting: Weighting,
+    leaf: Any,
+    log_w: int,
+    log_h: int,
+    merged: int,
+    values: Array,
 ) -> tuple[int, int]:
     """Fetch a block's lowest frequencies, to scale. Returns how many rows and columns hold any."""
     # A block thinner than a sample of the output adds its share to that sample.
@@ -222,14 +269,17 @@ def _gather(
         present = ~mask_bits(waiting) & (1 << min(cells - cell, LANES)) - 1
         last = cell + bit_length(present) if present else last
     rows = min(max(last << CELL_LOG, 1) - 1 >> leaf.log_w, (1 << log_h) - 1) + 1
+    leaf.found = 0
     used, inside = 1, (1 << min(1 << log_w, LANES)) - 1
     for v in range(rows):
         for u in range(0, 1 << log_w, LANES):
             at = leaf.start + (v << leaf.log_w) + u
             if parsed.waits[unsigned(at >> CELL_LOG)] < cursor.length:
                 row, significant = values_at(parsed, cursor, at)
-                store(values, v * SIDE + u, row * gain)
-                used |= (mask_bits(significant) & inside) << u
+                place = row_start(int64(leaf.log_w), int64(leaf.log_h), v) + u
+                store(values, v * SIDE + u, row * gain / weights_at(weighting, place, leaf.boost))
+                found = mask_bits(significant) & inside
+                used, leaf.found = used | found << u, leaf.found + bit_count(found)
             else:
                 store(values, v * SIDE + u, zeros(LANES, np.float32))
     values[0] = leaf.dc * gain

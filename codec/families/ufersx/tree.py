@@ -23,13 +23,18 @@ CELL = 1 << CELL_LOG
 TILE = 1 << MIN_LOG
 #: Kernels take numbers this many at a time, so no range ends in the middle of a vector.
 LANES = CELL
+#: The side of the squares to which the mask gives a level.
+SQUARE_LOG = 5
 HALF_ROOT_TWO = 0.5**0.5
 
-#: How a node is split, and how many bytes a decoder needs to learn that.
-NODE_RECORD = np.dtype([("split", "u1"), ("known_at", "u4")])
+#: How a node is split, the plane by which the encoder tells that, and how many bytes that takes.
+NODE_RECORD = np.dtype([("split", "u1"), ("due", "u1"), ("known_at", "u4")])
 #: A block as the transforms see it. `dc` is its own DC, not what its DC slot holds.
 LEAF_RECORD = np.dtype(
-    [("start", "i8"), ("x", "i4"), ("y", "i4"), ("log_w", "i2"), ("log_h", "i2"), ("dc", "f4")]
+    [
+        *(("start", "i8"), ("x", "i4"), ("y", "i4"), ("log_w", "i2"), ("log_h", "i2")),
+        *(("dc", "f4"), ("boost", "f4"), ("found", "i4")),
+    ]
 )
 
 

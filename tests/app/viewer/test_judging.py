@@ -44,9 +44,10 @@ def test_the_table_has_the_figures_of_compare(small, photo, key):
     assert "0.25 to 2 bpp" in small["tableSummary"].toolTip() + small["tableSummary"].text()
 
 
-def test_judge_by_tunes_the_codec_and_the_caption_says_so(small, photo):
+@pytest.mark.parametrize("name", ["WebP", "UFERS-X"])
+def test_judge_by_tunes_the_codec_and_the_caption_says_so(small, photo, name):
     original = codec.read(photo)
-    small.pick("rightCodec", "WebP")
+    small.pick("rightCodec", name)
     small.type("bppField", "1")
     for measure, tune, words in (
         ("SSIMULACRA2", "perceptual", "the eye"),
@@ -54,11 +55,22 @@ def test_judge_by_tunes_the_codec_and_the_caption_says_so(small, photo):
     ):
         small.pick("judgeChooser", measure)
         small.rest()
-        data = codec.encode(original, "webp", bpp=1, tune=tune)
+        data = codec.encode(original, name, bpp=1, tune=tune)
         score = codec.ssimulacra2(original, codec.decode(data))
         assert small.document.lead.rendition.made.data == data
         assert small.caption("rightPane").endswith(f"tuned for {words}")
         assert small["ssimulacra2Readout"].text().startswith(f"SSIMULACRA2 {score:.1f}, ")
+
+
+def test_the_slider_keeps_a_streams_scale_while_that_is_tuned_anew(small):
+    small.pick("leftCodec", "WebP")
+    small.pick("rightCodec", "UFERS-X")
+    small.rest()
+    smallest = small.document.rate.limits[0]
+    small.document.sides[0].coding.limits = (smallest + 500, 10**6)
+    small.document.choose(1, Choice("ufers-x", tune="perceptual"))
+    assert small.document.lead.coding is None
+    assert small.document.rate.limits[0] == smallest
 
 
 def test_a_codec_with_one_tuning_is_not_said_to_have_another(small):

@@ -9,7 +9,6 @@ import codec
 from codec.base.errors import Cancelled, CodecError
 from codec.base.picture import Picture
 from codec.contract import container
-from codec.families.ufersx.scheme import max_planes
 from tests.bench.material import saved
 from tests.bench.scale import peak_bytes
 from tests.pictures import noise, photo_like
@@ -63,19 +62,19 @@ def test_flat_shapes_come_back_although_their_nodes_are_empty(seed):
     assert np.abs(codec.decode(encode(pixels)).pixels.astype(int) - pixels).max() <= 2
 
 
-def test_every_target_gives_the_start_of_the_whole_stream():
+def test_every_target_gives_the_start_of_the_whole_stream(tune):
     picture = photo_like(21, 26, 3)
-    whole = encode(picture)
+    whole = encode(picture, tune=tune)
     for size in range(container.HEADER_BYTES, len(whole) + 2):
-        assert encode(picture, nbytes=size) == whole[:size]
+        assert encode(picture, nbytes=size, tune=tune) == whole[:size]
 
 
 @pytest.mark.parametrize("shape", [*SHAPES, (246, 438, 1, 8)])
-def test_targets_give_prefixes_on_awkward_pictures(shape):
+def test_targets_give_prefixes_on_awkward_pictures(shape, tune):
     picture = photo_like(*shape, seed=1)
-    whole = encode(picture)
+    whole = encode(picture, tune=tune)
     for size in np.random.default_rng(0).integers(container.HEADER_BYTES, len(whole) + 1, 8):
-        assert encode(picture, nbytes=size) == whole[:size]
+        assert encode(picture, nbytes=size, tune=tune) == whole[:size]
 
 
 def test_bytes_after_the_whole_stream_change_nothing():
@@ -83,14 +82,14 @@ def test_bytes_after_the_whole_stream_change_nothing():
     assert np.array_equal(codec.decode(data + b"\xff" * 9).pixels, codec.decode(data).pixels)
 
 
-def test_threads_do_not_change_the_bytes():
+def test_threads_do_not_change_the_bytes(tune):
     picture = photo_like(200, 90, 3)
-    assert encode(picture, threads=1) == encode(picture, threads=3)
+    assert encode(picture, threads=1, tune=tune) == encode(picture, threads=3, tune=tune)
 
 
-def test_quality_rises_with_the_size():
+def test_quality_rises_with_the_size(tune):
     picture = photo_like(96, 96, 3)
-    data = encode(picture)
+    data = encode(picture, tune=tune)
     sizes = np.geomspace(30, len(data), 9).astype(int)
     qualities = [codec.psnr(picture, codec.decode(data[:size])) for size in sizes]
     assert np.all(np.diff(qualities) > 0)
@@ -103,22 +102,38 @@ def test_grey_stored_as_colour_costs_little_more():
     assert codec.psnr(tinted, codec.decode(encode(tinted, nbytes=200))) > reached
 
 
+@pytest.mark.parametrize(("codec_id", "tuning"), [(6, 0), (7, 0), (7, 1)])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_any_payload_decodes_to_pixels_within_the_depth(shape):
+def test_any_payload_decodes_to_pixels_within_the_depth(shape, codec_id, tuning):
     picture, rng = photo_like(*shape), np.random.default_rng(2)
-    data = encode(picture)
+    data, depth = encode(picture), picture.depth
+    planes = min(max(depth, 8), 12) + 14 if tuning else depth + min(max(8 - depth, 0), 2) + 9
     for payload in (bytes(300), b"\xff" * 300, *(rng.bytes(size) for size in (1, 7, 300, 5000))):
-        angles = rng.bytes(3) if picture.channels >= 3 else bytes(3)
-        parameters = bytes([max_planes(picture.depth)]) + angles
-        pixels = codec.decode(forged(data, payload, parameters=parameters)).pixels
+        fitted = rng.bytes(3 - tuning) + bytes(tuning) if picture.channels >= 3 else bytes(3)
+        parameters = bytes([tuning << 5 | planes]) + fitted
+        pixels = codec.decode(
+            forged(data, payload, parameters=parameters, codec_id=codec_id)
+        ).pixels
         assert pixels.shape == picture.pixels.shape
         assert pixels.view(f"u{pixels.itemsize}").max() <= picture.peak
 
 
-@pytest.mark.parametrize("parameters", [bytes([max_planes(8) + 1, 0, 0, 0]), bytes([5, 0, 1, 0])])
-def test_parameters_that_no_encoder_writes_are_refused(parameters):
+@pytest.mark.parametrize(
+    ("codec_id", "channels", "parameters"),
+    [
+        (6, 1, [18, 0, 0, 0]),
+        (7, 1, [18, 0, 0, 0]),
+        (7, 1, [32 + 23, 0, 0, 0]),
+        (7, 1, [5, 0, 1, 0]),
+        (6, 1, [32 + 5, 0, 0, 0]),
+        (7, 1, [64 + 5, 0, 0, 0]),
+        (7, 3, [32 + 5, 0, 0, 1]),
+    ],
+)
+def test_parameters_that_no_encoder_writes_are_refused(codec_id, channels, parameters):
+    data = encode(photo_like(8, 8, channels))
     with pytest.raises(CodecError, match="no such parameters"):
-        codec.decode(forged(encode(photo_like(8, 8)), parameters=parameters))
+        codec.decode(forged(data, parameters=bytes(parameters), codec_id=codec_id))
 
 
 def test_a_header_with_too_many_samples_is_refused():
@@ -150,10 +165,10 @@ def test_progress_rises_and_can_cancel():
         encode(picture, progress=cancel)
 
 
-def test_encoding_takes_under_24_bytes_a_sample():
+def test_encoding_takes_under_24_bytes_a_sample(tune):
     picture = photo_like(1024, 1024, 3)
-    encode(photo_like(8, 8))
-    peak = peak_bytes(lambda: encode(picture, bpp=0.5))
+    encode(photo_like(8, 8, 3), tune=tune)
+    peak = peak_bytes(lambda: encode(picture, bpp=0.5, tune=tune))
     assert peak + picture.pixels.nbytes < 24 * picture.pixels.size
 
 

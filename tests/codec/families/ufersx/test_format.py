@@ -10,6 +10,7 @@ import pytest
 import codec
 from codec.base.picture import Picture
 from codec.our_files.opening import EmbeddedFile
+from tests.golden.files import FOLDER
 from tests.pictures import noise, photo_like
 
 
@@ -30,20 +31,31 @@ def coffee():
 @pytest.mark.parametrize(
     ("make", "sizes"),
     [
-        (coffee, (24, 31, 90, 400)),
+        (coffee, (24, 25, 31, 90, 400)),
         (lambda: photo_like(13, 30, 4, 12), (200, 1500)),
         (lambda: noise(9, 7, 2, 3), (60, None)),
         (lambda: photo_like(1, 1), (25, None)),
         (lambda: photo_like(17, 9, 1, 7), (*range(40, 60, 5), None)),
     ],
 )
-def test_the_documented_decoder_gives_the_same_pixels(documented, make, sizes):
-    picture = make()
-    data = codec.encode(picture, "ufers-x")
-    shape = picture.height, picture.width, picture.channels, picture.depth
+def test_the_documented_decoder_gives_the_same_pixels(documented, make, sizes, tune):
+    check(documented, codec.encode(make(), "ufers-x", tune=tune), sizes)
+
+
+@pytest.mark.parametrize(("case", "payload_bytes"), [("rgb", 150), ("alpha12", 9999)])
+def test_the_documented_decoder_reads_the_first_codec_id(documented, case, payload_bytes):
+    data = (FOLDER / f"v1/ufers-x.{case}.ufers").read_bytes()
+    file = EmbeddedFile.open(data)
+    assert file.header.codec_id == 6
+    check(documented, data, [file.offset + payload_bytes])
+
+
+def check(documented, data, sizes):
     for size in sizes:
         file = EmbeddedFile.open(data[:size])
-        expected = documented(*shape, file.header.parameters, file.payload)
+        header = file.header
+        shape = header.height, header.width, header.channels, header.depth
+        expected = documented(header.codec_id, *shape, header.parameters, file.payload)
         differences = np.abs(np.atleast_3d(codec.decode(data[:size]).pixels) - expected)
         assert differences.max() <= 1, size
         assert differences.mean() < 0.01, size

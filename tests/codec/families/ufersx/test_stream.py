@@ -6,12 +6,16 @@ from codec.progressive import stream_insight
 from tests.pictures import noise, photo_like
 
 
-def coded(picture, **target):
-    data = codec.encode(picture, "ufers-x", **target)
-    return data, codec.Progressive(data)
+@pytest.fixture
+def coded(tune):
+    def code(picture, **target):
+        data = codec.encode(picture, "ufers-x", tune=tune, **target)
+        return data, codec.Progressive(data)
+
+    return code
 
 
-def test_every_prefix_renders_as_it_decodes():
+def test_every_prefix_renders_as_it_decodes(coded):
     data, stream = coded(photo_like(19, 23, 3))
     for size in range(stream.min_bytes, len(data) + 1):
         assert np.array_equal(stream.render(size), codec.decode(data[:size]).pixels), size
@@ -21,7 +25,7 @@ def test_every_prefix_renders_as_it_decodes():
 @pytest.mark.parametrize(
     "shape", [(1, 1, 1, 8), (3, 90, 2, 1), (70, 66, 4, 16), (246, 438, 1, 8), (130, 65, 3, 10)]
 )
-def test_prefixes_render_as_they_decode_on_awkward_pictures(make, shape):
+def test_prefixes_render_as_they_decode_on_awkward_pictures(coded, make, shape):
     data, stream = coded(make(*shape))
     for size in np.geomspace(len(data), stream.min_bytes, 9).round().astype(int):
         assert np.array_equal(stream.render(size), codec.decode(data[:size]).pixels), size
@@ -29,7 +33,7 @@ def test_prefixes_render_as_they_decode_on_awkward_pictures(make, shape):
 
 @pytest.mark.parametrize("reduce", [1, 2, 4, 8, 16])
 @pytest.mark.parametrize("draft", [False, True])
-def test_a_region_is_the_crop_of_the_whole(reduce, draft):
+def test_a_region_is_the_crop_of_the_whole(coded, reduce, draft):
     height, width = 301, 1101  # more than one tile each way
     data, stream = coded(photo_like(height, width, 3), bpp=0.3)
     whole = stream.render(len(data), reduce=reduce, draft=draft)
@@ -48,7 +52,7 @@ def test_a_region_is_the_crop_of_the_whole(reduce, draft):
 
 
 @pytest.mark.parametrize("reduce", [2, 4, 8, 16])
-def test_a_reduced_picture_is_near_the_means_of_the_pixels(reduce):
+def test_a_reduced_picture_is_near_the_means_of_the_pixels(coded, reduce):
     picture = photo_like(128, 192, 3)
     data, stream = coded(picture)
     means = picture.pixels.reshape(128 // reduce, reduce, -1, reduce, 3).mean(axis=(1, 3))
@@ -57,7 +61,7 @@ def test_a_reduced_picture_is_near_the_means_of_the_pixels(reduce):
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 50), (17, 5)])
-def test_a_picture_smaller_than_the_reduction_keeps_its_brightness(shape):
+def test_a_picture_smaller_than_the_reduction_keeps_its_brightness(coded, shape):
     data, stream = coded(np.full(shape, 200, np.uint8))
     small = stream.render(len(data), reduce=16)
     assert small.shape == (-(-shape[0] // 16), -(-shape[1] // 16))
@@ -65,7 +69,7 @@ def test_a_picture_smaller_than_the_reduction_keeps_its_brightness(shape):
 
 
 @pytest.mark.parametrize("shape", [(120, 150, 3), (700, 800, 1)])
-def test_the_estimate_follows_the_exact_psnr(shape):
+def test_the_estimate_follows_the_exact_psnr(coded, shape):
     picture = photo_like(*shape)
     data, stream = coded(picture, bpp=2)
     sizes = np.geomspace(len(data) / 30, len(data), 7).astype(int)
@@ -73,7 +77,7 @@ def test_the_estimate_follows_the_exact_psnr(shape):
     assert np.abs(stream.estimate_psnr(picture, sizes) - exact).max() < 0.5
 
 
-def test_the_insight_accounts_for_every_bit():
+def test_the_insight_accounts_for_every_bit(coded):
     _, stream = coded(photo_like(100, 150, 3))
     counts = []
     for length in (0, 50, 3000):
@@ -86,7 +90,7 @@ def test_the_insight_accounts_for_every_bit():
     assert 0 == counts[0] < counts[1] < counts[2] < insight.coefficient_count
 
 
-def test_the_insight_shows_where_the_detail_is():
+def test_the_insight_shows_where_the_detail_is(coded):
     pixels = np.full((128, 128), 128, np.uint8)
     pixels[:48, 80:] = noise(48, 48).pixels
     data, stream = coded(pixels, bpp=0.5)
