@@ -32,6 +32,7 @@ def main(corpus: Path, parts=("small", "ufers-x", "large", "huge", "start", "hel
                 _run("scrub", corpus / SMALL, "0.4 MP", "ufers")
             elif part == "ufers-x":
                 _run("scrub", corpus / SMALL, "0.4 MP, UFERS-X", "ufers-x")
+                _run("scrub", corpus / SMALL, "0.4 MP, for the eye", "ufers-x:tune=perceptual")
             elif part == "large":
                 _run("scrub", _large_photograph(corpus, Path(folder)), "24 MP", "ufers")
             elif part == "huge":
@@ -186,7 +187,7 @@ def _scrub(path, name, codec):
 
     session = _Session()
     document, rate = session.document, session.document.rate
-    document.choose(RIGHT, Choice(codec))
+    document.choose(RIGHT, Choice.parse(codec))
     began = time.perf_counter()
     document.open(Path(path))
     session.until(lambda: session.left.frame)
