@@ -76,7 +76,7 @@ def _as_lanes(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) 
     return builder.shuffle_vector(value, value, ir.VectorType(_INT32, lanes.count)(None))
 
 
-def _call(builder: Any, name: str, lanes: Lanes, result: Any, args: Any) -> Any:
+def call_llvm(builder: Any, name: str, lanes: Lanes, result: Any, args: Any) -> Any:
     name += f".v{lanes.count}{'f' if lanes.is_float else 'i'}{lanes.dtype.bitwidth}"
     prototype = ir.FunctionType(result, [arg.type for arg in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), args)
@@ -202,7 +202,7 @@ def total(typing: Any, lanes: Any) -> Any:
     """The sum of signed integer lanes, which wraps around in their type."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
-        summed = _call(builder, "llvm.vector.reduce.add", lanes, args[0].type.element, args)
+        summed = call_llvm(builder, "llvm.vector.reduce.add", lanes, args[0].type.element, args)
         return builder.sext(summed, _INT64)
 
     return types.int64(lanes), generate
@@ -214,7 +214,7 @@ def multiply_add(typing: Any, factor: Any, lanes: Any, addend: Any) -> Any:
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
         factors = _as_lanes(context, builder, args[0], factor, lanes)
-        return _call(builder, "llvm.fmuladd", lanes, factors.type, [factors, *args[1:]])
+        return call_llvm(builder, "llvm.fmuladd", lanes, factors.type, [factors, *args[1:]])
 
     return lanes(factor, lanes, lanes), generate
 

@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from codec.kernels.lanes import Lanes, address
+from codec.kernels.lanes import Lanes, address, call_llvm
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
@@ -32,9 +32,6 @@ def add_product(typing: Any, sums: Any, left: Any, right: Any) -> Any:
             cgutils.unpack_tuple(builder, items) for items in args
         )
         vector = totals[0].type
-        name = f"llvm.fmuladd.v{vector.count}f{sums.dtype.dtype.bitwidth}"
-        prototype = ir.FunctionType(vector, [vector] * 3)
-        multiply_add = cgutils.get_or_insert_function(builder.module, prototype, name)
         for column in cgutils.unpack_tuple(builder, columns):
             line, line_at = fetch(right[0], lines, line_at, vector), builder.add(line_at, step)
             for index, row in enumerate(cgutils.unpack_tuple(builder, rows)):
@@ -45,7 +42,8 @@ def add_product(typing: Any, sums: Any, left: Any, right: Any) -> Any:
                 factor = builder.shuffle_vector(
                     lane, lane, ir.VectorType(_INT32, vector.count)(None)
                 )
-                totals[index] = builder.call(multiply_add, [factor, line, totals[index]])
+                terms = [factor, line, totals[index]]
+                totals[index] = call_llvm(builder, "llvm.fmuladd", sums.dtype, vector, terms)
         return context.make_tuple(builder, sums, totals)
 
     return sums(sums, left, right), generate
@@ -66,12 +64,7 @@ def add_weighted(typing: Any, sums: Any, values: Any, at: Any, weights: Any) -> 
         word = builder.insert_element(ir.VectorType(_INT32, sums.count)(None), word, _INT32(0))
         factors = builder.bitcast(builder.shuffle_vector(word, word, word.type(None)), args[3].type)
         if sums.is_float:
-            name, prototype = (
-                f"llvm.fmuladd.v{sums.count}f32",
-                ir.FunctionType(vector, [vector] * 3),
-            )
-            function = cgutils.get_or_insert_function(builder.module, prototype, name)
-            return builder.call(function, [factors, args[3], args[0]])
+            return call_llvm(builder, "llvm.fmuladd", sums, vector, [factors, args[3], args[0]])
         wide = ir.VectorType(_INT32, 2 * sums.count)
         terms = builder.mul(builder.sext(factors, wide), builder.sext(args[3], wide))
         even, odd = (

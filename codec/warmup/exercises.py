@@ -27,8 +27,9 @@ def exercise(need: Need) -> None:
     if need.use is Use.FOLLOWING:
         api.decode(sequences.encode_frames([specimen(3, need.depth)] * 2, owner.name), frame=1)
         return
-    for codec_id in owner.former_ids * (need.use is Use.FILES):
-        api.read(resources.FOLDER / "streams" / f"{owner.name}.id{codec_id}.ufers")
+    if need.use is Use.FILES:
+        for codec_id in owner.former_ids:
+            api.read(resources.FOLDER / "streams" / f"{owner.name}.id{codec_id}.ufers")
     for picture in _specimens(need.depth, with_drawing=not owner.lossy):
         if need.use is Use.FILES:
             _code_with_each_option(picture, owner)

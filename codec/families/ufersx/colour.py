@@ -6,13 +6,14 @@ profile, so a decoder needs no colour management.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from codec.base.picture import Array, Picture
-from codec.colour import curves, xyb
+from codec.colour import xyb
+from codec.colour.conversion import space_for
 from codec.families.ufersx.bases import Matrix, part
 from codec.kernels.casts import float32
 from codec.kernels.jit import inline, kernel
@@ -99,7 +100,7 @@ class Components:
     def _unmixed(self, pixels: Array) -> Array:
         if not self.is_xyb:
             return pixels
-        light = _light_of_levels(self.depth).take(pixels[..., :3])
+        light = space_for(None, self.depth, False).to_linear(pixels)
         _to_xyb(light.reshape(-1), float32(((1 << self.depth) - 1) / xyb.WHITE))
         return light
 
@@ -127,11 +128,6 @@ def _turn(i: int, j: int, angle: float) -> Array:
     matrix[i, i] = matrix[j, j] = np.cos(angle)
     matrix[i, j], matrix[j, i] = np.sin(angle), -np.sin(angle)
     return matrix
-
-
-@cache
-def _light_of_levels(depth: int) -> Array:
-    return curves.srgb(np.linspace(0, 1, 1 << depth)).astype(np.float32)
 
 
 @kernel(_nrt=False)

@@ -46,8 +46,8 @@ def _tables(of: Sensitivity) -> tuple[Array, Array]:
     v = np.concatenate([np.arange(side) / side for side in _SIDES])[:, None]
     r = np.hypot(u, v)
     share = of.masked_low + (of.masked_high - of.masked_low) * r / (r + _MASKED_KNEE)
-    fixed, masked = (aligned((of.at(r) * s).astype(np.float32).ravel()) for s in (1 - share, share))
-    return fixed, masked
+    weights = of.at(r)
+    return aligned(weights * (1 - share)), aligned(weights * share)
 
 
 @inline
