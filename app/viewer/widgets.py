@@ -166,3 +166,10 @@ def draw_box(
     painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
     inset = 0.5 if edge else 0
     painter.drawRoundedRect(box.adjusted(inset, inset, -inset, -inset), radius, radius)
+
+
+def set_enabled(widget: QWidget, enabled: bool) -> None:
+    """Qt would pass its focus to the next widget, and a field there would swallow the shortcuts."""
+    if not enabled and widget.hasFocus():
+        widget.clearFocus()
+    widget.setEnabled(enabled)

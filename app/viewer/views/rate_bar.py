@@ -9,7 +9,7 @@ from app.viewer.model.document import Document
 from app.viewer.model.formatting import bpp_text, parse_target, ratio_text
 from app.viewer.theme import colours
 from app.viewer.views.slider import BitrateSlider
-from app.viewer.widgets import Align, combo, draw_box, explained, label, painting, row
+from app.viewer.widgets import Align, combo, draw_box, explained, label, painting, row, set_enabled
 from codec.base.errors import CodecError
 from codec.contract.target import QUALITY
 from codec.measures.registry import PSNR
@@ -90,7 +90,7 @@ class RateBar(QWidget):
         self._target.setPlaceholderText(self._placeholder())
         self._hold.setCurrentIndex(rate.equal_quality)
         for field in (self._bpp, self._size):
-            field.setEnabled(rate.is_adjustable)
+            set_enabled(field, rate.is_adjustable)
 
     def _placeholder(self) -> str:
         """What was asked for, where the fields cannot say it; or else examples."""

@@ -8,7 +8,15 @@ from PySide6.QtWidgets import QSlider
 
 from app.viewer.model.document import Document
 from app.viewer.theme import colours, scaled_font
-from app.viewer.widgets import SIDEWAYS, UP_AND_DOWN, draw_box, draw_text, explained, painting
+from app.viewer.widgets import (
+    SIDEWAYS,
+    UP_AND_DOWN,
+    draw_box,
+    draw_text,
+    explained,
+    painting,
+    set_enabled,
+)
 
 _POSITIONS = 2000
 _RADIUS = 7
@@ -39,7 +47,10 @@ class BitrateSlider(QSlider):
         self._rate.set_position(value / _POSITIONS)
 
     def _follow(self) -> None:
-        self.setEnabled(self._rate.is_adjustable)
+        was_enabled = self.isEnabled()
+        set_enabled(self, self._rate.is_adjustable)
+        if self.isEnabled() and not was_enabled and self.window().focusWidget() is None:
+            self.setFocus()
         if not self.isSliderDown():
             with QSignalBlocker(self):
                 self.setValue(round(self._rate.position_of(self._rate.nbytes) * _POSITIONS))

@@ -186,3 +186,14 @@ def test_a_folder_is_stepped_through_while_the_slider_is_held(viewer, tmp_path):
     assert viewer["psnrReadout"].text() == f"{codec.psnr(last, decoded):.2f} dB"
     assert np.array_equal(viewer.picture_in("leftPane")[..., 0], last.pixels)
     assert np.array_equal(viewer.picture_in("rightPane")[..., 0], decoded.pixels)
+
+
+def test_opening_one_of_our_files_leaves_the_keys_to_the_shortcuts(viewer, tmp_path):
+    (tmp_path / "small.ufers").write_bytes(codec.encode(codec.read(SAMPLES / "camera.png"), bpp=1))
+    viewer.open(SAMPLES / "coffee.png")
+    viewer["bitrateSlider"].setFocus()
+    viewer.open(tmp_path / "small.ufers")
+    assert viewer["bitrateSlider"].hasFocus()
+    viewer.press(Key.Key_W)
+    assert viewer["targetField"].text() == ""
+    assert viewer.action("wipe").isChecked()
